@@ -1,0 +1,1 @@
+"""Trains Apnp's priors and exports them as ONNX."""

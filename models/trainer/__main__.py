@@ -1,0 +1,82 @@
+"""The trainer's command line. From models/: python3 -m trainer --help"""
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from pathlib import Path
+
+import torch
+
+from .drunet import DruNet, from_published
+from .export import export
+from .photographs import Photographs
+from .recipes import RECIPES
+from .run import Run
+
+VALIDATION_SIZE = 144
+
+
+def train(arguments: argparse.Namespace) -> None:
+    checkpoint = arguments.checkpoint or Path("runs") / f"{arguments.recipe}.pt"
+    run = Run.load(checkpoint) if checkpoint.exists() else Run(arguments.recipe, RECIPES[arguments.recipe], arguments.seed)
+    if (run.name, run.seed) != (arguments.recipe, arguments.seed):
+        raise ValueError(f"{checkpoint} is a run of {run.name} with seed {run.seed}; give another --checkpoint")
+    held_out = arguments.validate and Photographs(arguments.validate, VALIDATION_SIZE)
+    constants = json.loads(arguments.constants.read_text()) if arguments.constants else None
+
+    run.train(Photographs(arguments.data, run.recipe.patch + 1), checkpoint, arguments.steps, arguments.minutes)
+    print(f"{run.step} steps in {run.seconds / 60:.1f} min")
+    if held_out:
+        print(", ".join(f"{name}: {score:.2f} dB" for name, score in run.validate(held_out, VALIDATION_SIZE).items()))
+    metadata = run.task.metadata() | ({"apnp.constants": json.dumps(constants)} if constants else {})
+    export(run.task.network, metadata, arguments.output)
+
+
+def convert(arguments: argparse.Namespace) -> None:
+    export(from_published(arguments.weights) if arguments.weights else DruNet(channels=1), {}, arguments.output)
+
+
+def parser() -> argparse.ArgumentParser:
+    root = argparse.ArgumentParser(prog="trainer", description="Trains Apnp's priors and exports them as ONNX.")
+    root.add_argument("--threads", type=int, default=1)
+    commands = root.add_subparsers(required=True)
+
+    command = commands.add_parser("train", help="train a model, or go on from its checkpoint, and export it")
+    command.set_defaults(action=train)
+    command.add_argument("recipe", choices=RECIPES)
+    command.add_argument("--data", type=Path, required=True, help="a folder of sharp photographs")
+    command.add_argument("--validate", type=Path, help="a folder of other photographs to score on")
+    command.add_argument("--checkpoint", type=Path, help="default: runs/RECIPE.pt")
+    command.add_argument("--constants", type=Path, help="a JSON file of tuned constants, for the model's metadata")
+    command.add_argument("--seed", type=int, default=1)
+    command.add_argument("-o", "--output", type=Path, required=True, help="the ONNX file to write")
+    length = command.add_mutually_exclusive_group()
+    length.add_argument("--steps", type=int, help="default: the recipe's")
+    length.add_argument("--minutes", type=float, help="of processor time, in place of a count of steps")
+
+    command = commands.add_parser("convert", help="turn DPIR's drunet_gray.pth into a model for the engine")
+    command.set_defaults(action=convert)
+    source = command.add_mutually_exclusive_group(required=True)
+    source.add_argument("weights", type=Path, nargs="?")
+    source.add_argument("--random", action="store_true", help="random weights, for timing")
+    command.add_argument("-o", "--output", type=Path, required=True)
+    return root
+
+
+def main() -> int:
+    arguments = parser().parse_args()
+    torch.set_num_threads(arguments.threads)
+    torch.set_flush_denormal(True)
+    try:
+        if not arguments.output.parent.is_dir():
+            raise ValueError(f"the folder of {arguments.output} does not exist")
+        arguments.action(arguments)
+    except (OSError, ValueError) as error:
+        print(f"trainer: {error}", file=sys.stderr)
+        return 2
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

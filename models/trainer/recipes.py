@@ -1,0 +1,37 @@
+"""Named settings for a training run."""
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .denoising import Denoising
+from .drunet import DruNet
+from .network import Prior, Shape
+from .task import Task
+from .unrolled import Unrolled
+
+
+@dataclass(frozen=True)
+class Recipe:
+    channels: int
+    shape: Shape | None  # None is the full DRUNet
+    batch: int
+    patch: int
+    steps: int
+    adam_rate: float
+    muon_rate: float | None = None  # None leaves every weight to Adam
+    unroll: int = 0  # 0 trains a plain denoiser
+
+    def task(self) -> Task:
+        if self.shape is None:
+            return Denoising(DruNet(self.channels))
+        network = Prior(self.channels, self.shape)
+        return Unrolled(network, self.unroll) if self.unroll else Denoising(network)
+
+
+RECIPES = {
+    "gradient": Recipe(2, Shape(), batch=12, patch=64, steps=20_000, adam_rate=0.002, muon_rate=0.008),
+    "image": Recipe(1, Shape(), batch=12, patch=64, steps=20_000, adam_rate=0.002, muon_rate=0.008),
+    "fast": Recipe(2, Shape(memory=24), batch=6, patch=80, steps=38_000, adam_rate=0.0015, muon_rate=0.006, unroll=4),
+    "paper-gradient": Recipe(2, None, batch=128, patch=128, steps=1_000_000, adam_rate=1e-4),
+    "paper-image": Recipe(1, None, batch=128, patch=128, steps=1_000_000, adam_rate=1e-4),
+}

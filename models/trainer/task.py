@@ -1,0 +1,45 @@
+"""What the training loop needs to know of the thing that it trains."""
+from __future__ import annotations
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from .drunet import DruNet
+from .network import Prior
+from .photographs import Photographs
+
+
+class Task(nn.Module):
+    def __init__(self, network: Prior | DruNet) -> None:
+        super().__init__()
+        self.network = network
+        self.low_precision = False
+
+    def loss(self, photographs: Photographs, random: np.random.Generator, batch: int, patch: int) -> Tensor:
+        raise NotImplementedError
+
+    def scores(self, sharp: Tensor) -> dict[str, float]:
+        """PSNR on held-out pictures."""
+        raise NotImplementedError
+
+    def metadata(self) -> dict[str, str]:
+        """What the engine needs besides the network."""
+        return {}
+
+    @property
+    def device(self) -> torch.device:
+        return next(self.parameters()).device
+
+    def tensor(self, values: object) -> Tensor:
+        return torch.from_numpy(np.asarray(values, np.float32)).to(self.device)
+
+    def denoise(self, noisy: Tensor, sigma: Tensor, *memory: Tensor) -> tuple[Tensor, Tensor]:
+        planes = torch.cat([noisy, sigma.expand(len(noisy), 1, *noisy.shape[2:])], 1)
+        with torch.autocast(self.device.type, torch.bfloat16, enabled=self.low_precision and self.training):
+            clean, features = self.network(planes, *memory)
+        return clean.float(), features
+
+
+def psnr(estimate: Tensor, truth: Tensor) -> float:
+    return float(-10 * (estimate - truth).square().mean((1, 2, 3)).log10().mean())

@@ -1,0 +1,110 @@
+"""apnp-fast: a few HQS steps, trained end to end together with their schedule."""
+from __future__ import annotations
+
+import json
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from . import psfs
+from .degradations import Problems, draw_noise
+from .network import Prior
+from .operators import DataStep, gradient
+from .photographs import Photographs
+from .task import Task, psnr
+
+ROUNDING_VARIANCE = 1 / 12
+CHROMA_SHARE = 0.1
+
+
+class Schedule(nn.Module):
+    """(noise, scale, PSF) to alpha_0, then sigma_t and alpha_t for each step. The engine's LearnedSchedule is its twin."""
+
+    def __init__(self, steps: int) -> None:
+        super().__init__()
+        self.steps = steps
+        self.hidden = nn.Linear(4, 24)
+        self.output = nn.Linear(24, 2 * steps + 1)
+        self.output.weight.data.zero_()
+        sigma = np.geomspace(30, 10, steps)
+        start = np.log(np.concatenate([[0.004], 0.2 * 2 / sigma**2, sigma / 255]))
+        self.output.bias.data.copy_(torch.from_numpy(start))
+
+    def forward(self, problems: Problems) -> tuple[Tensor, Tensor]:
+        variance = problems.noise.flatten() ** 2 + ROUNDING_VARIANCE
+        kernels = problems.stacked_kernels()
+        features = torch.stack([
+            variance.log() / 4,
+            torch.full_like(variance, problems.scale - 2),
+            kernels.square().sum((1, 2, 3)).log() / 2 + 1.5,  # how far the PSF spreads the light
+            (gradient(kernels).square().sum((1, 2, 3)) / kernels.square().sum((1, 2, 3))).log() / 2,  # how sharply
+        ], 1)
+        values = self.output(self.hidden(features).tanh()).exp()[..., None, None]
+        return values[:, :self.steps + 1] * variance[:, None, None, None], values[:, self.steps + 1:]
+
+    def describe(self) -> dict[str, object]:
+        layers = (self.hidden, self.output)
+        return {"layers": [{"weights": layer.weight.tolist(), "bias": layer.bias.tolist()} for layer in layers]}
+
+
+class Unrolled(Task):
+    """One network under two schedules: the full one, and a single step for the chroma of colour pictures."""
+
+    def __init__(self, network: Prior, steps: int) -> None:
+        super().__init__(network)
+        self.remembers = network.memory > 0
+        self.luma = Schedule(steps)
+        self.chroma = Schedule(1)
+
+    def solve(self, problems: Problems, schedule: Schedule) -> Tensor:
+        alphas, sigmas = schedule(problems)
+        data_step = DataStep(problems.y, problems.spectrum(), problems.scale)
+        height, width = problems.sharp.shape[2:]
+        x = data_step(torch.zeros_like(problems.sharp).repeat(1, 2, 1, 1), alphas[:, :1])
+        memory: list[Tensor] = []
+        for step in range(schedule.steps):
+            padded = functional.pad(gradient(x), (0, -width % 8, 0, -height % 8))
+            z, features = self.denoise(padded, sigmas[:, step, None], *memory)
+            memory = [features] if self.remembers else []
+            x = data_step(z[..., :height, :width], alphas[:, step + 1, None])
+        return x
+
+    def loss(self, photographs: Photographs, random: np.random.Generator, batch: int, patch: int) -> Tensor:
+        scale = int(random.choice([1, 2, 3, 4], p=[0.52, 0.22, 0.19, 0.07]))
+        height, width = ((patch - int(random.choice([0, 0, 1, 3, 7]))) // scale * scale for _ in range(2))
+        is_chroma = random.random() < CHROMA_SHARE
+        crop = photographs.chroma if is_chroma else photographs.grey
+        sharp = self.tensor([crop(random, height, width) for _ in range(batch)])[:, None]
+        kernels = [psfs.draw(random, scale) for _ in range(batch)]
+        problems = Problems(sharp, kernels, [draw_noise(random) for _ in range(batch)], scale, random)
+        if not is_chroma:
+            problems.spoil(random)
+
+        # A patch is mostly border, where it wraps; a photograph is not.
+        weights = torch.full((height, width), 0.2, device=self.device)
+        weights[4:-4, 4:-4] = 1
+        errors = (self.solve(problems, self.chroma if is_chroma else self.luma) - sharp).square()
+        mse = (errors * weights).sum((1, 2, 3)) / weights.sum()
+
+        # The log makes this mean PSNR; the floor keeps nearly flat patches from ruling it.
+        floor = 3e-5 * scale + 0.3 * (problems.noise.flatten() / 255) ** 2
+        return (mse + floor).log().mean()
+
+    def scores(self, sharp: Tensor) -> dict[str, float]:
+        random = np.random.default_rng(0)
+        gaussians = [psfs.gaussian(sigma, sigma, 0) for sigma in (0.7, 1.2, 1.6, 2.0)]
+        gaussians += [psfs.gaussian(3.5, across, across * 4) for across in (1.2, 1.6, 2.0, 3.0)]
+        shakes = [psfs.shake(random, extent) for extent in (9, 15, 21, 31)]
+        cells = {f"x{scale} {noise:g}": (gaussians, scale, noise) for scale in (1, 3) for noise in (0, 7.65)}
+        cells["shake 2.55"] = (shakes, 1, 2.55)
+        results = {}
+        for name, (kernels, scale, noise) in cells.items():
+            chosen = [kernels[index % len(kernels)] for index in range(len(sharp))]
+            problems = Problems(sharp, chosen, [noise] * len(sharp), scale, random)
+            results[name] = psnr(self.solve(problems, self.luma)[..., 4:-4, 4:-4], sharp[..., 4:-4, 4:-4])
+        return results
+
+    def metadata(self) -> dict[str, str]:
+        return {"apnp.schedule": json.dumps({"luma": self.luma.describe(), "chroma": self.chroma.describe()})}
