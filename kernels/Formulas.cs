@@ -1,0 +1,52 @@
+using System.Runtime.CompilerServices;
+using ILGPU;
+using ILGPU.Algorithms;
+
+namespace Apnp.Kernels;
+
+/// <summary>Per-pixel formulas that both back ends share.</summary>
+internal static class Formulas
+{
+    /// <summary>The preconditioner is 1 / (G + this · max G).</summary>
+    public const float PreconditionerFloor = 1e-3f;
+
+    /// <summary>Keys's cubic with a = −½.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static float Keys(float distance)
+    {
+        var d = XMath.Abs(distance);
+        return d <= 1 ? (1.5f * d - 2.5f) * d * d + 1 : d < 2 ? ((2.5f - 0.5f * d) * d - 4) * d + 2 : 0;
+    }
+
+    /// <summary>For an index of at least −2 · length.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Wrap(int index, int length) => (index + 2 * length) % length;
+
+    /// <summary>What isotropic shrinkage multiplies a gradient by.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static float Shrinkage(float squaredLength, float threshold) =>
+        squaredLength > threshold * threshold ? 1 - threshold / XMath.Sqrt(squaredLength) : 0;
+
+    /// <summary>
+    /// The first guess at a grid sample, along one axis: itself if it was seen, else a blend of the picture's last and first,
+    /// which the grid's wrap makes its neighbours.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Blend Extend(int index, int offset, int seen, int grid)
+    {
+        var inside = Wrap(index - offset, grid);
+        var t = IntrinsicMath.Max(inside - seen + 1, 0) / (float)(grid - seen + 1);
+        return new Blend(IntrinsicMath.Min(inside, seen - 1), t * t * (3 - 2 * t));
+    }
+
+    /// <summary>A step length of conjugate gradients; none where the residual is already zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static float Ratio(float numerator, float denominator) => denominator > 1e-30f ? numerator / denominator : 0;
+}
+
+/// <summary>Sample <paramref name="Index"/>, moved by <paramref name="Share"/> towards sample 0.</summary>
+internal readonly record struct Blend(int Index, float Share)
+{
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public float Of(float own, float first) => own + Share * (first - own);
+}

@@ -1,0 +1,112 @@
+using ILGPU;
+using ILGPU.Algorithms;
+
+namespace Apnp.Kernels.Gpu;
+
+/// <summary>The spectra of an x-update. A group is one low-resolution frequency with the s² that alias onto it.</summary>
+/// <param name="fine">The order of <paramref name="transfer"/> and <paramref name="unknown"/>.</param>
+/// <param name="transfer">H, for all planes.</param>
+/// <param name="laplacian">L's share of each line, then of each k.</param>
+/// <param name="unknown">F(Cᵀv), and after the solve X.</param>
+/// <param name="data">Y.</param>
+internal readonly struct Spectra(SpectrumShape fine, ArrayView<Complex32> transfer, ArrayView<float> laplacian, ArrayView<Complex32> unknown, ArrayView<Complex32> data)
+{
+    public SpectrumShape Fine => fine;
+    public SpectrumShape Coarse => new(fine.BandWidth, fine.Height / fine.Bands, 1);
+    public int Aliases => fine.Bands * fine.Bands;
+    public ArrayView<Complex32> Transfer => transfer;
+    public ArrayView<Complex32> Unknown => unknown;
+
+    /// <summary>Where in one plane's fine spectrum a member of a group lies.</summary>
+    public int Alias(int group, int member) =>
+        fine.Index(0, group / Coarse.Height + member / fine.Bands * fine.Kept, group % Coarse.Height + member % fine.Bands * Coarse.Height);
+
+    /// <summary>1 / L, and 0 where L is.</summary>
+    public float InverseLaplacian(int place)
+    {
+        var sum = laplacian[place / fine.Height] + laplacian[fine.Lines + place % fine.Height];
+        return sum > 0 ? 1 / sum : 0;
+    }
+
+    /// <summary>r = Y − fold(H X0).</summary>
+    public Complex32 Residual(int plane, int group)
+    {
+        Complex32 sum = default;
+        for (var member = 0; member < Aliases; member++)
+        {
+            var place = Alias(group, member);
+            sum += transfer[place] * unknown[plane * fine.Size + place] * InverseLaplacian(place);
+        }
+
+        return data[plane * Coarse.Size + group] - sum * (1f / Aliases);
+    }
+}
+
+/// <summary>fold(|H|² / L), which is as good as infinite at frequency zero for C = D.</summary>
+internal readonly struct FoldEnergy(Spectra spectra, ArrayView<float> energy) : IElementwise
+{
+    public void Apply(int index)
+    {
+        var sum = 0f;
+        for (var member = 0; member < spectra.Aliases; member++)
+        {
+            var place = spectra.Alias(index, member);
+            var h = spectra.Transfer[place];
+            sum += (h.Re * h.Re + h.Im * h.Im) * spectra.InverseLaplacian(place);
+        }
+
+        energy[index] = spectra.InverseLaplacian(spectra.Alias(index, 0)) > 0 ? sum / spectra.Aliases : 1e30f;
+    }
+}
+
+internal readonly struct Least(ArrayView<float> values) : IReduction
+{
+    public float Term(int plane, int index) => values[index];
+
+    public float Combine(float a, float b) => XMath.Min(a, b);
+
+    public float Identity() => float.MaxValue;
+}
+
+/// <summary>The alias fold and the solve: X = X0 + conj(H) / L · G r, with the inverse transform's normalisation.</summary>
+internal readonly struct SolveGroup(Spectra spectra, ArrayView<float> energy, float alpha) : IElementwise
+{
+    public void Apply(int index)
+    {
+        int plane = index / spectra.Coarse.Size, group = index % spectra.Coarse.Size;
+        var residual = spectra.Residual(plane, group);
+        var weighted = residual * (1 / (alpha + energy[group]));
+        var normalisation = 1f / spectra.Fine.Width / spectra.Fine.Height;
+        for (var member = 0; member < spectra.Aliases; member++)
+        {
+            var place = spectra.Alias(group, member);
+            var inverse = spectra.InverseLaplacian(place);
+            ref var x = ref spectra.Unknown[plane * spectra.Fine.Size + place];
+
+            // Where L is zero, D says nothing, and the data alone set the mean.
+            x = inverse > 0 ? (x + spectra.Transfer[place].Conjugate() * weighted) * (inverse * normalisation) : residual * (spectra.Aliases * normalisation);
+        }
+    }
+}
+
+/// <summary>−G r, on its way into an inverse transform.</summary>
+internal readonly struct Downhill(Spectra spectra, ArrayView<float> energy, float alpha) : ISpectralSource
+{
+    public Complex32 At(int plane, int line, int k)
+    {
+        var group = spectra.Coarse.Index(0, line, k);
+        return spectra.Residual(plane, group) * (-1f / spectra.Coarse.Width / spectra.Coarse.Height / (alpha + energy[group]));
+    }
+}
+
+/// <summary>A spectrum times G, or times the preconditioner 1 / (G + floor).</summary>
+internal readonly struct Filtered(SpectrumShape shape, ArrayView<Complex32> spectrum, ArrayView<float> energy, ArrayView<float> leastEnergy, float alpha, int precondition)
+    : ISpectralSource
+{
+    public Complex32 At(int plane, int line, int k)
+    {
+        var gain = 1 / (alpha + energy[shape.Index(0, line, k)]);
+        var factor = precondition != 0 ? 1 / (gain + Formulas.PreconditionerFloor / (alpha + leastEnergy[0])) : gain;
+        return spectrum[shape.Index(plane, line, k)] * (factor / shape.Width / shape.Height);
+    }
+}

@@ -1,0 +1,18 @@
+namespace Apnp.Kernels.Simd;
+
+/// <summary>Rows of floats in native memory.</summary>
+internal readonly unsafe struct Plane(float* origin, int width, int height, int pitch)
+{
+    public float* Origin => origin;
+    public int Width => width;
+    public int Height => height;
+    public int Pitch => pitch;
+
+    /// <summary>Every row, with what lies between them.</summary>
+    public Span<float> All => new(origin, height * pitch);
+
+    public Span<float> this[int row] => new(origin + (long)row * pitch, width);
+
+    /// <summary>The plane <paramref name="index"/> places on in a tensor.</summary>
+    public Plane Channel(int index) => new(origin + (long)index * height * pitch, width, height, pitch);
+}

@@ -1,0 +1,173 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
+namespace Apnp.Kernels.Simd;
+
+/// <summary>
+/// The unnormalised 2-D DFT of a real plane of any size, as two halves, so that spectral arithmetic can run between the row
+/// transforms while a row is in cache.
+/// </summary>
+/// <remarks>
+/// Columns go first, two strips at a time as the real and imaginary parts of one transform. Symmetry makes half of the vertical
+/// frequencies enough. With m = height / bands, those kept are k + band · m for k up to m / 2, so that frequencies which
+/// decimation aliases together fall in the same lane. A spectrum is [block of k][band][l], with k across the lanes.
+/// </remarks>
+internal sealed unsafe class RealFft
+{
+    private readonly Workers workers;
+    private readonly LineFft columns;
+    private readonly LineFft rows;
+    private readonly Lanes* scratch;
+    private readonly int scratchLength;
+    private readonly int kept;
+
+    public RealFft(int width, int height, int bands, Workers workers, Arena arena)
+    {
+        (Width, Height, Bands, this.workers) = (width, height, bands, workers);
+        Pitch = (Layout.RoundUp(width, Strip) / Strip | 1) * Strip; // an odd count of strips spreads a column over the cache's sets
+        kept = height / bands / 2 + 1;
+        Blocks = Layout.RoundUp(kept, Lanes.Count) / Lanes.Count;
+        columns = new LineFft(height, arena);
+        rows = new LineFft(width, arena);
+        scratchLength = Math.Max(rows.ScratchLength, height + 1 + Math.Max(columns.ScratchLength, 3 * Lanes.Count));
+        scratch = arena.Take<Lanes>((long)workers.Count * scratchLength);
+    }
+
+    public int Width { get; }
+    public int Height { get; }
+    public int Bands { get; }
+    public int Blocks { get; }
+
+    /// <summary>Of real planes and of spectral rows. A real plane holds zeros past its width.</summary>
+    public int Pitch { get; }
+
+    private static int Strip => 2 * Lanes.Count;
+
+    private int Strips => Layout.RoundUp(Width, Strip) / Strip;
+
+    public Plane NewPlane(Arena arena) => PlaneAt(arena.Take<float>((long)Height * Pitch));
+
+    public Plane PlaneAt(float* origin) => new(origin, Width, Height, Pitch);
+
+    public Spectrum NewSpectrum(Arena arena) => new(arena.Take<Lanes>((long)Blocks * Bands * Pitch), Bands, Pitch);
+
+    public void ForwardColumns(Plane plane, Spectrum spectrum) =>
+        workers.For(Strips, (Fft: this, plane, spectrum), static (in job, strip, worker) => job.Fft.ForwardStrip(job.plane, job.spectrum, strip * Strip, worker));
+
+    /// <summary>The row half of either direction, in place.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void TransformRows(Spectrum spectrum, int block, int worker)
+    {
+        for (var band = 0; band < Bands; band++)
+        {
+            rows.Transform(spectrum.Row(block, band), scratch + (long)worker * scratchLength);
+        }
+    }
+
+    public void InverseColumns(Spectrum spectrum, Plane plane) =>
+        workers.For(Strips, (Fft: this, plane, spectrum), static (in job, strip, worker) => job.Fft.InverseStrip(job.spectrum, job.plane, strip * Strip, worker));
+
+    public void Forward(Plane plane, Spectrum spectrum)
+    {
+        ForwardColumns(plane, spectrum);
+        TransformRows(spectrum);
+    }
+
+    /// <summary>Gives width · height times the plane, and spoils the spectrum.</summary>
+    public void Inverse(Spectrum spectrum, Plane plane)
+    {
+        TransformRows(spectrum);
+        InverseColumns(spectrum, plane);
+    }
+
+    private void TransformRows(Spectrum spectrum) =>
+        workers.For(Blocks, (Fft: this, spectrum), static (in job, block, worker) => job.Fft.TransformRows(job.spectrum, block, worker));
+
+    [MethodImpl(AggressiveOptimization)]
+    private void ForwardStrip(Plane plane, Spectrum spectrum, int left, int worker)
+    {
+        int height = Height, bandHeight = height / Bands;
+        var line = scratch + (long)worker * scratchLength;
+        Lanes* first = line + height + 1, second = first + Lanes.Count;
+        var pixels = plane.Origin + left;
+        for (var i = 0; i < height; i++, pixels += plane.Pitch)
+        {
+            line[i] = *(Lanes*)pixels;
+        }
+
+        columns.Transform(line, first);
+        line[height] = line[0];
+        for (var band = 0; band < Bands; band++)
+        {
+            for (var block = 0; block < Blocks; block++)
+            {
+                int k = band * bandHeight + block * Lanes.Count, used = Math.Min(Lanes.Count, kept - block * Lanes.Count), lane = 0;
+                for (; lane < used; lane++)
+                {
+                    // Z = A + iB with A and B Hermitian.
+                    Lanes z = line[k + lane] * 0.5f, mirror = line[height - k - lane] * 0.5f;
+                    first[lane] = new Lanes(z.Re + mirror.Re, z.Im - mirror.Im);
+                    second[lane] = new Lanes(z.Im + mirror.Im, mirror.Re - z.Re);
+                }
+
+                for (; lane < Lanes.Count; lane++)
+                {
+                    first[lane] = second[lane] = default;
+                }
+
+                Lanes.Transpose(first, spectrum.Row(block, band) + left);
+                Lanes.Transpose(second, spectrum.Row(block, band) + left + Lanes.Count);
+            }
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void InverseStrip(Spectrum spectrum, Plane plane, int left, int worker)
+    {
+        int width = Width, height = Height, bandHeight = height / Bands;
+        var line = scratch + (long)worker * scratchLength;
+        Lanes* first = line + height + 1, second = first + Lanes.Count;
+        var reversed = stackalloc Lanes[Strip];
+        for (var band = 0; band < Bands; band++)
+        {
+            for (var block = 0; block < Blocks; block++)
+            {
+                // The rows went through the forward transform, so column j is found at −j; the line is mirrored for the same reason.
+                var row = spectrum.Row(block, band);
+                for (int j = left, end = Math.Min(left + Strip, width); j < end; j++)
+                {
+                    reversed[j - left] = row[j == 0 ? 0 : width - j];
+                }
+
+                Lanes.Transpose(reversed, first);
+                Lanes.Transpose(reversed + Lanes.Count, second);
+                int k = band * bandHeight + block * Lanes.Count, used = Math.Min(Lanes.Count, kept - block * Lanes.Count);
+                for (var lane = 0; lane < used; lane++)
+                {
+                    Lanes a = first[lane], b = second[lane];
+                    line[height - k - lane] = a.PlusI(b);
+                    line[k + lane] = new Lanes(a.Re + b.Im, b.Re - a.Im);
+                }
+            }
+        }
+
+        columns.Transform(line, first);
+        var inside = new Lanes(Inside(left), Inside(left + Lanes.Count));
+        var pixels = plane.Origin + left;
+        for (var i = 0; i < height; i++, pixels += plane.Pitch)
+        {
+            *(Lanes*)pixels = new Lanes(line[i].Re & inside.Re, line[i].Im & inside.Im);
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private Vector<float> Inside(int left) => Vector.AsVectorSingle(Vector.LessThan(Vector<int>.Indices, new Vector<int>(Width - left)));
+}
+
+/// <summary>The memory of a spectrum, in <see cref="RealFft"/>'s order.</summary>
+internal readonly unsafe struct Spectrum(Lanes* origin, int bands, int pitch)
+{
+    [MethodImpl(AggressiveInlining)]
+    public Lanes* Row(int block, int band = 0) => origin + ((long)block * bands + band) * pitch;
+}
