@@ -1,0 +1,66 @@
+using System.Globalization;
+using Microsoft.ML.OnnxRuntime;
+
+namespace Apnp.Interop;
+
+/// <summary>What an ONNX file takes and gives, checked against the engine's model contract.</summary>
+/// <param name="Channels">2 for a gradient prior, 1 for an image prior.</param>
+/// <param name="MemoryChannels">Of the features that a model carries between steps through a second input and output, or 0.</param>
+/// <param name="MemoryStride">How many pixels a side one such feature stands for.</param>
+/// <param name="Reach">How far, in pixels, the input matters to an output pixel: the overlap that tiles need.</param>
+internal sealed record ModelContract(int Channels, int MemoryChannels, int MemoryStride, int Reach)
+{
+    private const int Format = 1;
+    private const int UnknownReach = 96;
+
+    public static ModelContract Read(InferenceSession session, IReadOnlyDictionary<string, string> metadata)
+    {
+        int Number(string key, int fallback, int most) =>
+            !metadata.TryGetValue(key, out var text) ? fallback
+            : int.TryParse(text, CultureInfo.InvariantCulture, out var value) && value >= 1 && value <= most ? value
+            : throw new InvalidDataException($"its metadata has {key} = '{text}', and this version of Apnp reads 1 to {most}");
+
+        Number("apnp.format", Format, Format);
+        var stride = Number("apnp.memory_stride", 0, 2);
+        var expected = stride == 0 ? 1 : 2;
+        if (session.InputNames.Count != expected || session.OutputNames.Count != expected)
+        {
+            throw new InvalidDataException($"it has {session.InputNames.Count} inputs and {session.OutputNames.Count} outputs, and needs {expected} of each");
+        }
+
+        var inputs = session.InputNames.Select(name => ChannelsOf(name, session.InputMetadata[name])).ToArray();
+        var outputs = session.OutputNames.Select(name => ChannelsOf(name, session.OutputMetadata[name])).ToArray();
+        var channels = inputs[0] > 0 ? inputs[0] - 1 : outputs[0];
+        if (channels is not (1 or 2) || (outputs[0] > 0 && outputs[0] != channels))
+        {
+            throw new InvalidDataException(
+                $"it takes {Count(inputs[0])} channels and gives {Count(outputs[0])}; a gradient prior takes 3 and gives 2, an image prior takes 2 and gives 1");
+        }
+
+        if (stride > 0 && (inputs[1] < 1 || inputs[1] != outputs[1]))
+        {
+            throw new InvalidDataException("its second input and output need the same, fixed number of channels");
+        }
+
+        return new ModelContract(channels, stride == 0 ? 0 : inputs[1], Math.Max(stride, 1), Number("apnp.reach", UnknownReach, 1024));
+    }
+
+    private static string Count(int channels) => channels > 0 ? channels.ToString(CultureInfo.InvariantCulture) : "any number of";
+
+    /// <summary>Not positive where the file leaves it open.</summary>
+    private static int ChannelsOf(string name, NodeMetadata node)
+    {
+        if (!node.IsTensor || node.ElementType != typeof(float))
+        {
+            var type = node.IsTensor ? node.ElementDataType.ToString().ToLowerInvariant() : "not a tensor";
+            throw new InvalidDataException($"'{name}' is {type}; export the model with float32 inputs and outputs");
+        }
+
+        return node.Dimensions.Length switch
+        {
+            0 => 0,
+            4 => node.Dimensions[1],
+            var rank => throw new InvalidDataException($"'{name}' has {rank} dimensions, and needs [N, C, H, W]"),
+        };
+    }
+}

@@ -1,0 +1,41 @@
+using System.Runtime.InteropServices;
+using Microsoft.ML.OnnxRuntime;
+
+namespace Apnp.Interop;
+
+/// <summary>The one way into ONNX Runtime, which uploads telemetry unless it is told not to before it loads.</summary>
+internal static partial class OnnxEnvironment
+{
+    private static readonly Lazy<OrtEnv> Instance = new(() =>
+    {
+        SetNativeVariable("ORT_DISABLE_TELEMETRY", "1");
+        var environment = OrtEnv.Instance();
+        environment.DisableTelemetryEvents();
+        return environment;
+    });
+
+    public static OrtEnv Start()
+    {
+        try
+        {
+            return Instance.Value;
+        }
+        catch (TypeInitializationException error)
+        {
+            throw new PlatformNotSupportedException($"ONNX Runtime's native library did not load; reference the package Apnp or Apnp.Cuda ({error.GetBaseException().Message})", error);
+        }
+    }
+
+    /// <summary>On Unix, .NET's own setter does not reach native code.</summary>
+    public static void SetNativeVariable(string name, string value)
+    {
+        Environment.SetEnvironmentVariable(name, value);
+        if (!OperatingSystem.IsWindows() && SetEnv(name, value, overwrite: 1) != 0)
+        {
+            throw new InvalidOperationException($"{name} could not be set");
+        }
+    }
+
+    [LibraryImport("libc", EntryPoint = "setenv", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int SetEnv(string name, string value, int overwrite);
+}
