@@ -1,0 +1,33 @@
+namespace Apnp;
+
+/// <summary>Where the work runs.</summary>
+public enum Device
+{
+    /// <summary>CUDA if it passes a small solve against the CPU, else the CPU.</summary>
+    Auto,
+
+    /// <summary>SIMD kernels, and ONNX Runtime's CPU provider.</summary>
+    Cpu,
+
+    /// <summary>An NVIDIA GPU. It never falls back.</summary>
+    Cuda,
+
+    /// <summary>The GPU's kernels on ILGPU's CPU accelerator. Slow: for testing them.</summary>
+    Emulated,
+}
+
+/// <summary>The resources that an <see cref="Engine"/> uses.</summary>
+public sealed record EngineOptions
+{
+    /// <summary>Where the work runs.</summary>
+    public Device Device { get; init; }
+
+    /// <summary>Threads for the kernels and ONNX Runtime together. The default is one for each processor that the process may use.</summary>
+    public int Threads { get; init; } = Environment.ProcessorCount;
+
+    /// <summary>A <c>cudaStream_t</c> of the primary context to put all work on. At zero the engine makes its own.</summary>
+    public nint CudaStream { get; init; }
+
+    /// <summary>Replays the denoiser as a CUDA graph.</summary>
+    public bool CudaGraphs { get; init; }
+}

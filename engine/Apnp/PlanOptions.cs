@@ -1,0 +1,87 @@
+using Apnp.Solving;
+
+namespace Apnp;
+
+/// <summary>What lies beyond the edge of the picture.</summary>
+public enum Boundary
+{
+    /// <summary>More scene, unknown. Right for photographs.</summary>
+    Open,
+
+    /// <summary>The opposite edge. Right only for pictures that were blurred that way, as in papers.</summary>
+    Periodic,
+}
+
+/// <summary>Everything about a restoration that stays the same from frame to frame.</summary>
+public sealed record PlanOptions
+{
+    /// <summary>By default apnp-fast; with a <see cref="ModelPath"/> or <see cref="Denoiser"/>, the method that suits it.</summary>
+    public Method? Method { get; init; }
+
+    /// <summary>The enlargement; 1 only deblurs. The PSF is in pixels of the enlarged picture.</summary>
+    public int Scale { get; init; } = 1;
+
+    /// <summary>What lies beyond the edge of the picture.</summary>
+    public Boundary Boundary { get; init; }
+
+    /// <summary>1 for grey, 3 for interleaved RGB.</summary>
+    public int Channels { get; init; } = 1;
+
+    /// <summary>Frames in one call, one below the other. A GPU solves them together.</summary>
+    public int Frames { get; init; } = 1;
+
+    /// <summary>In place of the method's own number.</summary>
+    public int? Iterations { get; init; }
+
+    /// <summary>The weight λ of the prior, in place of the method's own. More is smoother.</summary>
+    public float? Lambda { get; init; }
+
+    /// <summary>An ONNX denoiser, in place of the built-in one.</summary>
+    public string? ModelPath { get; init; }
+
+    /// <summary>A denoiser written in C#, in place of the built-in one. Not on CUDA.</summary>
+    public IDenoiser? Denoiser { get; init; }
+
+    /// <summary>Takes samples as sRGB-encoded, and deblurs the light that they stand for.</summary>
+    public bool LinearLight { get; init; }
+
+    /// <summary>Puts an input pixel's centre at the centre of its block, as resizers do, and not on the block's first pixel.</summary>
+    public bool AlignCentres { get; init; }
+
+    /// <summary>The side of the largest PSF that <see cref="Plan.Psf"/> will be given, so that the open boundary has room for it.</summary>
+    public int LargestPsf { get; init; }
+
+    /// <summary>On the CPU, larger pictures go through the denoiser in tiles of about this side.</summary>
+    public int TileSize { get; init; } = 768;
+
+    /// <summary>In place of the model's, for tuning.</summary>
+    internal Constants? Constants { get; init; }
+
+    /// <summary>Off only to measure what it gains.</summary>
+    internal bool TreatsClippedAsUnseen { get; init; } = true;
+
+    /// <summary>Off only to measure what it costs.</summary>
+    internal bool ShortensChroma { get; init; } = true;
+
+    /// <summary>Throws <see cref="InvalidOptionException"/> for a setting that no picture could be restored with.</summary>
+    public void Validate()
+    {
+        Limits.CheckRange("the scale", Scale, 1, Limits.Scale);
+        Limits.CheckRange("the number of frames", Frames, 1, 4096);
+        Limits.CheckRange("the number of iterations", Iterations ?? 1, 1, Limits.Iterations);
+        Limits.CheckRange("lambda", Lambda ?? 1, 1e-6f, 1e6);
+        Limits.CheckRange("the largest PSF", LargestPsf, 0, Limits.PsfSide);
+        Limits.CheckRange("the tile size", TileSize, 64, Limits.Side);
+        var fault =
+            Channels is not (1 or 3) ? $"a picture has 1 channel or 3, not {Channels}"
+            : !Enum.IsDefined(Boundary) || !Enum.IsDefined(Method ?? default) ? "the boundary or the method is not one of those defined"
+            : ModelPath is not null && Denoiser is not null ? "give a model or a denoiser, not both"
+            : Method == Apnp.Method.Tv && (ModelPath is not null || Denoiser is not null) ? "tv uses no model; leave the model out or choose another method"
+            : Denoiser is { Channels: not (1 or 2) } ? "a denoiser has 2 channels for a gradient or 1 for an image"
+            : null;
+        if (fault is not null)
+        {
+            throw new InvalidOptionException(fault);
+        }
+    }
+}
