@@ -1,0 +1,35 @@
+using System.CommandLine;
+using Apnp.Cli.Terminal;
+using Apnp.Imaging;
+
+namespace Apnp.Cli.Commands;
+
+internal sealed class PsfCommand : ApnpCommand
+{
+    private readonly Argument<string> input;
+    private readonly Option<string> output;
+
+    public PsfCommand(Streams streams)
+        : base(streams, "psf", "Show what a PSF spec or file means: normalised, and cropped around its centre.", "apnp psf motion:15,30 -o psf.png", "apnp psf disk:1.5")
+    {
+        input = this.Path("SPEC", "gaussian:SIGMA[,SIGMA_Y,DEGREES], disk:RADIUS, motion:LENGTH,DEGREES, or a file.");
+        output = this.Output("FILE", "A .txt, .csv, .png or .tif file. Default: print the matrix.", required: false);
+    }
+
+    protected override int Run(ParseResult given)
+    {
+        var psf = PsfFile.Read(given.GetRequiredValue(input));
+        if (given.GetValue(output) is { } target)
+        {
+            OutputFile.Check(target, given.GetValue(input));
+            PsfFile.Write(psf, target);
+        }
+        else
+        {
+            Streams.Results.Write(PsfFile.Format(psf, ' '));
+        }
+
+        Streams.Warn(psf.Warnings);
+        return 0;
+    }
+}

@@ -1,0 +1,69 @@
+using System.CommandLine;
+using Apnp.Cli.Terminal;
+using Apnp.Imaging;
+
+namespace Apnp.Cli.Commands;
+
+internal sealed class RestoreCommand : ApnpCommand
+{
+    private readonly Argument<string> input;
+    private readonly Option<string> output;
+    private readonly RestoreFlags flags;
+    private readonly Option<bool> json;
+
+    public RestoreCommand(Streams streams)
+        : base(
+            streams, "restore", "Deblur a picture, and enlarge it if asked.",
+            "apnp restore blurred.png -o sharp.png --psf gaussian:1.6",
+            "apnp restore shaken.jpg -o sharp.png --psf measured-psf.txt --noise 2",
+            "apnp restore small.png -o large.png --scale 3 --align-centres")
+    {
+        input = this.Path("INPUT", "A PNG, JPEG, TIFF or WebP picture.");
+        output = this.Output("FILE", "Where the result goes. Its extension chooses the format.");
+        flags = new RestoreFlags(this);
+        json = this.Switch("--json", "Print what was done as one JSON object.");
+    }
+
+    protected override int Run(ParseResult given)
+    {
+        var (source, target) = (given.GetRequiredValue(input), given.GetRequiredValue(output));
+        OutputFile.Check(target, [source, .. flags.Inputs(given)]);
+        PictureWriter.CheckName(target);
+
+        // Warnings wait for the result, so that a refusal is the only line.
+        using var warnings = new StringWriter();
+        var held = Streams with { Messages = warnings };
+        var settings = flags.Read(given, held);
+        var picture = PictureReader.Read(source, settings.Options.Scale);
+        held.Warn(PictureWriter.Check(target, picture, settings.Options.Scale));
+
+        Outcome outcome;
+        using (var engine = flags.Engine.Open(given, held))
+        using (var restorer = new Restorer(engine, settings))
+        {
+            try
+            {
+                outcome = ProgressDisplay.Show(Streams, "restoring", (progress, _) => restorer.Restore(picture, progress));
+            }
+            catch (InvalidPictureException error)
+            {
+                throw new InvalidPictureException($"{source}: {error.Message}", error);
+            }
+        }
+
+        PictureWriter.Write(outcome.Picture, target, outcome.White);
+        Streams.Messages.Write(warnings);
+        outcome.Notes.ToList().ForEach(Streams.Say);
+        if (given.GetValue(json))
+        {
+            Streams.Print(outcome.ToJson(source, target));
+        }
+        else
+        {
+            Streams.Results.WriteLine(
+                $"{target}: {outcome.Picture.Width} × {outcome.Picture.Height}, {outcome.Method.Name()} on {Flags.Name(outcome.Device)}, noise {outcome.Noise:0.0#}, {outcome.Seconds:0.00} s");
+        }
+
+        return 0;
+    }
+}

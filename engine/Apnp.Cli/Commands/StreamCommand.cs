@@ -1,0 +1,76 @@
+using System.CommandLine;
+using System.Numerics;
+using System.Runtime.InteropServices;
+using Apnp.Cli.Terminal;
+
+namespace Apnp.Cli.Commands;
+
+internal sealed class StreamCommand : ApnpCommand
+{
+    private readonly Option<(int Width, int Height)?> size;
+    private readonly Option<PixelFormat?> format;
+    private readonly RestoreFlags flags;
+
+    public StreamCommand(Streams streams)
+        : base(
+            streams, "stream", "Restore raw frames from stdin to stdout, as between two ffmpeg commands.",
+            "apnp stream --size 640x360 --pixel-format rgb24 --psf disk:3 < blurred.raw > sharp.raw")
+    {
+        size = this.Value("--size", Flags.Size, "Of an input frame.");
+        size.Required = true;
+        format = this.Value("--pixel-format", Flags.Choice<PixelFormat>(), "By ffmpeg's names. Default: gray.");
+        flags = new RestoreFlags(this);
+    }
+
+    private enum PixelFormat
+    {
+        Gray,
+        Gray16le,
+        Grayf32le,
+        Rgb24,
+        Rgb48le,
+    }
+
+    protected override int Run(ParseResult given)
+    {
+        var settings = flags.Read(given, Streams);
+        var ((width, height), pixels) = (given.GetValue(size)!.Value, given.GetValue(format) ?? PixelFormat.Gray);
+        var channels = pixels is PixelFormat.Rgb24 or PixelFormat.Rgb48le ? 3 : 1;
+        using var engine = flags.Engine.Open(given, Streams);
+        using var plan = engine.Plan(width, height, settings.Psf, settings.Options with { Channels = channels });
+        plan.White = settings.White;
+        Action<Plan, RestoreSettings, int> pump = pixels switch
+        {
+            PixelFormat.Gray or PixelFormat.Rgb24 => Pump<byte>,
+            PixelFormat.Grayf32le => Pump<float>,
+            _ => Pump<ushort>,
+        };
+        pump(plan, settings, width * height * channels);
+        return 0;
+    }
+
+    private void Pump<T>(Plan plan, RestoreSettings settings, int length)
+        where T : unmanaged, INumber<T>
+    {
+        using Stream input = Streams.OpenInput(), output = Streams.OpenOutput();
+        T[] frame = new T[length], restored = new T[length * settings.Options.Scale * settings.Options.Scale];
+        var bytes = MemoryMarshal.AsBytes(frame.AsSpan());
+        var hasSaidHandover = false;
+        for (int number = 1, read; (read = input.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false)) > 0; number++)
+        {
+            if (read < bytes.Length)
+            {
+                throw new InvalidPictureException($"the input ends {read} bytes into frame {number}, which needs {bytes.Length}; check --size and --pixel-format");
+            }
+
+            if (plan.Restore<T>(frame, settings.Noise ?? plan.EstimateNoise<T>(frame), restored).Handover is { } reason && !hasSaidHandover)
+            {
+                Streams.Say(Restorer.HandoverNote(reason));
+                hasSaidHandover = true;
+            }
+
+            output.Write(MemoryMarshal.AsBytes(restored.AsSpan()));
+            output.Flush();
+        }
+    }
+}
