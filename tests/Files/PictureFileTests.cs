@@ -1,0 +1,150 @@
+using System.Buffers.Binary;
+using Apnp.Imaging;
+using NetVips;
+
+namespace Apnp.Tests.Files;
+
+/// <summary>However a picture was saved, it gives the same result and comes back as it came.</summary>
+public class PictureFileTests : InFolder
+{
+    private const string Blur = "--psf gaussian:1.2";
+
+    [TestCase("png", 4095)]
+    [TestCase("tif", 4095)]
+    [TestCase("png", 65535)]
+    [TestCase("tif", 1)]
+    [TestCase("tif", 255)]
+    public void EachRangeGivesTheSameResultInItsOwn(string extension, int white)
+    {
+        var bytes = (byte[])SaveBlurred("eight.png").Samples;
+        Array samples = white > 255 ? Array.ConvertAll(bytes, value => (ushort)Math.Round(value * white / 255.0)) : Array.ConvertAll(bytes, value => value * white / 255f);
+        Save(new Picture(48, 40, 1, samples), $"deep.{extension}");
+        Succeeds($"restore eight.png -o a.png {Blur}");
+        Assert.That(Succeeds($"restore deep.{extension} -o b.{extension} {Blur} --json").Json.GetProperty("white").GetSingle(), Is.EqualTo(white));
+        Assert.That(PictureReader.Read($"b.{extension}").Samples, Is.TypeOf(samples.GetType()));
+        Assert.That((255.0 / white * Load($"b.{extension}")).Distance(Load("a.png")), Is.LessThan(1));
+    }
+
+    [Test]
+    public void FloatsAreNotClippedAndWhiteCanBeSet([Values(1, 3)] int channels)
+    {
+        Save(new Picture(16, 16, channels, new Grid(16 * channels, 16, (i, _) => i < 8 ? -0.2 : 1.3).Floats()), "in.tif");
+        Assert.That(Succeeds($"restore in.tif -o out.tif {Blur} --noise 9 --white 2 --json").Json.GetProperty("white").GetSingle(), Is.EqualTo(2));
+        Assert.That(new[] { Load("out.tif")[0, 3], Load("out.tif")[15, 3] }, Is.EqualTo(new[] { -0.2, 1.3 }).Within(0.15));
+    }
+
+    [TestCase("Ünï 写真 [Q=1].PNG")]
+    [TestCase("@a[0].webp")]
+    [TestCase("%s 100%.TIFF")]
+    public void AnyNameWorks(string name)
+    {
+        SaveBlurred("plain.png");
+        SaveBlurred(name);
+        Succeeds($"restore plain.png -o expected.png {Blur}");
+        Succeeds($"restore {name.Replace(' ', '~')} -o out{name.Replace(' ', '~')} {Blur}");
+        Assert.That(PictureReader.Read("out" + name).Plane(0, 0), Is.EqualTo(Load("expected.png").Floats()));
+    }
+
+    [Test]
+    public void APaletteIsItsColours()
+    {
+        using var image = Vips(Scenes.AsBytes(Scenes.Interleave(Scenes.Sharp(24, 20), Scenes.Sharp(24, 20, 175), Scenes.Sharp(24, 20, 180)), 3));
+        image.Pngsave("palette.png", palette: true);
+        Save(PictureReader.Read("palette.png"), "rgb.png");
+        Succeeds($"restore palette.png -o a.png {Blur}");
+        Succeeds($"restore rgb.png -o b.png {Blur}");
+        Assert.That(Load("a.png").Width, Is.EqualTo(72));
+        Assert.That(Load("a.png").Distance(Load("b.png")), Is.Zero);
+    }
+
+    [Test]
+    public void AlphaIsCarriedThroughAndResized([Values("png", "tif", "webp")] string extension)
+    {
+        var ramp = (byte[])Scenes.AsBytes(new Grid(48, 40, (i, j) => (10 + 2 * i + 2 * j) / 255.0)).Samples;
+        Save(SaveBlurred("opaque.png") with { Alpha = ramp }, $"in.{extension}");
+        Succeeds($"restore in.{extension} -o same.{extension} {Blur}");
+        Succeeds($"restore in.{extension} -o large.{extension} --scale 2");
+        Succeeds($"restore opaque.png -o expected.png {Blur}");
+        Assert.That(PictureReader.Read($"same.{extension}").Alpha, Is.EqualTo(ramp));
+        Assert.That(PictureReader.Read($"same.{extension}").Plane(0, 0), Is.EqualTo(Load("expected.png").Floats()));
+        Assert.That(PictureReader.Read($"large.{extension}").Alpha, Is.EqualTo(Scenes.AsBytes(new Grid(96, 80, (i, j) => (10 + Math.Min(i, 78) + Math.Min(j, 94)) / 255.0)).Samples));
+    }
+
+    [Test]
+    public void EachPageOfATiffIsRestored()
+    {
+        Grid[] pages = [Scenes.Blurred(24, 20, Psf.Gaussian(1.2), 2), Scenes.Blurred(24, 20, Psf.Gaussian(1.2), 9, left: 220)];
+        Save(Scenes.AsBytes(new Grid(24, 40, [.. pages.SelectMany(page => page.Values)])) with { Height = 20 }, "stack.tif");
+        Save(Scenes.AsBytes(pages[1]), "second.tif");
+        Succeeds("restore stack.tif -o both.tif --scale 2");
+        Succeeds("restore second.tif -o one.tif --scale 2");
+        Assert.That(PictureReader.Read("both.tif").Pages, Is.EqualTo(2));
+        Assert.That(PictureReader.Read("both.tif").Plane(1, 0), Is.EqualTo(Load("one.tif").Floats()));
+        IsRefused("restore stack.tif -o both.png --scale 2", "2 pages");
+    }
+
+    [Test]
+    public void ARotatedPhotoComesOutUprightWithItsPsfAsShown([Values("png", "tif")] string extension)
+    {
+        using Image upright = Vips(SaveBlurred("upright.png")), stored = upright.Rot270(), tagged = stored.Mutate(image => image.Set(GValue.GIntType, "orientation", 6));
+        tagged.WriteToFile($"turned.{extension}");
+        Succeeds("restore upright.png -o a.png --psf motion:5,20");
+        Succeeds($"restore turned.{extension} -o b.{extension} --psf motion:5,20");
+        Assert.That(Load($"b.{extension}").Distance(Load("a.png")), Is.Zero);
+    }
+
+    [Test]
+    public void TheProfileAndMetadataAreKeptAndThePixelSizeFollowsTheScale([Values("png", "jpg", "tif")] string extension)
+    {
+        var grey = Scenes.Sharp(24, 20);
+        using Image plain = Vips(Scenes.AsBytes(Scenes.Interleave(grey, grey, 0.5 * grey), 3)), profiled = plain.IccTransform("p3", inputProfile: "srgb"), sized = profiled.Copy(xres: 10, yres: 10);
+        var (field, type, value) = extension == "tif" ? ("image-description", GValue.RefStrType, "a caption") : ("exif-ifd0-Make", GValue.RefStrType, "a maker");
+        using var tagged = sized.Mutate(image => image.Set(type, field, value));
+        tagged.WriteToFile($"in.{extension}");
+        Succeeds($"restore in.{extension} -o out.{extension} --scale 2");
+        using var result = Image.NewFromBuffer(File.ReadAllBytes($"out.{extension}"));
+        Assert.That(result.Get("icc-profile-data"), Is.EqualTo(profiled.Get("icc-profile-data")));
+        Assert.That(result.Get(field), Does.StartWith(value));
+        Assert.That(result.Xres, Is.EqualTo(20).Within(0.05));
+    }
+
+    [Test]
+    public void ABigEndianSignedTiffKeepsItsValuesAndType()
+    {
+        (int Tag, int Value)[] tags = [(256, 2), (257, 1), (258, 16), (259, 1), (262, 1), (273, 8), (278, 1), (279, 4), (339, 2)];
+        var file = new byte[18 + 12 * tags.Length];
+        new byte[] { 0x4D, 0x4D, 0, 42, 0, 0, 0, 12, 0x01, 0x02, 0x01, 0x02, 0, (byte)tags.Length }.CopyTo(file, 0);
+        foreach (var (index, (tag, value)) in tags.Index())
+        {
+            BinaryPrimitives.WriteInt64BigEndian(file.AsSpan(14 + 12 * index), (long)tag << 48 | 3L << 32 | 1);
+            BinaryPrimitives.WriteInt16BigEndian(file.AsSpan(22 + 12 * index), (short)value);
+        }
+
+        File.WriteAllBytes("in.tif", file);
+        Succeeds($"restore in.tif -o out.tif {Blur}");
+        Assert.That(Load("out.tif").Values, Is.EqualTo(new[] { 0x0102, 0x0102 }));
+        Assert.That(PictureReader.Read("out.tif").Metadata.OtherFormat, Is.EqualTo(Enums.BandFormat.Short));
+    }
+
+    [Test]
+    public void AShallowerFormatIsScaledWithAWarning()
+    {
+        Save(new Picture(16, 16, 1, Enumerable.Repeat((ushort)2048, 256).ToArray()), "in.png");
+        Assert.That(Succeeds($"restore in.png -o out.jpg {Blur}").Errors, Does.Contain("8-bit"));
+        Assert.That(Load("out.jpg").Values, Is.All.EqualTo(128));
+    }
+
+    [Test]
+    public void AutoNoiseAllowsForJpeg()
+    {
+        using var image = Vips(Scenes.AsBytes(Scenes.Blurred(160, 128, Psf.Motion(9, 30), 1)));
+        image.Jpegsave("in.jpg", q: 70);
+        Succeeds("restore in.jpg -o auto.png --psf motion:9,30");
+        Succeeds("restore in.jpg -o trusting.png --psf motion:9,30 --noise 1");
+        double Score(string path) => Scenes.Psnr(1 / 255.0 * Load(path), Scenes.Sharp(160, 128));
+        Assert.That(Score("auto.png"), Is.GreaterThan(Math.Max(Score("trusting.png") + 1, Score("in.jpg") + 3)));
+    }
+
+    private static Image Vips(Picture picture) =>
+        picture.View(picture.Samples, picture.Channels).Copy(interpretation: picture.Channels == 1 ? Enums.Interpretation.Bw : Enums.Interpretation.Srgb);
+}

@@ -1,0 +1,103 @@
+namespace Apnp.Tests.Library;
+
+/// <summary>What the shipped models must do for a picture.</summary>
+public class QualityTests
+{
+    [Test]
+    public void EveryMethodSharpensAPhotographToItsEdges([Values] Method method)
+    {
+        var psf = Psf.Motion(13, 35);
+        var (sharp, y) = (Scenes.Sharp(96, 80), Scenes.Blurred(96, 80, psf, 2));
+        var restored = Scenes.Restore(y, psf, 2, new() { Method = method });
+        Assert.That(Scenes.Psnr(restored, sharp), Is.GreaterThan(Scenes.Psnr(y, sharp) + 5));
+        foreach (var (left, top, width, height) in new[] { (0, 0, 96, 3), (0, 77, 96, 3), (0, 0, 3, 80), (93, 0, 3, 80) })
+        {
+            Assert.That((restored - sharp).Crop(left, top, width, height).Values.Average(), Is.Zero.Within(3.0 / 255), "a dark or bright band");
+        }
+    }
+
+    [Test]
+    public void ApnpFastIsNeverWorseThanItsInput([Values("gaussian:0.3", "gaussian:0.6", "disk:5", "motion:45,60")] string spec, [Values(0, 2, 25)] float noise)
+    {
+        var psf = Psf.Parse(spec);
+        var (sharp, y) = (Scenes.Sharp(128, 112), Scenes.Blurred(128, 112, psf, noise));
+        Assert.That(Scenes.Psnr(Scenes.Restore(y, psf, noise), sharp), Is.GreaterThan(Scenes.Psnr(y, sharp) - 0.05));
+    }
+
+    [Test]
+    public void AFlatPictureStaysFlat([Values] Method method, [Values(0, 0.37, 1)] double level, [Values(1, 3)] int scale)
+    {
+        var restored = Scenes.Restore(new Grid(12, 11, (_, _) => level), Psf.Gaussian(1.6), scale == 1 ? 0 : 10, new() { Method = method, Scale = scale });
+        Assert.That(restored.Values, Is.All.EqualTo(level).Within(0.1 / 255));
+    }
+
+    [Test]
+    public void AwkwardSizesSimplyWork([Values("1x1", "3x3", "1x70", "70x1", "36x36", "45x44")] string size, [Values] Boundary boundary, [Values(1, 2)] int scale)
+    {
+        var (width, height) = (int.Parse(size.Split('x')[0], null), int.Parse(size.Split('x')[1], null));
+        var y = Scenes.Blurred(width, height, Psf.Gaussian(2), 0, scale);
+        var restored = Scenes.Restore(y, Psf.Gaussian(2), boundary == Boundary.Open ? 0 : 5, new() { Boundary = boundary, Scale = scale });
+        Assert.That((restored.Width, restored.Height), Is.EqualTo((width * scale, height * scale)));
+        Assert.That(restored.Values.Average(), Is.EqualTo(y.Values.Average()).Within(0.05));
+    }
+
+    [Test]
+    public void TilesAgreeWithOnePass([Values(Method.ApnpFast, Method.Dpir)] Method method)
+    {
+        var psf = Psf.Motion(11, 70);
+        var (y, options) = (Scenes.Blurred(190, 150, psf, 5), new PlanOptions { Method = method, Iterations = method == Method.Dpir ? 4 : null });
+        Assert.That(Scenes.Restore(y, psf, 5, options with { TileSize = 64 }).Distance(Scenes.Restore(y, psf, 5, options)), Is.GreaterThan(0).And.LessThan(0.5 / 255));
+    }
+
+    [Test]
+    public void GreySavedAsRgbGivesTheGreyResult()
+    {
+        var psf = Psf.Disk(2);
+        var y = Scenes.Blurred(40, 30, psf, 3);
+        var grey = Scenes.Restore(y, psf, 3);
+        Assert.That(Scenes.Restore(Scenes.Interleave(y, y, y), psf, 3, new() { Channels = 3 }).Distance(Scenes.Interleave(grey, grey, grey)), Is.Zero);
+    }
+
+    [Test]
+    public void ColourIsRestoredWithoutFringes()
+    {
+        static Grid Tinted(Func<int, Grid> plane) => Scenes.Interleave(0.9 * plane(0), 0.7 * plane(1), 0.6 * plane(2));
+
+        var psf = Psf.Disk(3);
+        var (sharp, y) = (Tinted(_ => Scenes.Sharp(96, 80)), Tinted(_ => Scenes.Blurred(96, 80, psf, 0)).Floats());
+        ForwardModel.AddNoise(y, 2f / 255, 1);
+        var error = Scenes.Restore(Grid.Of(y, 288), psf, 2, new() { Channels = 3 }) - sharp;
+        var hue = new Grid(96, 80, (i, j) => error[i, 3 * j] - error[i, 3 * j + 2]);
+        Assert.That(Scenes.Psnr(error, 0 * error), Is.GreaterThan(Scenes.Psnr(Grid.Of(y, 288), sharp) + 3));
+        Assert.That(Scenes.Psnr(hue, 0 * hue), Is.GreaterThan(37));
+    }
+
+    [Test]
+    public void LinearLightUndoesABlurOfLight()
+    {
+        static Grid Map(Grid grid, Func<double, double> curve) => new(grid.Width, grid.Height, [.. grid.Values.Select(curve)]);
+
+        var (psf, sharp) = (Psf.Motion(9, 0), Scenes.Sharp(96, 80));
+        var light = Map(sharp, value => Math.Pow((value + 0.055) / 1.055, 2.4));
+        var y = Map(Grid.Of(ForwardModel.Observe(light.Floats(), 96, psf, 1, Boundary.Open), 96), value => 1.055 * Math.Pow(value, 1 / 2.4) - 0.055);
+        Assert.That(Scenes.Psnr(Scenes.Restore(y, psf, 0, new() { LinearLight = true }), sharp), Is.GreaterThan(Scenes.Psnr(Scenes.Restore(y, psf, 0), sharp) + 3));
+    }
+
+    [Test]
+    public void ASpotLandsWhereItsAlignmentSays([Values(2, 3, 4)] int scale, [Values] bool centres)
+    {
+        var y = new Grid(21, 21, (i, j) => 0.7 * Math.Exp(-((i - 9) * (i - 9) + (j - 12) * (j - 12)) / 4.0));
+        var x = Scenes.Restore(y, Psf.ForScale(scale), 0, new() { Scale = scale, AlignCentres = centres });
+        double Centre(Func<int, int, double> coordinate) => x.Dot(new Grid(x.Width, x.Height, coordinate)) / x.Values.Sum();
+
+        var offset = centres ? (scale - 1) / 2.0 : 0;
+        Assert.That(new[] { Centre((i, _) => i), Centre((_, j) => j) }, Is.EqualTo(new[] { 9 * scale + offset, 12 * scale + offset }).Within(0.1));
+    }
+
+    [Test]
+    public void TheNoiseEstimateIsWithin15Percent([Values("gaussian:0.7", "gaussian:2", "motion:15,30")] string spec, [Values(2, 7.65f, 25)] float noise)
+    {
+        using var plan = Scenes.Cpu.Plan(256, 256, Psf.Parse(spec));
+        Assert.That(plan.EstimateNoise<float>(Scenes.Blurred(256, 256, plan.Psf, noise).Floats()).Level, Is.EqualTo(noise).Within(15).Percent);
+    }
+}
