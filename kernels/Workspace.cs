@@ -7,10 +7,10 @@ namespace Apnp.Kernels;
 internal abstract class Workspace(Layout layout) : IDisposable
 {
     /// <summary>The most conjugate-gradient steps in one x-update.</summary>
-    public static int BorderSteps = int.Parse(Environment.GetEnvironmentVariable("STEPS") ?? "12", null);
+    public const int BorderSteps = 12;
 
     /// <summary>The border is settled when ⟨r, M r⟩ falls below this share of its first value.</summary>
-    public static float BorderTolerance = float.Parse(Environment.GetEnvironmentVariable("TOL") ?? "1e-3", null);
+    public const float BorderTolerance = 5e-3f;
 
     public Layout Layout { get; } = layout;
 

@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import io
 import os
+import warnings
 from pathlib import Path
 
 import onnx
@@ -44,8 +45,10 @@ def export(network: Prior | DruNet, metadata: dict[str, str], path: Path) -> Non
             metadata["apnp.memory_stride"] = str(STRIDE)
 
     file = io.BytesIO()
-    torch.onnx.export(Contract(network).cpu().eval(), tuple(examples), file, opset_version=17,
-                      input_names=inputs, output_names=outputs, dynamic_axes=axes)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The shape inference of prim::Constant")  # harmless, in PyTorch 1.13
+        torch.onnx.export(Contract(network).cpu().eval(), tuple(examples), file, opset_version=17,
+                          input_names=inputs, output_names=outputs, dynamic_axes=axes)
     model = onnx.load_from_string(file.getvalue())
     for output, count in zip(model.graph.output, channels):
         output.type.tensor_type.shape.dim[1].dim_value = count

@@ -17,7 +17,7 @@ internal sealed class NoiseEstimator
     private const int Consulted = 36;
 
     /// <summary>A PSF is taken to be wrong by about this share of what it does to the picture.</summary>
-    public static float PsfError = float.Parse(Environment.GetEnvironmentVariable("PSFERR") ?? "0.1", null);
+    private const float PsfError = 0.12f;
     private const float MostPsfAllowance = 2;
 
     private static readonly float[] Basis = [.. Enumerable.Range(0, Side * Side).Select(index =>

@@ -12,7 +12,7 @@ internal sealed record Constants(Setting Quiet, Setting Noisy, float FirstSigma 
 
     private const float NoisyFrom = 5;
 
-    private static readonly Constants TotalVariation = new(new(0.2f, 1), new(0.2f, 1));
+    private static readonly Constants TotalVariation = new(new(0.154f, 2.2f), new(0.154f, 1.69f));
 
     /// <summary>The model's tuned constants, or else the paper's.</summary>
     public static Constants For(Variant variant, IReadOnlyDictionary<string, string>? metadata)

@@ -6,6 +6,9 @@ namespace Apnp.Solving;
 /// <summary>Chooses the grid that a picture is solved on.</summary>
 internal static class Grids
 {
+    /// <summary>Pixels of margin besides the PSF's own. More gained nothing.</summary>
+    private const int Slack = 4;
+
     /// <summary>Measured: the CPU's buffers for an open grid, without the planes themselves.</summary>
     private const int BytesPerPixel = 56;
 
@@ -26,8 +29,6 @@ internal static class Grids
     public static bool HasRoom(Layout layout, Psf psf) =>
         !layout.IsOpen
         || (layout.CoarseWidth - layout.Width >= Margin(psf.Shape.SpanX, layout.Scale) && layout.CoarseHeight - layout.Height >= Margin(psf.Shape.SpanY, layout.Scale));
-
-    public static int Slack = int.Parse(Environment.GetEnvironmentVariable("SLACK") ?? "4", null);
 
     private static int Margin(int span, int scale) => Math.Max((span + Slack + scale - 1) / scale, 2);
 

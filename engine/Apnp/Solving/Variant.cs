@@ -17,6 +17,6 @@ internal sealed record Variant(Method Method, int Channels, bool HasDual, int It
         Method.ApnpAdmm => new(method, 2, true, 24, 0.24f),
         Method.Dpir => new(method, 1, false, 24, 0.23f),
         Method.PnpAdmm => new(method, 1, true, 24, 0.38f),
-        _ => new(method, 2, true, 30, 0.2f),
+        _ => new(method, 2, true, 30, 0.154f),
     };
 }

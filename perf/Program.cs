@@ -1,0 +1,40 @@
+using Apnp;
+using Apnp.Perf.Quality;
+using Apnp.Perf.Speed;
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Jobs;
+using BenchmarkDotNet.Running;
+using BenchmarkDotNet.Toolchains.InProcess.Emit;
+
+switch (args)
+{
+    case ["ratios", .. var names]:
+        Ratios.Print(names);
+        break;
+    case ["kernels", .. var options]:
+        // In this process, since a generated project would copy the CUDA provider for each benchmark.
+        var config = DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance));
+        BenchmarkRunner.Run<KernelBenchmarks>(config, options);
+        break;
+    case ["quality", var data, .. var names]:
+        Checks.Print(new Data(data), names);
+        break;
+    case ["frontier", var data, var plot]:
+        Frontier.Draw(new Data(data), plot);
+        break;
+    case ["tune", var data, var name]:
+        Tuning.Print(new Data(data), Enum.GetValues<Method>().Single(method => method.Name() == name));
+        break;
+    default:
+        Console.Error.WriteLine("""
+            ratios [NAME...]         the speed targets, each side by side in one run
+            kernels [OPTIONS]        BenchmarkDotNet, for each kernel on each device
+            quality DATA [NAME...]   the quality checks besides BSD68's table
+            frontier DATA PLOT.svg   quality against time, beside scikit-image
+            tune DATA METHOD         a method's constants
+            DATA holds tune/, kernels/ and captures/: see docs/results.md.
+            """);
+        return 2;
+}
+
+return 0;

@@ -1,0 +1,64 @@
+using Google.Protobuf;
+using Onnx;
+
+namespace Apnp.Perf.Speed;
+
+/// <summary>DPIR's grey DRUNet at full size, with random weights: the peer that speed is measured against.</summary>
+internal sealed class DruNet
+{
+    private readonly GraphProto graph = new() { Name = "drunet" };
+    private readonly Random random = new(1);
+
+    public static void Write(string path)
+    {
+        var network = new DruNet();
+        var head = network.Convolve("input", 2, 64, 3);
+        var output = network.Convolve(network.Node("Add", network.Level(head, 64), head), 64, 1, 3);
+        network.graph.Input.Add(Tensor("input", 2));
+        network.graph.Output.Add(Tensor(output, 1));
+        File.WriteAllBytes(path, new ModelProto { IrVersion = 8, OpsetImport = { new OperatorSetIdProto { Version = 17 } }, Graph = network.graph }.ToByteArray());
+    }
+
+    private static ValueInfoProto Tensor(string name, int channels) => new()
+    {
+        Name = name,
+        Type = TypeProto.Parser.ParseJson($$"""{"tensorType": {"elemType": 1, "shape": {"dim": [{"dimParam": "N"}, {"dimValue": {{channels}} }, {"dimParam": "H"}, {"dimParam": "W"}] } } }"""),
+    };
+
+    private string Level(string x, int width)
+    {
+        x = Blocks(x, width);
+        if (width == 512)
+        {
+            return x;
+        }
+
+        var down = Convolve(x, width, 2 * width, 2);
+        return Blocks(Convolve(Node("Add", Level(down, 2 * width), down), 2 * width, width, 2, "ConvTranspose"), width);
+    }
+
+    private string Blocks(string x, int width) =>
+        Enumerable.Range(0, 4).Aggregate(x, (input, _) => Node("Add", input, Convolve(Node("Relu", Convolve(input, width, width, 3)), width, width, 3)));
+
+    /// <summary>A side of 3 is padded; a side of 2 has stride 2.</summary>
+    private string Convolve(string x, int inputs, int outputs, int side, string operation = "Conv")
+    {
+        var weights = new TensorProto
+        {
+            Name = $"w{graph.Initializer.Count}",
+            DataType = (int)TensorProto.Types.DataType.Float,
+            Dims = { operation == "Conv" ? outputs : inputs, operation == "Conv" ? inputs : outputs, side, side },
+            FloatData = { Enumerable.Range(0, inputs * outputs * side * side).Select(_ => (2 * random.NextSingle() - 1) / MathF.Sqrt(inputs * side * side)) },
+        };
+        graph.Initializer.Add(weights);
+        var result = Node(operation, x, weights.Name);
+        graph.Node[^1].Attribute.Add(new AttributeProto { Name = side == 3 ? "pads" : "strides", Type = AttributeProto.Types.AttributeType.Ints, Ints = { side == 3 ? new long[] { 1, 1, 1, 1 } : [2, 2] } });
+        return result;
+    }
+
+    private string Node(string operation, params string[] inputs)
+    {
+        graph.Node.Add(new NodeProto { OpType = operation, Input = { inputs }, Output = { $"t{graph.Node.Count}" } });
+        return graph.Node[^1].Output[0];
+    }
+}
