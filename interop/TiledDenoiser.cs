@@ -18,9 +18,11 @@ internal sealed unsafe class TiledDenoiser : IBoundDenoiser
     private readonly float* windowMemory;
     private readonly float* nextWindowMemory;
 
-    // Half precision halves the largest buffers of a big picture, and is finer than the bfloat16 of training.
-    private Half* memory;
-    private Half* nextMemory;
+    // The memory is a big picture's largest buffer. So it is in half precision, which is finer than the bfloat16 of training, and
+    // in a ring of rows: each step writes one window's height above where it reads, onto rows that no later tile needs.
+    private readonly Half* memory;
+    private readonly Tensors ring;
+    private int ringStart;
 
     public TiledDenoiser(OnnxModel model, Tensors whole, int side)
     {
@@ -32,29 +34,27 @@ internal sealed unsafe class TiledDenoiser : IBoundDenoiser
         window = new Tensors((nint)arena.Take<float>((contract.Channels + 1) * area), (nint)arena.Take<float>(contract.Channels * area), 1, height, width);
         windowMemory = arena.Take<float>(Binding.MemoryLength(contract, window));
         nextWindowMemory = arena.Take<float>(Binding.MemoryLength(contract, window));
-        memory = arena.Take<Half>(Binding.MemoryLength(contract, whole));
-        nextMemory = arena.Take<Half>(Binding.MemoryLength(contract, whole));
+        ring = whole with { Height = whole.Height + height };
+        memory = arena.Take<Half>(Binding.MemoryLength(contract, ring));
         binding = new Binding(model, window, (nint)windowMemory, (nint)nextWindowMemory);
     }
 
     public void Run(int step, Action<double> partDone)
     {
         new Span<float>(windowMemory, (int)Binding.MemoryLength(contract, window)).Clear();
-        var tiles = rows.Length * columns.Length;
+        var (tiles, nextStart) = (rows.Length * columns.Length, (ringStart + whole.Height) % ring.Height);
         for (var index = 0; index < whole.Planes * tiles; index++)
         {
             var tile = new Tile(index / tiles, rows[index % tiles / columns.Length], columns[index % columns.Length]);
-            Cut((float*)whole.Input, tile, contract.Channels + 1, 1, (float*)window.Input);
-            Cut(memory, tile, step == 0 ? 0 : contract.MemoryChannels, contract.MemoryStride, windowMemory);
+            Cut((float*)whole.Input, new(whole, contract.Channels + 1), tile, (float*)window.Input);
+            Cut(memory, new(ring, step == 0 ? 0 : contract.MemoryChannels, contract.MemoryStride, ringStart), tile, windowMemory);
             binding.Run();
-            Paste((float*)window.Output, tile, contract.Channels, 1, (float*)whole.Output);
-            Paste(nextWindowMemory, tile, contract.MemoryChannels, contract.MemoryStride, nextMemory);
+            Paste((float*)window.Output, tile, (float*)whole.Output, new(whole, contract.Channels));
+            Paste(nextWindowMemory, tile, memory, new(ring, contract.MemoryChannels, contract.MemoryStride, nextStart));
             partDone((index + 1.0) / (whole.Planes * tiles));
         }
 
-        var written = nextMemory;
-        nextMemory = memory;
-        memory = written;
+        ringStart = nextStart;
     }
 
     public void Dispose()
@@ -74,37 +74,41 @@ internal sealed unsafe class TiledDenoiser : IBoundDenoiser
         return [.. Enumerable.Range(0, count).Select(index => new Extent(Math.Min(index * step, length - size), Cut(index), Cut(index + 1)))];
     }
 
-    private void Cut<T>(T* source, Tile tile, int channels, int stride, float* destination)
+    private void Cut<T>(T* source, Shape shape, Tile tile, float* destination)
         where T : unmanaged, INumberBase<T>
     {
-        var width = window.Width / stride;
-        for (var channel = 0; channel < channels; channel++)
+        var (inWindow, width) = (shape with { Size = window, FirstRow = 0 }, window.Width / shape.Stride);
+        for (var channel = 0; channel < shape.Channels; channel++)
         {
-            for (var row = 0; row < window.Height; row += stride)
+            for (var row = 0; row < window.Height; row += shape.Stride)
             {
-                var from = source + Offset(whole, tile.Plane * channels + channel, tile.Rows.Window + row, tile.Columns.Window, stride);
-                TensorPrimitives.ConvertTruncating(new ReadOnlySpan<T>(from, width), new Span<float>(destination + Offset(window, channel, row, 0, stride), width));
+                var from = source + shape.Offset(tile.Plane, channel, tile.Rows.Window + row, tile.Columns.Window);
+                TensorPrimitives.ConvertTruncating(new ReadOnlySpan<T>(from, width), new Span<float>(destination + inWindow.Offset(0, channel, row, 0), width));
             }
         }
     }
 
-    private void Paste<T>(float* source, Tile tile, int channels, int stride, T* destination)
+    private void Paste<T>(float* source, Tile tile, T* destination, Shape shape)
         where T : unmanaged, INumberBase<T>
     {
-        var width = (tile.Columns.End - tile.Columns.Start) / stride;
-        for (var channel = 0; channel < channels; channel++)
+        var (inWindow, width) = (shape with { Size = window, FirstRow = 0 }, (tile.Columns.End - tile.Columns.Start) / shape.Stride);
+        for (var channel = 0; channel < shape.Channels; channel++)
         {
-            for (var row = tile.Rows.Start; row < tile.Rows.End; row += stride)
+            for (var row = tile.Rows.Start; row < tile.Rows.End; row += shape.Stride)
             {
-                var from = source + Offset(window, channel, row - tile.Rows.Window, tile.Columns.Start - tile.Columns.Window, stride);
-                var to = destination + Offset(whole, tile.Plane * channels + channel, row, tile.Columns.Start, stride);
+                var from = source + inWindow.Offset(0, channel, row - tile.Rows.Window, tile.Columns.Start - tile.Columns.Window);
+                var to = destination + shape.Offset(tile.Plane, channel, row, tile.Columns.Start);
                 TensorPrimitives.ConvertTruncating(new ReadOnlySpan<float>(from, width), new Span<T>(to, width));
             }
         }
     }
 
-    private static long Offset(Tensors tensors, long channel, int row, int column, int stride) =>
-        (channel * tensors.Height + row) / stride * (tensors.Width / stride) + column / stride;
+    /// <summary>A tensor with a value for each square of <paramref name="Stride"/> pixels a side.</summary>
+    private readonly record struct Shape(Tensors Size, int Channels, int Stride = 1, int FirstRow = 0)
+    {
+        public long Offset(long plane, int channel, int row, int column) =>
+            ((plane * Channels + channel) * Size.Height + (FirstRow + row) % Size.Height) / Stride * (Size.Width / Stride) + column / Stride;
+    }
 
     /// <summary>Along one axis: where a window starts, and the part of it that is kept.</summary>
     private readonly record struct Extent(int Window, int Start, int End);

@@ -56,6 +56,9 @@ internal abstract class Workspace(Layout layout) : IDisposable
     /// <summary>z = shrink(C x − u): total variation's denoiser, and at zero a copy.</summary>
     public abstract void Shrink(float threshold);
 
+    /// <summary>Outside the picture, z += step · (C x − z), with C x from <see cref="Analyse"/>.</summary>
+    public abstract void Loosen(float step);
+
     /// <summary>Crops x, or else z, into the planes that <see cref="Begin"/> was given.</summary>
     public abstract void End(bool takeDenoised);
 

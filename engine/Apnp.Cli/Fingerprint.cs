@@ -18,7 +18,7 @@ internal static class Fingerprint
 
     /// <summary>Everything that changes a result. The device and the threads do not.</summary>
     public static string Of(PlanOptions options) => Of(Invariant(
-        $"{options.Method?.Name()} {options.Scale} {options.Boundary} {options.Iterations} {options.Lambda} {options.LinearLight} {options.AlignCentres} {(options.ModelPath is { } model ? OfFile(model) : "")}"));
+        $"{options.Method?.Name()} {options.Scale} {options.Boundary} {options.Iterations} {options.Lambda} {options.LinearLight} {options.AlignCentres} {(options.ModelPath is { } model ? OfFile(model) : "")}{(options.EightBit ? " int8" : "")}"));
 
     public static string Of(RestoreSettings settings) => Of(Invariant($"{Of(settings.Psf)} {Of(settings.Options)} {settings.Noise} {settings.White}"));
 

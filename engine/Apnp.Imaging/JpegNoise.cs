@@ -11,9 +11,6 @@ internal static class JpegNoise
     /// <summary>The first 14 AC coefficients in zigzag order.</summary>
     private const int LowFrequencies = 14;
 
-    /// <summary>Rounding to a step q has deviation q / √12, but many coefficients are smaller than that to begin with.</summary>
-    private static readonly float PerStep = float.Parse(Environment.GetEnvironmentVariable("JPEG") ?? "0.25", null);
-
     /// <summary>On the 0–255 scale; zero for any other format.</summary>
     public static float Of(string path)
     {
@@ -31,7 +28,7 @@ internal static class JpegNoise
             if (marker == QuantisationTables)
             {
                 var isWide = file.ReadByte() >= 0x10;
-                return PerStep * (float)Enumerable.Range(0, 1 + LowFrequencies).Select(_ => isWide ? Word() : file.ReadByte()).ToArray().Skip(1).Average();
+                return NoiseOf(Enumerable.Range(0, 1 + LowFrequencies).Select(_ => isWide ? Word() : file.ReadByte()).ToArray().Skip(1).Average());
             }
 
             file.Position += Math.Max(length - 2, 0);
@@ -39,4 +36,7 @@ internal static class JpegNoise
 
         return 0;
     }
+
+    /// <summary>Fitted. It is more than step / √12 for fine steps, which hide sensor noise, and less for coarse ones, which exceed most coefficients.</summary>
+    private static float NoiseOf(double step) => 1.1f * (float)Math.Sqrt(Math.Max(step - 0.75, 0));
 }

@@ -50,7 +50,7 @@ internal static class PictureWriter
         var image = Narrowed(scope[picture.View(picture.Samples, picture.Channels)], white);
         if (picture.Alpha is not null && format.HasAlpha)
         {
-            image = scope[image.Bandjoin(Narrowed(scope[picture.View(picture.Alpha, 1)], picture.Alpha is ushort[] ? ushort.MaxValue : white))];
+            image = scope[image.Bandjoin(Narrowed(scope[picture.View(picture.Alpha, 1)], picture.Alpha is ushort[]? ushort.MaxValue : white))];
         }
 
         // libvips saves 8 bits unless the interpretation says otherwise.

@@ -13,6 +13,7 @@ public sealed class Engine : IDisposable
     private readonly Lock? stream;
     private readonly HashSet<Plan> plans = [];
     private bool isDisposed;
+    private bool hasRehearsed;
 
     /// <summary>Opens the device. Models load when a plan first needs them.</summary>
     /// <exception cref="DeviceUnavailableException"><see cref="Device.Cuda"/> was asked for, and does not work.</exception>
@@ -88,6 +89,9 @@ public sealed class Engine : IDisposable
         Models.Dispose();
         ((IDisposable?)cuda ?? Backend).Dispose();
     }
+
+    /// <summary>True once: later plans find the code compiled and ONNX Runtime's memory in use.</summary>
+    internal bool TakeFirstRehearsal() => !Interlocked.Exchange(ref hasRehearsed, true);
 
     internal void Forget(Plan plan)
     {

@@ -33,6 +33,13 @@ public sealed class Plan : IDisposable
         method = Recipe.Choose(options, engine.Models);
         standingHandover = method == Method.ApnpFast ? Recipe.Handover(options, engine.Models) : null;
         solver = NewSolver(alignedPsf);
+
+        // Where a first frame's extra cost would show: a small picture, and a network that is known to be quick.
+        var isQuick = solver.Workspace.Layout.PaddedArea <= (long)options.TileSize * options.TileSize && options is { ModelPath: null, Denoiser: null };
+        if (isQuick && engine.Device == Device.Cpu && engine.TakeFirstRehearsal())
+        {
+            solver.Rehearse(RecipeFor(alignedPsf, noise: 0, out _), alignedPsf, tracker);
+        }
     }
 
     /// <summary>Of a source frame.</summary>

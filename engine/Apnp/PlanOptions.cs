@@ -42,6 +42,12 @@ public sealed record PlanOptions
     /// <summary>A denoiser written in C#, in place of the built-in one. Not on CUDA.</summary>
     public IDenoiser? Denoiser { get; init; }
 
+    /// <summary>
+    /// Runs the built-in apnp-fast in 8-bit integers on a CPU that has instructions for them; elsewhere it has no effect. That is
+    /// quicker and about as good, but rounding makes a few grey levels of the result depend on the last bits of the input.
+    /// </summary>
+    public bool EightBit { get; init; }
+
     /// <summary>Takes samples as sRGB-encoded, and deblurs the light that they stand for.</summary>
     public bool LinearLight { get; init; }
 
@@ -52,7 +58,7 @@ public sealed record PlanOptions
     public int LargestPsf { get; init; }
 
     /// <summary>On the CPU, larger pictures go through the denoiser in tiles of about this side.</summary>
-    public int TileSize { get; init; } = 768;
+    public int TileSize { get; init; } = 896;
 
     /// <summary>In place of the model's, for tuning.</summary>
     internal Constants? Constants { get; init; }

@@ -106,6 +106,8 @@ internal sealed unsafe class GpuWorkspace : Workspace
 
     public override void Shrink(float threshold) => launcher.ForEach(count * FineArea, new ShrinkPixel(sizes, input, z, threshold));
 
+    public override void Loosen(float step) => launcher.ForEach(count * FineArea, new LoosenPixel(sizes, input, z, step));
+
     public override void End(bool takeDenoised)
     {
         var source = takeDenoised ? new RealPlanes(z, Layout.PaddedWidth, Layout.PaddedHeight) : X;
@@ -183,6 +185,7 @@ internal sealed unsafe class GpuWorkspace : Workspace
             Interpolate();
             Analyse(1, updateDual: false);
             Shrink(0);
+            Loosen(0);
             Solve(1);
             End(takeDenoised: false);
         }

@@ -107,6 +107,21 @@ internal readonly struct ShrinkPixel(Sizes sizes, ArrayView<float> input, ArrayV
     }
 }
 
+internal readonly struct LoosenPixel(Sizes sizes, ArrayView<float> input, ArrayView<float> z, float step) : IElementwise
+{
+    public void Apply(int index)
+    {
+        var at = new Place(index, sizes.FineWidth, sizes.FineHeight);
+        int row = at.Row / sizes.Scale - sizes.Top, column = at.Column / sizes.Scale - sizes.Left;
+        var isOutside = row < 0 || row >= sizes.Height || column < 0 || column >= sizes.Width;
+        for (var channel = 0; isOutside && channel < sizes.Channels; channel++)
+        {
+            var place = sizes.InOutput(at.Plane, channel, at.Row, at.Column);
+            z[place] += step * (input[sizes.InInput(at.Plane, channel, at.Row, at.Column)] - z[place]);
+        }
+    }
+}
+
 /// <summary>Puts the picture on the grid, guesses the samples around it, and gives each unknown sample its least value.</summary>
 internal readonly struct ExtendSample(Sizes sizes, ArrayView<float> observed, ArrayView<float> y, ArrayView<float> bounds, float ceiling) : IElementwise
 {

@@ -42,6 +42,8 @@ internal sealed unsafe class RealFft
     /// <summary>Of real planes and of spectral rows. A real plane holds zeros past its width.</summary>
     public int Pitch { get; }
 
+    public long SpectrumLength => (long)Blocks * Bands * Pitch;
+
     private static int Strip => 2 * Lanes.Count;
 
     private int Strips => Layout.RoundUp(Width, Strip) / Strip;
@@ -50,7 +52,9 @@ internal sealed unsafe class RealFft
 
     public Plane PlaneAt(float* origin) => new(origin, Width, Height, Pitch);
 
-    public Spectrum NewSpectrum(Arena arena) => new(arena.Take<Lanes>((long)Blocks * Bands * Pitch), Bands, Pitch);
+    public Spectrum NewSpectrum(Arena arena) => SpectrumAt(arena.Take<Lanes>(SpectrumLength));
+
+    public Spectrum SpectrumAt(Lanes* origin) => new(origin, Bands, Pitch);
 
     public void ForwardColumns(Plane plane, Spectrum spectrum) =>
         workers.For(Strips, (Fft: this, plane, spectrum), static (in job, strip, worker) => job.Fft.ForwardStrip(job.plane, job.spectrum, strip * Strip, worker));

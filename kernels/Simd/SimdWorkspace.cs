@@ -22,16 +22,16 @@ internal sealed unsafe class SimdWorkspace : Workspace
     public SimdWorkspace(Layout layout, Workers workers)
         : base(layout)
     {
-        Plane Tensor(int channels) => new(arena.Take<float>((long)channels * layout.PaddedArea), layout.FineWidth, layout.PaddedHeight, layout.PaddedWidth);
+        Plane Tensor(float* origin) => new(origin, layout.FineWidth, layout.PaddedHeight, layout.PaddedWidth);
 
         this.workers = workers;
-        solver = new SpectralSolver(layout, workers, arena);
+        solver = new SpectralSolver(layout, workers, arena, spareFloats: (layout.Channels + 1L) * layout.PaddedArea);
         planes = arena.Take<float>((long)layout.Planes * layout.RestoredArea);
         x = solver.Fine.NewPlane(arena);
         y = solver.Coarse.NewPlane(arena);
-        input = Tensor(layout.Channels + 1);
-        z = Tensor(layout.Channels);
-        u = Tensor(layout.HasDual ? layout.Channels : 0);
+        input = Tensor(solver.Spare);
+        z = Tensor(arena.Take<float>(layout.Channels * layout.PaddedArea));
+        u = Tensor(arena.Take<float>(layout.HasDual ? layout.Channels * layout.PaddedArea : 0));
 
         // x is free between the prior's transform and the end of a solve.
         unseen = layout.IsOpen ? new UnseenSamples(layout, solver, y, solver.Coarse.PlaneAt(x.Origin), arena) : null;
@@ -76,11 +76,31 @@ internal sealed unsafe class SimdWorkspace : Workspace
             {
                 PaddedRow(input, x.Height - 1).CopyTo(PaddedRow(input, row));
             }
+            else
+            {
+                PaddedRow(input, row).Clear();
+                PaddedRow(input.Channel(1), row).Clear();
+            }
         }
     }
 
     public override void Shrink(float threshold) =>
         workers.For(x.Height, (Self: this, threshold), static (in job, row, _) => job.Self.ShrinkRow(row, job.threshold));
+
+    public override void Loosen(float step)
+    {
+        var (left, top) = (Layout.Left * Layout.Scale, Layout.Top * Layout.Scale);
+        for (var index = 0; index < Layout.Channels * x.Height; index++)
+        {
+            var (channel, row) = Math.DivRem(index, x.Height);
+            Span<float> analysed = input.Channel(channel)[row], prior = z.Channel(channel)[row];
+            var right = row >= top && row < top + Layout.RestoredHeight ? left + Layout.RestoredWidth : left;
+            for (var j = left == 0 ? right : 0; j < prior.Length; j = j + 1 == left ? right : j + 1)
+            {
+                prior[j] += step * (analysed[j] - prior[j]);
+            }
+        }
+    }
 
     public override void End(bool takeDenoised)
     {
@@ -195,9 +215,9 @@ internal sealed unsafe class SimdWorkspace : Workspace
             TensorPrimitives.Subtract(analysed, dual, analysed);
         }
 
-        if (Layout.Channels == 1)
+        for (var channel = 0; channel < Layout.Channels; channel++)
         {
-            PaddedRow(input, row)[x.Width..].Fill(input[row][^1]);
+            PaddedRow(input.Channel(channel), row)[x.Width..].Fill(Layout.Channels == 1 ? input[row][^1] : 0);
         }
 
         PaddedRow(input.Channel(Layout.Channels), row).Fill(sigma);

@@ -22,14 +22,16 @@ internal sealed unsafe class SpectralSolver
     private readonly float* horizontalLaplacian;
     private float leastEnergy;
 
-    public SpectralSolver(Layout layout, Workers workers, Arena arena)
+    public SpectralSolver(Layout layout, Workers workers, Arena arena, long spareFloats)
     {
         (this.workers, scale, isGradient, isOpen) = (workers, layout.Scale, layout.Channels == 2, layout.IsOpen);
         Fine = new RealFft(layout.FineWidth, layout.FineHeight, scale, workers, arena);
         Coarse = scale == 1 ? Fine : new RealFft(layout.CoarseWidth, layout.CoarseHeight, 1, workers, arena);
         transfer = Fine.NewSpectrum(arena);
-        unknown = Fine.NewSpectrum(arena);
-        data = Coarse.NewSpectrum(arena);
+        var spare = arena.Take<Lanes>(Math.Max(Fine.SpectrumLength + Coarse.SpectrumLength, spareFloats / (2 * Lanes.Count) + 1));
+        Spare = (float*)spare;
+        unknown = Fine.SpectrumAt(spare);
+        data = isOpen ? Coarse.SpectrumAt(spare + Fine.SpectrumLength) : Coarse.NewSpectrum(arena); // a periodic Y lasts from solve to solve
         energy = arena.Take<Vector<float>>((long)Coarse.Blocks * Coarse.Width);
         verticalLaplacian = arena.Take<Vector<float>>(Fine.Blocks * scale);
         horizontalLaplacian = arena.Take<float>(Fine.Width);
@@ -47,6 +49,9 @@ internal sealed unsafe class SpectralSolver
 
     public RealFft Fine { get; }
     public RealFft Coarse { get; }
+
+    /// <summary>Memory that a solve overwrites, and that is the caller's between solves.</summary>
+    public float* Spare { get; }
 
     public void SetPsf(Plane placed)
     {

@@ -11,6 +11,7 @@ import torch
 from .drunet import DruNet, from_published
 from .export import export
 from .photographs import Photographs
+from .quantise import calibrate
 from .recipes import RECIPES
 from .run import Run
 
@@ -25,12 +26,15 @@ def train(arguments: argparse.Namespace) -> None:
     held_out = arguments.validate and Photographs(arguments.validate, VALIDATION_SIZE)
     constants = json.loads(arguments.constants.read_text()) if arguments.constants else None
 
-    run.train(Photographs(arguments.data, run.recipe.patch + 1), checkpoint, arguments.steps, arguments.minutes)
+    photographs = Photographs(arguments.data, run.recipe.patch + 1)
+    run.train(photographs, checkpoint, arguments.steps, arguments.minutes)
     print(f"{run.step} steps in {run.seconds / 60:.1f} min")
     if held_out:
         print(", ".join(f"{name}: {score:.2f} dB" for name, score in run.validate(held_out, VALIDATION_SIZE).items()))
     metadata = run.task.metadata() | ({"apnp.constants": json.dumps(constants)} if constants else {})
     export(run.task.network, metadata, arguments.output)
+    if arguments.int8:
+        export(run.task.network, metadata, arguments.int8, calibrate(run.task, photographs))
 
 
 def convert(arguments: argparse.Namespace) -> None:
@@ -51,6 +55,7 @@ def parser() -> argparse.ArgumentParser:
     command.add_argument("--constants", type=Path, help="a JSON file of tuned constants, for the model's metadata")
     command.add_argument("--seed", type=int, default=1)
     command.add_argument("-o", "--output", type=Path, required=True, help="the ONNX file to write")
+    command.add_argument("--int8", type=Path, help="another ONNX file to write, of a compact network in 8 bits")
     length = command.add_mutually_exclusive_group()
     length.add_argument("--steps", type=int, help="default: the recipe's")
     length.add_argument("--minutes", type=float, help="of processor time, in place of a count of steps")

@@ -12,6 +12,7 @@ from torch import Tensor, nn
 
 from .drunet import DruNet
 from .network import REACH, STRIDE, Prior
+from .quantise import Ranges, Rewriter
 
 METADATA_FORMAT = "1"
 
@@ -28,7 +29,8 @@ class Contract(nn.Module):
         return (clean, features) if memory else clean
 
 
-def export(network: Prior | DruNet, metadata: dict[str, str], path: Path) -> None:
+def export(network: Prior | DruNet, metadata: dict[str, str], path: Path, ranges: Ranges | None = None) -> None:
+    """With the `ranges` of its activations, the model is written in 8 bits."""
     examples = [torch.ones(1, network.channels + 1, 16, 16)]
     inputs, outputs = ["noisy"], ["clean"]
     channels = [network.channels]
@@ -52,6 +54,8 @@ def export(network: Prior | DruNet, metadata: dict[str, str], path: Path) -> Non
     model = onnx.load_from_string(file.getvalue())
     for output, count in zip(model.graph.output, channels):
         output.type.tensor_type.shape.dim[1].dim_value = count
+    if ranges:
+        Rewriter(model, ranges).rewrite()
     onnx.helper.set_model_props(model, metadata)
     onnx.checker.check_model(model)
 

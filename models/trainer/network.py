@@ -8,7 +8,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 STRIDE = 2  # of the first layer, so that no work is done at full resolution
-REACH = 32  # pixels of overlap at which tiles agree with one whole pass
+REACH = 40  # pixels of overlap at which tiles agree with one whole pass
 
 
 @dataclass(frozen=True)

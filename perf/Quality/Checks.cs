@@ -24,6 +24,7 @@ internal static class Checks
         ["highlights"] = Highlights,
         ["colour"] = Colour,
         ["tiles"] = Tiles,
+        ["int8"] = EightBit,
     };
 
     public static void Print(Data data, string[] names)
@@ -40,7 +41,7 @@ internal static class Checks
         var shots = Enumerable.Range(1, 8).Select(number => (Path: data.Capture($"shaken-{number}"), Psf: PsfFile.Read(data.Capture($"psf-{number}")))).ToList();
         yield return ["captures, default flags", "PSNR", "noise used"];
         yield return ["input", $"{shots.Average(shot => Alignment.Psnr(Protocol.ReadSharp(shot.Path), sharp)):0.00}", ""];
-        foreach (var method in Environment.GetEnvironmentVariable("QUICK") is null ? Compared : [Method.ApnpFast])
+        foreach (var method in Compared)
         {
             var results = shots.ConvertAll(shot => data.RestoreFile(shot.Path, shot.Psf, new() { Method = method }));
             yield return [method.Name(), $"{results.Average(result => Alignment.Psnr(result.Restored, sharp)):0.00}", $"{results.Min(result => result.Noise):0.0} to {results.Max(result => result.Noise):0.0}"];
@@ -75,7 +76,7 @@ internal static class Checks
     {
         static double Rim(Grey picture) => (picture.Values.Sum(value => (double)value) - picture.WithoutBorder(3).Values.Sum(value => (double)value)) / (6 * (picture.Width + picture.Height) - 36);
 
-        yield return ["real borders", "PSNR, open", "without 20 pixels", "worst mean error of the rim", "FFT share"];
+        yield return ["real borders", "PSNR, open", "without 20 pixels", "worst mean error of the rim"];
         foreach (var (name, psfs, scale, noise) in new[] { ("Gaussians", data.Gaussians, 1, 2.55f), ("Gaussians", data.Gaussians, 2, 0f), ("motion", data.Motions, 1, 2.55f), ("motion", data.Motions, 1, 0.5f) })
         {
             var runs = data.Problems(psfs, scale, noise, side: 320, count: 12).Select(problem => Data.WithRealBorders(problem, 24 / scale))
@@ -84,7 +85,7 @@ internal static class Checks
             [
                 $"{name}, scale {scale}, noise {noise}", $"{runs.Average(run => Metrics.Psnr(run.Result.Restored, run.Sharp)):0.00}",
                 $"{runs.Average(run => Metrics.Psnr(run.Result.Restored.WithoutBorder(20), run.Sharp.WithoutBorder(20))):0.00}",
-                $"{runs.Max(run => Math.Abs(Rim(run.Result.Restored) - Rim(run.Sharp))):0.0}", $"{runs.Average(run => run.Result.Report.Fft / run.Result.Report.Elapsed):0%}",
+                $"{runs.Max(run => Math.Abs(Rim(run.Result.Restored) - Rim(run.Sharp))):0.0}",
             ];
         }
     }
@@ -194,6 +195,16 @@ internal static class Checks
                 return Restore(256).Zip(Restore(1024), (a, b) => Math.Abs(a - b)).Max();
             });
             yield return [$"{name}, scale {scale}, noise {noise}", $"{worst:0.00}"];
+        }
+    }
+
+    private static IEnumerable<string[]> EightBit(Data data)
+    {
+        yield return ["PSNR", "float", "--int8"];
+        foreach (var (name, psfs, scale, noise) in new[] { ("Gaussians", data.Gaussians, 1, 0f), ("Gaussians", data.Gaussians, 1, 7.65f), ("Gaussians", data.Gaussians, 3, 0f), ("motion", data.Motions, 1, 2.55f) })
+        {
+            var problems = data.Problems(psfs, scale, noise, side: 240, count: 16);
+            yield return [$"{name}, scale {scale}, noise {noise}", $"{data.MeanPsnr(problems, Periodic):0.00}", $"{data.MeanPsnr(problems, Periodic with { EightBit = true }):0.00}"];
         }
     }
 

@@ -6,7 +6,7 @@ namespace Apnp.Perf.Speed;
 
 /// <summary>Each step of the loop on each device that works here, at 256 × 256.</summary>
 [MemoryDiagnoser]
-public class KernelBenchmarks
+public class KernelBenchmarks : IDisposable
 {
     private const int Side = 256;
 
@@ -38,7 +38,11 @@ public class KernelBenchmarks
     }
 
     [GlobalCleanup]
-    public void Free() => Array.ForEach<IDisposable>([periodic, enlarging, open, engine], each => each.Dispose());
+    public void Dispose()
+    {
+        Array.ForEach<IDisposable>([periodic, enlarging, open, engine], each => each.Dispose());
+        GC.SuppressFinalize(this);
+    }
 
     [Benchmark(Description = "D")]
     public void Analyse() => Finish(periodic, static workspace => workspace.Analyse(0.1f, updateDual: false));

@@ -98,10 +98,11 @@ internal sealed class Ratios : IDisposable
         DruNet.Write(model);
         var dpir = Frame(481, 321, new() { ModelPath = model, Iterations = 1, Boundary = Boundary.Periodic });
         var (fast, shaken, picture) = (Frame(481, 321, new()), Frame(481, 321, new(), "motion:21,30"), Save(481, 321, 1));
+        var eightBit = Frame(481, 321, new() { EightBit = true });
         double MedianOf(Func<Report> frame) => InTurns(3, () => frame().Elapsed.TotalSeconds)[0];
 
-        var times = InTurns(5, () => 24 * dpir().Denoiser.TotalSeconds, () => MedianOf(fast), () => Restore(picture).Number("seconds"), () => MedianOf(shaken));
-        foreach (var (index, what) in new[] { (1, "planned"), (2, "one-off command"), (3, "planned, 21-pixel motion") })
+        var times = InTurns(5, () => 24 * dpir().Denoiser.TotalSeconds, () => MedianOf(fast), () => Restore(picture).Number("seconds"), () => MedianOf(shaken), () => MedianOf(eightBit));
+        foreach (var (index, what) in new[] { (1, "planned"), (2, "one-off command"), (3, "planned, 21-pixel motion"), (4, "planned, --int8") })
         {
             yield return Row.AtLeast($"DPIR over apnp-fast, {what}", times[0] / times[index], 200, $"{times[0]:0.0} s, {times[index] * 1000:0} ms");
         }

@@ -84,13 +84,13 @@ public class PictureFileTests : InFolder
     }
 
     [Test]
-    public void ARotatedPhotoComesOutUprightWithItsPsfAsShown([Values("png", "tif")] string extension)
+    public void ARotatedPhotoComesOutUprightWithItsPsfAsShown([Values("png", "tif", "webp")] string extension)
     {
         using Image upright = Vips(SaveBlurred("upright.png")), stored = upright.Rot270(), tagged = stored.Mutate(image => image.Set(GValue.GIntType, "orientation", 6));
-        tagged.WriteToFile($"turned.{extension}");
+        tagged.WriteToFile($"turned.{extension}", extension == "webp" ? new VOption { ["lossless"] = true } : null);
         Succeeds("restore upright.png -o a.png --psf motion:5,20");
         Succeeds($"restore turned.{extension} -o b.{extension} --psf motion:5,20");
-        Assert.That(Load($"b.{extension}").Distance(Load("a.png")), Is.Zero);
+        Assert.That(PictureReader.Read($"b.{extension}").Plane(0, 0), Is.EqualTo(Load("a.png").Floats()));
     }
 
     [Test]

@@ -10,6 +10,7 @@ namespace Apnp.Tests.Kernels;
 public class FftTests(Backend backend)
 {
     internal static readonly Backend[] All = Enum.GetValues<Backend>();
+    private static readonly Dictionary<(int, int), Func<int, int, Complex>> Expected = [];
 
     [Test]
     public void MatchesTheDirectDftAtEveryLengthUpTo130()
@@ -31,7 +32,7 @@ public class FftTests(Backend backend)
     {
         var plane = Grid.Random(width, height, width + height);
         var (spectrum, back) = device is GpuDevice gpu ? OnGpu(gpu, plane) : OnCpu(plane);
-        var expected = Direct(plane);
+        var expected = Expected.TryGetValue((width, height), out var known) ? known : Expected[(width, height)] = Direct(plane);
         var worst = spectrum.Max(entry => (entry.Value - expected(entry.K, entry.L)).Magnitude / (width * height * (entry.K + entry.L == 0 ? 1 : 1 / Math.Sqrt(width * height))));
         Assert.That(spectrum, Has.Count.GreaterThan(width * height / 2));
         Assert.That(worst, Is.LessThan(3e-5), $"{width} × {height}");

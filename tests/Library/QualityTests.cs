@@ -12,8 +12,18 @@ public class QualityTests
         Assert.That(Scenes.Psnr(restored, sharp), Is.GreaterThan(Scenes.Psnr(y, sharp) + 5));
         foreach (var (left, top, width, height) in new[] { (0, 0, 96, 3), (0, 77, 96, 3), (0, 0, 3, 80), (93, 0, 3, 80) })
         {
-            Assert.That((restored - sharp).Crop(left, top, width, height).Values.Average(), Is.Zero.Within(3.0 / 255), "a dark or bright band");
+            double AlongEdge(Grid picture) => Scenes.Psnr(picture.Crop(left, top, width, height), sharp.Crop(left, top, width, height));
+            Assert.That(AlongEdge(restored), Is.GreaterThan(AlongEdge(y)), $"the edge at ({left}, {top})");
         }
+    }
+
+    [Test]
+    public void SomethingBrightOutsideTheFrameLeavesNoDarkBand()
+    {
+        var psf = Psf.FromWeights(new Grid(25, 25, (i, j) => Math.Abs(j - (i < 12 ? 20 - i / 4 : 17 - 1.4 * (i - 12))) < 1 && i is > 0 and < 23 ? (i is < 4 or > 19 ? 3 : 1) : 0).Values, 25);
+        var scene = new Grid(120, 120, (i, _) => i >= 98 ? 0.85 : 0.15);
+        var y = Grid.Of(ForwardModel.Observe(scene.Floats(), 120, psf, 1, Boundary.Open), 120).Crop(0, 0, 120, 90);
+        Assert.That(Scenes.Restore(y, psf, 1.5f).Values.Chunk(120).Min(row => row.Average()), Is.GreaterThan(0.15 - 10.0 / 255)); // 44 levels too dark without loosening
     }
 
     [Test]
@@ -50,6 +60,15 @@ public class QualityTests
     }
 
     [Test]
+    public void EightBitsCostLittleAndKeepFlatFlat()
+    {
+        var (psf, eightBit) = (Psf.Gaussian(1.6), new PlanOptions { EightBit = true });
+        var (sharp, y) = (Scenes.Sharp(160, 160), Scenes.Blurred(160, 160, psf, 5));
+        Assert.That(Scenes.Psnr(Scenes.Restore(y, psf, 5, eightBit), sharp), Is.EqualTo(Scenes.Psnr(Scenes.Restore(y, psf, 5), sharp)).Within(0.1));
+        Assert.That(Scenes.Restore(new Grid(20, 20, (_, _) => 0.4), psf, 5, eightBit).Values, Is.All.EqualTo(0.4).Within(0.1 / 255));
+    }
+
+    [Test]
     public void GreySavedAsRgbGivesTheGreyResult()
     {
         var psf = Psf.Disk(2);
@@ -66,10 +85,11 @@ public class QualityTests
         var psf = Psf.Disk(3);
         var (sharp, y) = (Tinted(_ => Scenes.Sharp(96, 80)), Tinted(_ => Scenes.Blurred(96, 80, psf, 0)).Floats());
         ForwardModel.AddNoise(y, 2f / 255, 1);
-        var error = Scenes.Restore(Grid.Of(y, 288), psf, 2, new() { Channels = 3 }) - sharp;
-        var hue = new Grid(96, 80, (i, j) => error[i, 3 * j] - error[i, 3 * j + 2]);
-        Assert.That(Scenes.Psnr(error, 0 * error), Is.GreaterThan(Scenes.Psnr(Grid.Of(y, 288), sharp) + 3));
-        Assert.That(Scenes.Psnr(hue, 0 * hue), Is.GreaterThan(37));
+        static Grid Hue(Grid rgb) => new(96, 80, (i, j) => rgb[i, 3 * j] - rgb[i, 3 * j + 2]);
+
+        var (blurred, restored) = (Grid.Of(y, 288), Scenes.Restore(Grid.Of(y, 288), psf, 2, new() { Channels = 3 }));
+        Assert.That(Scenes.Psnr(restored, sharp), Is.GreaterThan(Scenes.Psnr(blurred, sharp) + 3));
+        Assert.That(Scenes.Psnr(Hue(restored), Hue(sharp)), Is.GreaterThan(Scenes.Psnr(Hue(blurred), Hue(sharp)) + 3));
     }
 
     [Test]

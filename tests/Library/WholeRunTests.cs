@@ -1,16 +1,12 @@
 namespace Apnp.Tests.Library;
 
-public class WholeRunTests : InFolder
+public sealed class WholeRunTests : InFolder, IDisposable
 {
     private static readonly Method[] PaperMethods = [Method.ApnpHqs, Method.ApnpAdmm, Method.Dpir, Method.PnpAdmm];
     private static readonly Psf Lopsided = Psf.FromWeights(Reference.AsymmetricPsf(4, 3, 1).Values, 4);
-    private Engine emulated = null!;
+    private readonly Engine emulated = new(new() { Device = Device.Emulated, Threads = 1 });
 
-    [OneTimeSetUp]
-    public void Open() => emulated = new(new() { Device = Device.Emulated, Threads = 1 });
-
-    [OneTimeTearDown]
-    public void Close() => emulated.Dispose();
+    public void Dispose() => emulated.Dispose();
 
     [Test]
     public void ThePapersMethodsMatchTheReference([ValueSource(nameof(PaperMethods))] Method method, [Values(1, 2, 3)] int scale, [Values(0, 7.65f)] float noise)
@@ -62,6 +58,14 @@ public class WholeRunTests : InFolder
         var together = Scenes.Restore(batch, Lopsided, 2, new() { Channels = 3, Frames = 2, Scale = 2 }, device == Device.Cpu ? null : emulated);
         Grid Alone(int left) => Scenes.Restore(Frame(left), Lopsided, 2, new() { Channels = 3, Scale = 2 });
         Assert.That(together.Distance(new Grid(78, 36, [.. Alone(170).Values, .. Alone(220).Values])), Is.LessThan(1e-3));
+    }
+
+    [Test]
+    public void ALongShakeIsLoosenedAlikeOnBothBackEnds()
+    {
+        var psf = Psf.Motion(27, 20);
+        var y = Scenes.Blurred(21, 13, psf, 3);
+        Assert.That(Scenes.Restore(y, psf, 3, engine: emulated).Distance(Scenes.Restore(y, psf, 3)), Is.LessThan(1e-3));
     }
 
     [Test]

@@ -2,7 +2,6 @@ using Apnp.Interop;
 using Apnp.Kernels;
 using Apnp.Kernels.Gpu;
 using Apnp.Kernels.Simd;
-using ILGPU;
 using ILGPU.Runtime.OpenCL;
 
 namespace Apnp.Tests.Support;

@@ -62,7 +62,7 @@ internal static class TinyModels
 
     public static Action<ModelProto> WithMetadata(string key, string value) => model => model.MetadataProps.Add(new StringStringEntryProto { Key = key, Value = value });
 
-    private static NodeProto Node(string operation, string output, params string[] inputs) => new() { OpType = operation, Input = { inputs }, Output = { output } };
+    public static NodeProto Node(string operation, string output, params string[] inputs) => new() { OpType = operation, Input = { inputs }, Output = { output } };
 
     private static ValueInfoProto Tensor(string name, int channels)
     {

@@ -26,14 +26,29 @@ internal static class Tables
 
     public static string Csv(Summary[] summaries) => Csv(summaries.Select(row => new
     {
-        method = row.Method, scale = row.Scale, noise = row.Noise, count = row.Count, psnr = row.Psnr, ssim = row.Ssim, seconds = row.Seconds,
-        paper_method = row.Paper?.Method, paper_psnr = row.Paper?.Psnr, paper_ssim = row.Paper?.Ssim,
+        method = row.Method,
+        scale = row.Scale,
+        noise = row.Noise,
+        count = row.Count,
+        psnr = row.Psnr,
+        ssim = row.Ssim,
+        seconds = row.Seconds,
+        paper_method = row.Paper?.Method,
+        paper_psnr = row.Paper?.Psnr,
+        paper_ssim = row.Paper?.Ssim,
     }));
 
     public static string Csv(Score[][] scores) => Csv(scores.SelectMany(cell => cell).Select(row => new
     {
-        picture = AsText(row.Picture), psf = AsText(row.Psf), method = row.Method, ran_as = row.RanAs, scale = row.Scale, noise = row.Noise,
-        psnr = row.Psnr, ssim = row.Ssim, seconds = row.Seconds,
+        picture = AsText(row.Picture),
+        psf = AsText(row.Psf),
+        method = row.Method,
+        ran_as = row.RanAs,
+        scale = row.Scale,
+        noise = row.Noise,
+        psnr = row.Psnr,
+        ssim = row.Ssim,
+        seconds = row.Seconds,
     }));
 
     /// <summary>A spreadsheet would run a name that starts like a formula. CsvHelper's own guard would also catch negative numbers.</summary>

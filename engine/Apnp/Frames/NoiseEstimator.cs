@@ -47,7 +47,7 @@ internal sealed class NoiseEstimator
         var count = Survey(plane, width, clippedAt);
         count = count >= 16 ? count : Survey(plane, width, float.NaN);
         activities.AsSpan(0, count).Sort(powers.AsSpan(0, count));
-        var quietest = Math.Clamp(count / 10, Math.Min(count, 40), count);
+        var quietest = Math.Clamp(count / 30, Math.Min(count, 40), count);
         var sum = 0f;
         foreach (var power in powers.AsSpan(0, quietest))
         {

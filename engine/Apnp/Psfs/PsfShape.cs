@@ -28,7 +28,9 @@ internal sealed class PsfShape
         }
 
         (SpanX, SpanY) = (Span(byColumn), Span(byRow));
-        Warnings = [.. OffCentre(weights, width, right, down), .. Background(weights, width)];
+        Spread = Math.Sqrt(Math.Max(weights.Select((weight, index) =>
+            weight * (Math.Pow(index % width - width / 2 - right, 2) + Math.Pow(index / width - height / 2 - down, 2))).Sum(), 0));
+        Warnings = [.. OffCentre(right, down), .. Background(weights, width)];
     }
 
     /// <summary>Σ h².</summary>
@@ -41,6 +43,9 @@ internal sealed class PsfShape
     public int SpanX { get; }
 
     public int SpanY { get; }
+
+    /// <summary>The root-mean-square distance of the light from its centre of mass.</summary>
+    public double Spread { get; }
 
     public IReadOnlyList<string> Warnings { get; }
 
@@ -56,11 +61,9 @@ internal sealed class PsfShape
     }
 
     /// <summary>A shake's centre of mass wanders within its own spread; only more than that is a fault.</summary>
-    private static IEnumerable<string> OffCentre(float[] weights, int width, double right, double down)
+    private IEnumerable<string> OffCentre(double right, double down)
     {
-        var variance = weights.Select((weight, index) =>
-            weight * (Math.Pow(index % width - width / 2 - right, 2) + Math.Pow(index / width - weights.Length / width / 2 - down, 2))).Sum();
-        if (right * right + down * down > Math.Max(4, 1.5 * variance))
+        if (double.Hypot(right, down) > Math.Max(2, 1.25 * Spread))
         {
             yield return Invariant(
                 $"the PSF is off centre by ({right:0.#}, {down:0.#}) pixels, so the result will be shifted as far the other way; centre it on index size / 2");

@@ -9,8 +9,8 @@ internal static class Grids
     /// <summary>Pixels of margin besides the PSF's own. More gained nothing.</summary>
     private const int Slack = 4;
 
-    /// <summary>Measured: the CPU's buffers for an open grid, without the planes themselves.</summary>
-    private const int BytesPerPixel = 56;
+    /// <summary>The CPU's buffers for an open grid, with apnp-fast's memory and without the planes themselves.</summary>
+    private const int BytesPerPixel = 50;
 
     /// <summary>An open grid has room for the PSF, so that no seen sample depends on the far side of the picture.</summary>
     public static Layout Choose(int width, int height, Psf psf, Variant variant, PlanOptions options)

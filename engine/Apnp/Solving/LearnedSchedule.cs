@@ -10,6 +10,9 @@ internal sealed class LearnedSchedule : Schedule
     private const int Features = 4;
     private const float RoundingVariance = 1f / 12;
 
+    /// <summary>Below this, loosening costs the rim of an ordinary picture more than it can save.</summary>
+    private const double FarSpread = 7;
+
     private readonly Layer hidden;
     private readonly Layer output;
     private readonly int scale;
@@ -33,7 +36,7 @@ internal sealed class LearnedSchedule : Schedule
         var shape = psf.Shape;
         hidden.Apply([MathF.Log(variance) / 4, scale - 2, (float)Math.Log(shape.Energy) / 2 + 1.5f, (float)Math.Log(shape.GradientEnergy / shape.Energy) / 2], MathF.Tanh);
         output.Apply(hidden.Values, MathF.Exp);
-        StartAlpha = variance * output.Values[0];
+        (StartAlpha, ReachesFar) = (variance * output.Values[0], shape.Spread > FarSpread);
         for (var t = 0; t < Steps.Length; t++)
         {
             Steps[t] = new Step(output.Values[1 + Steps.Length + t], variance * output.Values[1 + t]);

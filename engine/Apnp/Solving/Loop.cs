@@ -14,6 +14,13 @@ namespace Apnp.Solving;
 /// </summary>
 internal static class Loop
 {
+    /// <summary>
+    /// A long shake sweeps in things from well outside the frame. A start that is as smooth out there as inside explains a bright
+    /// one by a dark band along the edge, and the denoiser keeps that. Letting z follow D x outside weakens the prior there; these
+    /// steps are the reciprocals of Chebyshev's nodes on [0.07, 1], and do in three solves what plain ones do in ten.
+    /// </summary>
+    private static ReadOnlySpan<float> LooseningSteps => [7.56f, 1.87f, 1.07f];
+
     /// <summary>Restores the planes that the workspace has begun. Without a denoiser, the prior is total variation.</summary>
     public static void Run(Workspace workspace, Variant variant, Schedule schedule, IBoundDenoiser? denoiser, Tracker tracker)
     {
@@ -27,6 +34,12 @@ internal static class Loop
         if (schedule.StartAlpha is { } startAlpha)
         {
             Solve(startAlpha);
+            foreach (var step in schedule.ReachesFar && workspace.Layout.IsOpen ? LooseningSteps : [])
+            {
+                workspace.Analyse(0, updateDual: false);
+                workspace.Loosen(step);
+                Solve(startAlpha);
+            }
         }
         else
         {

@@ -1,3 +1,5 @@
+using System.Runtime.Intrinsics.Arm;
+using System.Runtime.Intrinsics.X86;
 using Apnp.Interop;
 using Microsoft.ML.OnnxRuntime;
 
@@ -7,6 +9,9 @@ namespace Apnp.Solving;
 internal sealed class ModelStore(int threads, SharedCudaContext? cuda) : IDisposable
 {
     private readonly Dictionary<string, OnnxModel> loaded = [];
+
+    /// <summary>Without VNNI, ONNX Runtime's 8-bit sums can saturate. .NET has no flag for its AVX-512 form, so VBMI, which came with it, stands in.</summary>
+    public bool RunsEightBit => cuda is null && (AvxVnni.IsSupported || Avx512Vbmi.IsSupported || Dp.IsSupported);
 
     public OnnxModel BuiltIn(string name) => Load(name, $"the built-in model '{name}'", options =>
     {

@@ -68,6 +68,7 @@ internal sealed record Recipe(Variant Variant, OnnxModel? Model, Schedule Luma, 
     {
         var own = options.ModelPath is null ? null : models.Open(options.ModelPath);
         var isHandover = variant.Method == Method.ApnpHqs && options.Method != Method.ApnpHqs && !IsPlain(options, own);
-        return own is not null && !isHandover ? own : models.BuiltIn(variant.Method == Method.ApnpFast ? "fast" : variant.Channels == 2 ? "gradient" : "image");
+        var fast = options.EightBit && models.RunsEightBit ? "fast-int8" : "fast";
+        return own is not null && !isHandover ? own : models.BuiltIn(variant.Method == Method.ApnpFast ? fast : variant.Channels == 2 ? "gradient" : "image");
     }
 }

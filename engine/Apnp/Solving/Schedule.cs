@@ -11,6 +11,9 @@ internal abstract class Schedule(int iterations)
     /// <summary>If set, x starts as the x-update with z = 0 and this α, and not as the cubic.</summary>
     public float? StartAlpha { get; protected set; }
 
+    /// <summary>Whether the PSF is long enough for that start to need loosening outside the picture.</summary>
+    public bool ReachesFar { get; protected set; }
+
     /// <summary>The noise level is on the 0–255 scale.</summary>
     public abstract void Prepare(float noise, Psf psf);
 }

@@ -1,0 +1,29 @@
+#!/usr/bin/env pwsh
+<#
+.SYNOPSIS
+Builds, tests, packs or benchmarks Apnp. Without PowerShell: dotnet tool restore, then dotnet pwsh build.ps1 TASK.
+#>
+param(
+    [ValidateSet('build', 'test', 'pack', 'bench')] [string] $Task = 'build',
+    [Parameter(ValueFromRemainingArguments)] [string[]] $Rest = @()
+)
+
+$ErrorActionPreference = 'Stop'
+$PSNativeCommandUseErrorActionPreference = $true
+$env:ORT_DISABLE_TELEMETRY = '1'
+$solution = Join-Path $PSScriptRoot 'Engine.sln'
+$feed = Join-Path $PSScriptRoot 'artifacts/packages'
+
+switch ($Task) {
+    'build' { dotnet build $solution -c Release @Rest }
+    'test' { dotnet test $solution @Rest }
+    'bench' { dotnet run --project (Join-Path $PSScriptRoot 'perf') -c Release -- ratios @Rest }
+    'pack' {
+        foreach ($project in 'engine/Apnp.Cli', 'kernels', 'interop', 'engine/Apnp', 'engine/packages/Apnp.Cpu', 'engine/packages/Apnp.Cuda') {
+            dotnet pack (Join-Path $PSScriptRoot $project) -o $feed @Rest
+        }
+
+        # In a folder of its own, so that nothing of the CUDA flavour is left in it.
+        dotnet pack (Join-Path $PSScriptRoot 'engine/Apnp.Cli') -o $feed -p:Flavour=cpu --artifacts-path (Join-Path $PSScriptRoot 'artifacts/cpu') @Rest
+    }
+}
