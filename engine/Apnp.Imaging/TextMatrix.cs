@@ -64,16 +64,17 @@ internal static partial class TextMatrix
         }
     }
 
-    /// <summary>Lines above and below the numbers. One that is as long as a row and mostly numbers is a row with a mistake in it.</summary>
+    /// <summary>Lines above and below the numbers. One that has nearly a row's numbers, and little else, is a row with a mistake in it.</summary>
     private static List<Row> WithoutTitles(List<Row> rows)
     {
         static int Numbers(Row row) => row.Cells.Count(cell => Number(cell) is not null);
         static bool HasWords(Row row) => row.Cells.Any(cell => cell.Length > 0 && Number(cell) is null);
 
         var width = rows.Find(row => !HasWords(row))?.Cells.Length;
-        bool IsTitle(Row row) => HasWords(row) && (2 * Numbers(row) <= row.Cells.Length || (width is not null && row.Cells.Length != width));
+        bool IsNearlyARow(Row row) => Numbers(row) > 0 && !(Numbers(row) + 1 < width) && (row.Cells.Length == width || 2 * Numbers(row) > row.Cells.Length);
+        bool IsTitle(Row row) => HasWords(row) && !IsNearlyARow(row);
 
-        return [.. rows.SkipWhile(IsTitle).Reverse().SkipWhile(row => Numbers(row) == 0 || (IsTitle(row) && row.Cells.Length != width)).Reverse()];
+        return [.. rows.SkipWhile(IsTitle).Reverse().SkipWhile(IsTitle).Reverse()];
     }
 
     /// <summary>A data frame's column numbers and index, and a spreadsheet's empty first columns.</summary>
@@ -101,7 +102,8 @@ internal static partial class TextMatrix
 
     private static string Shortened(string cell) => string.Concat(cell.Take(24).Select(letter => char.IsControl(letter) ? '?' : letter));
 
-    [GeneratedRegex(@"^\s*(%|//).*|(^|\s)#.*|\s//.*")]
+    /// <summary>A spreadsheet's error, such as #DIV/0!, is a bad cell and no comment.</summary>
+    [GeneratedRegex(@"^\s*(%|//).*|(^|\s)#(?!N/A|[A-Z/0]+[!?]).*|\s//.*")]
     private static partial Regex Comment();
 
     [GeneratedRegex(@"""\s*([-+0-9.,eE]+)\s*""")]

@@ -40,10 +40,9 @@ def shake(random: np.random.Generator, extent: float) -> Plane:
 
 def draw(random: np.random.Generator, scale: int) -> Plane:
     kind = random.random()
-    if kind < 0.04:
-        return gaussian(*[random.uniform(0.2, 0.6)] * 2, 0)
     if kind < 0.40:
-        return gaussian(*[random.uniform(0.55, 2.4)] * 2, 0)
+        sigma = random.uniform(0.2, 0.6) if kind < 0.04 else random.uniform(0.55, 2.4)
+        return gaussian(sigma, sigma, 0)
     if kind < (0.72 if scale == 1 else 0.88):
         return gaussian(random.uniform(1.2, 4.0), random.uniform(0.7, 2.8), random.uniform(0, np.pi))
     if kind < (0.79 if scale == 1 else 0.93):

@@ -77,7 +77,7 @@ class Rewriter:
     def activation(self, name: str) -> list[str]:
         low, high = self.ranges[name]
         scale = np.array((high - low) / 255, np.float32)
-        return [self.constant(f"{name}.scale", scale), self.constant(f"{name}.zero", np.array(round(-low / scale), np.uint8))]
+        return [self.constant(f"{name}.scale", scale), self.constant(f"{name}.zero", np.array(np.round(-low / scale), np.uint8))]
 
     def weights(self, name: str) -> list[str]:
         scales = (np.abs(self.floats[name]).max((1, 2, 3)) / 127).astype(np.float32)

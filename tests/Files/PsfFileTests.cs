@@ -40,6 +40,8 @@ public class PsfFileTests : InFolder
     [TestCase("1 2 3\n4 5\n", "ragged: line 2")]
     [TestCase("1 x 3\n4 5 6\n", "line 1 has 'x'")]
     [TestCase("1 2 3\nand so on\n4 5 6\n", "line 2 has 'and'")]
+    [TestCase("#DIV/0!,2,3\n4,5,6\n", "line 1 has '#DIV/0!'")]
+    [TestCase("about 1,2,3\n4,5,6\n", "line 1 has 'about'")]
     [TestCase("1,,3\n4,5,6\n", "empty cell")]
     [TestCase("0 0\n0 0", "all zero")]
     [TestCase("1 NaN\n1 1", "row 1, column 2")]

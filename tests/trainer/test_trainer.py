@@ -15,7 +15,7 @@ from PIL import Image
 
 from trainer import psfs
 from trainer.degradations import Problems
-from trainer.drunet import DruNet, from_published
+from trainer.drunet import from_published
 from trainer.export import export
 from trainer.operators import DataStep, gradient, observe, transfer
 from trainer.photographs import Photographs
@@ -95,7 +95,7 @@ class TrainerTests(unittest.TestCase):
         weights = {name: torch.randn(shape) * 0.3 / np.prod(shape[1:]) ** 0.5 for name, shape in published_names().items()}
         torch.save(weights, "drunet_gray.pth", _use_new_zipfile_serialization=False)
         network = from_published(Path("drunet_gray.pth"))
-        self.assertEqual(set(DruNet(1).state_dict()), set(weights))
+        torch.testing.assert_close(dict(network.state_dict()), weights, rtol=0, atol=0)
         export(network, {}, Path("drunet.onnx"))
 
         # With no blur, DPIR's first data step changes nothing, so one iteration is one pass of the network.
