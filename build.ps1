@@ -19,11 +19,9 @@ switch ($Task) {
     'test' { dotnet test $solution @Rest }
     'bench' { dotnet run --project (Join-Path $PSScriptRoot 'perf') -c Release -- ratios @Rest }
     'pack' {
+        dotnet pack (Join-Path $PSScriptRoot 'engine/Apnp.Cli') -o $feed -p:Flavour=cpu @Rest
         foreach ($project in 'engine/Apnp.Cli', 'kernels', 'interop', 'engine/Apnp', 'engine/packages/Apnp.Cpu', 'engine/packages/Apnp.Cuda') {
             dotnet pack (Join-Path $PSScriptRoot $project) -o $feed @Rest
         }
-
-        # In a folder of its own, so that nothing of the CUDA flavour is left in it.
-        dotnet pack (Join-Path $PSScriptRoot 'engine/Apnp.Cli') -o $feed -p:Flavour=cpu --artifacts-path (Join-Path $PSScriptRoot 'artifacts/cpu') @Rest
     }
 }

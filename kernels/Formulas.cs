@@ -39,6 +39,9 @@ internal static class Formulas
         return new Blend(IntrinsicMath.Min(inside, seen - 1), t * t * (3 - 2 * t));
     }
 
+    /// <summary>Whether the border, with this ⟨r, M r⟩, is still unsettled.</summary>
+    public static bool GoesOn(float product, float first, float floor) => product > Workspace.BorderTolerance * first && product > floor;
+
     /// <summary>A step length of conjugate gradients; none where the residual is already zero.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static float Ratio(float numerator, float denominator) => denominator > 1e-30f ? numerator / denominator : 0;

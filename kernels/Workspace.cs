@@ -7,12 +7,18 @@ namespace Apnp.Kernels;
 internal abstract class Workspace(Layout layout) : IDisposable
 {
     /// <summary>The most conjugate-gradient steps in one x-update.</summary>
-    public const int BorderSteps = 12;
+    public const int MostBorderSteps = 12;
 
     /// <summary>The border is settled when ⟨r, M r⟩ falls below this share of its first value.</summary>
     public const float BorderTolerance = 5e-3f;
 
     public Layout Layout { get; } = layout;
+
+    /// <summary>Fewer than the most, for a PSF that is known to need fewer.</summary>
+    public int BorderSteps { get; set; } = MostBorderSteps;
+
+    /// <summary>The border is also settled below three grey levels for each pixel of its length, as ⟨r, M r⟩ estimates what is left to gain in ‖C x − v‖².</summary>
+    protected float BorderFloor { get; } = 3f / 255 * 3f / 255 * 2 * (layout.Width + layout.Height);
 
     /// <summary>The most planes that <see cref="Begin"/> takes.</summary>
     public abstract int Batch { get; }

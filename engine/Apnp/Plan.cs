@@ -175,6 +175,7 @@ public sealed class Plan : IDisposable
         var recipe = RecipeFor(alignedPsf, loaded.IsGrey ? lumaNoise : Math.Max(lumaNoise, noise.Chroma), out var handover);
         var passes = solver.Passes(recipe.Luma, frames) + (loaded.IsGrey ? 0 : solver.Passes(recipe.Chroma, chromaPlanes));
         tracker.StartFrame(passes, TimesEachStep ? solver.Workspace : null, progress, cancellation);
+        solver.Workspace.BorderSteps = Grids.BorderSteps(alignedPsf, hasClipping: float.IsFinite(loaded.Ceiling));
         recipe.Luma.Prepare(lumaNoise, alignedPsf);
         recipe.Chroma.Prepare(noise.Chroma, alignedPsf);
         solver.Run(recipe, recipe.Luma, 0, frames, loaded.Ceiling, tracker);

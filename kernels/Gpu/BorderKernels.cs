@@ -41,7 +41,7 @@ internal readonly struct InnerProduct(ArrayView<float> a, ArrayView<float> b, in
 }
 
 /// <summary>β from ⟨r, M r⟩; a plane that has settled drops out of the transforms that follow.</summary>
-internal readonly struct ChooseBeta(ArrayView<float> partials, ArrayView<Descent> descents, ArrayView<int> isActive, int step, float tolerance) : IElementwise
+internal readonly struct ChooseBeta(ArrayView<float> partials, ArrayView<Descent> descents, ArrayView<int> isActive, int step, float floor) : IElementwise
 {
     public void Apply(int index)
     {
@@ -52,7 +52,7 @@ internal readonly struct ChooseBeta(ArrayView<float> partials, ArrayView<Descent
             descent.FirstProduct = product;
         }
 
-        var goesOn = (step == 0 || isActive[index] != 0) && product > tolerance * descent.FirstProduct;
+        var goesOn = (step == 0 || isActive[index] != 0) && Formulas.GoesOn(product, descent.FirstProduct, floor);
         descent.Beta = step > 0 && goesOn ? Formulas.Ratio(product, descent.Product) : 0;
         descent.Product = product;
         isActive[index] = goesOn ? 1 : 0;

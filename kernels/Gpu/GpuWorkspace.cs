@@ -127,7 +127,7 @@ internal sealed unsafe class GpuWorkspace : Workspace
     protected override bool ChooseDirection(float alpha, int step)
     {
         FilterAndMultiply(step == 0 ? AllPlanes : unsettled.SubView(0, count), residual, alpha, precondition: true);
-        launcher.ForEach(count, new ChooseBeta(partials, descents, unsettled, step, BorderTolerance));
+        launcher.ForEach(count, new ChooseBeta(partials, descents, unsettled, step, BorderFloor));
         launcher.ForEach(count * CoarseArea, new Turn(descents, filtered, direction, CoarseArea));
         return true;
     }

@@ -70,6 +70,28 @@ internal readonly unsafe struct Radix5 : IButterfly
     }
 }
 
+internal readonly unsafe struct Radix7 : IButterfly
+{
+    private const float Cos1 = 0.6234898018587336f, Cos2 = -0.2225209339563144f, Cos3 = -0.9009688679024191f;
+    private const float Sin1 = 0.7818314824680298f, Sin2 = 0.9749279121818236f, Sin3 = 0.4338837391175582f;
+
+    public int Radix => 7;
+
+    [MethodImpl(AggressiveInlining)]
+    public void Apply(Lanes* x, nint gap, Lanes* y, nint stride, Twiddle* twiddles)
+    {
+        Lanes a = x[0], sum1 = x[gap] + x[6 * gap], sum2 = x[2 * gap] + x[5 * gap], sum3 = x[3 * gap] + x[4 * gap];
+        Lanes odd1 = x[gap] - x[6 * gap], odd2 = x[2 * gap] - x[5 * gap], odd3 = x[3 * gap] - x[4 * gap];
+        y[0] = a + sum1 + sum2 + sum3;
+        Butterflies.StorePair(
+            y, stride, twiddles, 1, 6, a.PlusScaled(sum1, Cos1).PlusScaled(sum2, Cos2).PlusScaled(sum3, Cos3), (odd1 * Sin1).PlusScaled(odd2, Sin2).PlusScaled(odd3, Sin3));
+        Butterflies.StorePair(
+            y, stride, twiddles, 2, 5, a.PlusScaled(sum1, Cos2).PlusScaled(sum2, Cos3).PlusScaled(sum3, Cos1), (odd1 * Sin2).PlusScaled(odd2, -Sin3).PlusScaled(odd3, -Sin1));
+        Butterflies.StorePair(
+            y, stride, twiddles, 3, 4, a.PlusScaled(sum1, Cos3).PlusScaled(sum2, Cos1).PlusScaled(sum3, Cos2), (odd1 * Sin3).PlusScaled(odd2, -Sin1).PlusScaled(odd3, Sin2));
+    }
+}
+
 internal readonly unsafe struct Radix8 : IButterfly
 {
     private const float Cos = 0.7071067811865476f;

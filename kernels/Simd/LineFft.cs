@@ -18,7 +18,7 @@ internal sealed unsafe class LineFft
     public LineFft(int length, Arena arena)
     {
         this.length = length;
-        passLength = Lengths.Cheapest(length, prime => prime <= 5 ? Math.Log2(prime) : 1 + prime / 3.0);
+        passLength = Lengths.Cheapest(length, prime => prime <= 7 ? Math.Log2(prime) : 1 + prime / 3.0);
         var radices = Lengths.Radices(passLength, largestEven: 8);
         passes = new Pass[radices.Length];
         for (int index = 0, stride = 1; index < passes.Length; stride *= radices[index++])
@@ -108,7 +108,7 @@ internal sealed unsafe class LineFft
             roots = IsFixed ? null : Table(radix / 2, radix / 2, radix, arena);
         }
 
-        public bool IsFixed => radix is <= 5 or 8;
+        public bool IsFixed => radix <= 8;
 
         [MethodImpl(AggressiveOptimization)]
         public void Run(Lanes* x, Lanes* y)
@@ -119,6 +119,7 @@ internal sealed unsafe class LineFft
                 case 3: Run(default(Radix3), x, y); break;
                 case 4: Run(default(Radix4), x, y); break;
                 case 5: Run(default(Radix5), x, y); break;
+                case 7: Run(default(Radix7), x, y); break;
                 case 8: Run(default(Radix8), x, y); break;
                 default: Run(new OddRadix(radix, roots), x, y); break;
             }

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Apnp.Kernels.Simd;
 
 /// <summary>The CPU back end.</summary>
@@ -9,7 +11,12 @@ internal sealed class SimdDevice(int threads) : IBackend
 
     public Workspace Plan(Layout layout) => new SimdWorkspace(layout, workers);
 
-    public IDeviceMemory Allocate(long count) => new NativeBuffer(count * sizeof(float));
+    public unsafe IDeviceMemory Allocate(long count)
+    {
+        var buffer = new NativeBuffer(count * sizeof(float));
+        NativeMemory.Clear((void*)buffer.Address, (nuint)(count * sizeof(float))); // takes its page faults now, and not in a frame
+        return buffer;
+    }
 
     public void Dispose() => workers.Dispose();
 }

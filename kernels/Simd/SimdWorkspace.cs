@@ -121,7 +121,7 @@ internal sealed unsafe class SimdWorkspace : Workspace
 
     protected override void StartBorder(float alpha) => unseen!.Start(alpha);
 
-    protected override bool ChooseDirection(float alpha, int step) => unseen!.ChooseDirection(alpha, step);
+    protected override bool ChooseDirection(float alpha, int step) => unseen!.ChooseDirection(alpha, step, BorderFloor);
 
     protected override void Descend(float alpha, int step) => unseen!.Descend(alpha);
 

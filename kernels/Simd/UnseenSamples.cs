@@ -61,7 +61,7 @@ internal sealed unsafe class UnseenSamples
         Gather(Residual);
     }
 
-    public bool ChooseDirection(float alpha, int step)
+    public bool ChooseDirection(float alpha, int step, float floor)
     {
         Filter(Residual, alpha, precondition: true);
         var previous = product;
@@ -76,7 +76,7 @@ internal sealed unsafe class UnseenSamples
             TensorPrimitives.MultiplyAdd(Direction, Formulas.Ratio(product, previous), Filtered, Direction);
         }
 
-        return product > Workspace.BorderTolerance * firstProduct;
+        return Formulas.GoesOn(product, firstProduct, floor);
     }
 
     [MethodImpl(AggressiveOptimization)]

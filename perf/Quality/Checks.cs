@@ -77,9 +77,13 @@ internal static class Checks
         static double Rim(Grey picture) => (picture.Values.Sum(value => (double)value) - picture.WithoutBorder(3).Values.Sum(value => (double)value)) / (6 * (picture.Width + picture.Height) - 36);
 
         yield return ["real borders", "PSNR, open", "without 20 pixels", "worst mean error of the rim"];
-        foreach (var (name, psfs, scale, noise) in new[] { ("Gaussians", data.Gaussians, 1, 2.55f), ("Gaussians", data.Gaussians, 2, 0f), ("motion", data.Motions, 1, 2.55f), ("motion", data.Motions, 1, 0.5f) })
+        foreach (var (name, psfs, scale, noise) in new[]
         {
-            var runs = data.Problems(psfs, scale, noise, side: 320, count: 12).Select(problem => Data.WithRealBorders(problem, 24 / scale))
+            ("Gaussians", data.Gaussians, 1, 0f), ("Gaussians", data.Gaussians, 1, 2.55f), ("Gaussians", data.Gaussians, 2, 0f),
+            ("disks", [Psf.Disk(2), Psf.Disk(5)], 1, 0.5f), ("motion", data.Motions, 1, 2.55f), ("motion", data.Motions, 1, 0.5f),
+        })
+        {
+            var runs = data.Problems(psfs, scale, noise, side: 240, count: 8).Select(problem => Data.WithRealBorders(problem, 24 / scale))
                 .Select(problem => (problem.Sharp, Result: Protocol.Solve(problem, data.Plans, Open))).ToList();
             yield return
             [

@@ -11,7 +11,7 @@ namespace Apnp.Tests.Cuda;
 [Platform("Linux")]
 public partial class StandInTests : InFolder
 {
-    private const string Primary = "a0", Restore = "restore in.png -o out.png --psf disk:2 --noise 2 --json";
+    private const string Primary = "a0", Restore = "restore in.png -o out.png --psf motion:15,30 --noise 2 --json";
     private static readonly string[] Libraries = ["libcuda.so", "libcuda.so.1", "libcudart.so.13", "libcublas.so.13", "libcublasLt.so.13", "libcurand.so.10", "libcudnn.so.9"];
 
     [SetUp]

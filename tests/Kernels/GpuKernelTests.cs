@@ -50,7 +50,7 @@ public partial class GpuKernelTests
     public void AnOpenIterationAddsFourteenLaunchesForEachBorderStep()
     {
         using var device = GpuDevice.Emulated();
-        Assert.That(LaunchesOfAnIteration(device, new Layout(11, 7, 16, 16, 1, 2, HasDual: false)), Is.EqualTo(13 + 14 * Workspace.BorderSteps));
+        Assert.That(LaunchesOfAnIteration(device, new Layout(11, 7, 16, 16, 1, 2, HasDual: false)), Is.EqualTo(13 + 14 * Workspace.MostBorderSteps));
     }
 
     /// <summary>The emulated device's groups of one need no barrier; these are real threads that do.</summary>

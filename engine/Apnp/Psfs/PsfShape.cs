@@ -47,6 +47,9 @@ internal sealed class PsfShape
     /// <summary>The root-mean-square distance of the light from its centre of mass.</summary>
     public double Spread { get; }
 
+    /// <summary>About 2 for a round Gaussian of any size, more for a hard edge, and tens for a shake.</summary>
+    public double Roughness => GradientEnergy / Energy * Spread * Spread;
+
     public IReadOnlyList<string> Warnings { get; }
 
     private static int Span(double[] byDistance)

@@ -30,6 +30,10 @@ internal static class Grids
         !layout.IsOpen
         || (layout.CoarseWidth - layout.Width >= Margin(psf.Shape.SpanX, layout.Scale) && layout.CoarseHeight - layout.Height >= Margin(psf.Shape.SpanY, layout.Scale));
 
+    /// <summary>With a smooth PSF the residual falls slowly, but at frequencies that no longer reach the picture. Clipped areas need every step.</summary>
+    public static int BorderSteps(Psf psf, bool hasClipping) =>
+        hasClipping ? Workspace.MostBorderSteps : (int)Math.Clamp(psf.Shape.Roughness + 1.5, 3, Workspace.MostBorderSteps);
+
     private static int Margin(int span, int scale) => Math.Max((span + Slack + scale - 1) / scale, 2);
 
     private static void CheckMemory(Layout layout)

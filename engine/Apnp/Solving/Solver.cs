@@ -22,7 +22,9 @@ internal sealed class Solver(IBackend device, Layout layout, PlanOptions options
     {
         var schedule = new GeometricSchedule(1, layout.Scale, layout.Channels, Constants.For(recipe.Variant, null), null);
         schedule.Prepare(5, psf);
-        Workspace.Observed(0)[0] = 1;
+        recipe.Luma.Prepare(5, psf);
+        Workspace.BorderSteps = 1;
+        Workspace.Observed(0)[..layout.Width].Fill(1);
         tracker.StartFrame(1, null, null, CancellationToken.None);
         Run(recipe, schedule, 0, 1, float.PositiveInfinity, tracker);
     }
