@@ -14,6 +14,7 @@ from .photographs import Photographs
 from .quantise import calibrate
 from .recipes import RECIPES
 from .run import Run
+from .warm_start import load_exported
 
 VALIDATION_SIZE = 144
 
@@ -23,6 +24,8 @@ def train(arguments: argparse.Namespace) -> None:
     run = Run.load(checkpoint) if checkpoint.exists() else Run(arguments.recipe, RECIPES[arguments.recipe], arguments.seed)
     if (run.name, run.seed) != (arguments.recipe, arguments.seed):
         raise ValueError(f"{checkpoint} is a run of {run.name} with seed {run.seed}; give another --checkpoint")
+    if arguments.start and run.step == 0:
+        load_exported(run.task, arguments.start)
     held_out = arguments.validate and Photographs(arguments.validate, VALIDATION_SIZE)
     constants = json.loads(arguments.constants.read_text()) if arguments.constants else None
 
@@ -52,6 +55,7 @@ def parser() -> argparse.ArgumentParser:
     command.add_argument("--data", type=Path, required=True, help="a folder of sharp photographs")
     command.add_argument("--validate", type=Path, help="a folder of other photographs to score on")
     command.add_argument("--checkpoint", type=Path, help="default: runs/RECIPE.pt")
+    command.add_argument("--start", type=Path, help="an ONNX file of the same recipe, whose weights a new run begins with")
     command.add_argument("--constants", type=Path, help="a JSON file of tuned constants, for the model's metadata")
     command.add_argument("--seed", type=int, default=1)
     command.add_argument("-o", "--output", type=Path, required=True, help="the ONNX file to write")

@@ -27,6 +27,9 @@ class Task(nn.Module):
         """What the engine needs besides the network."""
         return {}
 
+    def load_metadata(self, metadata: dict[str, str]) -> None:
+        """The inverse of `metadata`."""
+
     @property
     def device(self) -> torch.device:
         return next(self.parameters()).device

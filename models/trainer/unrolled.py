@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import json
+from typing import Any
 
 import numpy as np
 import torch
@@ -47,6 +48,10 @@ class Schedule(nn.Module):
     def describe(self) -> dict[str, object]:
         layers = (self.hidden, self.output)
         return {"layers": [{"weights": layer.weight.tolist(), "bias": layer.bias.tolist()} for layer in layers]}
+
+    def load_description(self, description: dict[str, Any]) -> None:
+        for layer, values in zip((self.hidden, self.output), description["layers"]):
+            layer.load_state_dict({"weight": torch.tensor(values["weights"]), "bias": torch.tensor(values["bias"])})
 
 
 class Unrolled(Task):
@@ -108,3 +113,8 @@ class Unrolled(Task):
 
     def metadata(self) -> dict[str, str]:
         return {"apnp.schedule": json.dumps({"luma": self.luma.describe(), "chroma": self.chroma.describe()})}
+
+    def load_metadata(self, metadata: dict[str, str]) -> None:
+        schedules = json.loads(metadata["apnp.schedule"])
+        self.luma.load_description(schedules["luma"])
+        self.chroma.load_description(schedules["chroma"])

@@ -21,6 +21,7 @@ from trainer.operators import DataStep, gradient, observe, transfer
 from trainer.photographs import Photographs
 from trainer.recipes import RECIPES
 from trainer.run import Run
+from trainer.warm_start import load_exported
 
 HERE = Path(__file__).resolve().parent
 SHARP = HERE.parents[1] / "samples" / "sharp.png"
@@ -71,6 +72,17 @@ class TrainerTests(unittest.TestCase):
             broken = Run.load(Path("run.pt"), recipe)
         for expected, found in zip(unbroken.task.parameters(), broken.task.parameters()):
             torch.testing.assert_close(found, expected, rtol=0, atol=0)
+
+    def test_a_run_can_start_from_an_exported_model(self):
+        first, second = (Run("fast", dataclasses.replace(RECIPES["fast"], batch=1, patch=56), seed) for seed in (1, 2))
+        first.advance(self.photographs, 1)
+        export(first.task.network, first.task.metadata(), Path("fast.onnx"))
+        load_exported(second.task, Path("fast.onnx"))
+        torch.testing.assert_close(second.task.state_dict(), first.task.state_dict(), rtol=0, atol=0)
+        with self.assertRaisesRegex(ValueError, "not a float model of this recipe"):
+            load_exported(RECIPES["image"].task(), Path("fast.onnx"))
+        with self.assertRaisesRegex(ValueError, "not an ONNX file"):
+            load_exported(second.task, SHARP)
 
     def test_one_command_trains_and_exports(self):
         command = [sys.executable, "-m", "trainer", "train", "image", "--data", ".", "--steps", "2", "-o", "image.onnx"]
