@@ -18,7 +18,7 @@ internal abstract class Workspace(Layout layout) : IDisposable
     public int BorderSteps { get; set; } = MostBorderSteps;
 
     /// <summary>The border is also settled below three grey levels for each pixel of its length, as ⟨r, M r⟩ estimates what is left to gain in ‖C x − v‖².</summary>
-    protected float BorderFloor { get; } = 3f / 255 * 3f / 255 * 2 * (layout.Width + layout.Height);
+    public float BorderFloor { get; set; } = 3f / 255 * 3f / 255 * 2 * (layout.Width + layout.Height);
 
     /// <summary>The most planes that <see cref="Begin"/> takes.</summary>
     public abstract int Batch { get; }

@@ -101,6 +101,7 @@ public class StepTests(Backend backend)
         using var bench = new Bench(Backends.Open(backend), layout);
         bench.Begin(y, psf);
         bench.SetZ(z);
+        bench.Workspace.BorderFloor = 0;
         for (var restart = 0; restart < 5; restart++)
         {
             bench.Workspace.Solve(0.02f);
