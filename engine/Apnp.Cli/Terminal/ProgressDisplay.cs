@@ -43,14 +43,17 @@ internal static class ProgressDisplay
     {
         private readonly Stopwatch clock = Stopwatch.StartNew();
         private double nextSeconds = 3;
+        private (double Seconds, double Value)? first; // the pace is taken from here on, without the set-up before it
 
         public void Report(double value)
         {
             var seconds = clock.Elapsed.TotalSeconds;
-            if (seconds >= nextSeconds && value > 0)
+            var (start, startValue) = first ??= (seconds, value);
+            if (seconds >= nextSeconds && seconds >= start + 1 && value > startValue)
             {
                 nextSeconds = seconds + Math.Clamp(seconds / 4, 3, 60);
-                streams.Say($"{label}: {value * 100:0}%, about {TimeSpan.FromSeconds(Math.Round(seconds * (1 - value) / value)):c} left");
+                var left = TimeSpan.FromSeconds(Math.Round((seconds - start) * (1 - value) / (value - startValue)));
+                streams.Say($"{label}: {value * 100:0}%, about {left:c} left");
             }
         }
     }
