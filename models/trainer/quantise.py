@@ -1,7 +1,6 @@
 """Rewrites an exported prior so that its residual blocks, nine tenths of its arithmetic, run in 8-bit integers."""
 from __future__ import annotations
 
-from collections import defaultdict
 from functools import partial
 from typing import Any
 
@@ -16,19 +15,22 @@ from .photographs import Photographs
 from .task import Task
 
 CALIBRATION_BATCHES = 40
-CLIPPED_SHARE = 3e-5  # of activations at each end: the rare large ones would coarsen all the others
 
 Ranges = dict[str, tuple[float, float]]
 
 
 @torch.no_grad()
 def calibrate(task: Task, photographs: Photographs) -> Ranges:
-    """The range of each convolution's input and output on training problems, under its weight's exported name."""
-    seen: dict[str, list[Tensor]] = defaultdict(list)
+    """The range of each convolution's input and output on training problems, under its weight's exported name.
+
+    Nothing is clipped: the rare large values are the strong edges of nearly noiseless pictures.
+    """
+    ranges: Ranges = {}
 
     def record(name: str, _: nn.Module, inputs: tuple[Tensor], output: Tensor) -> None:
-        seen[f"{name}.in"].append(inputs[0].flatten()[::29].cpu().clone())
-        seen[f"{name}.out"].append(output.flatten()[::29].cpu().clone())
+        for key, values in ((f"{name}.in", inputs[0]), (f"{name}.out", output)):
+            low, high = ranges.get(key, (0.0, 0.0))
+            ranges[key] = min(low, float(values.min())), max(high, float(values.max()))
 
     hooks = [module.register_forward_hook(partial(record, f"{name}.weight"))
              for name, module in task.named_modules() if isinstance(module, nn.Conv2d)]
@@ -37,8 +39,7 @@ def calibrate(task: Task, photographs: Photographs) -> Ranges:
         task.loss(photographs, np.random.default_rng(batch), 3, 64)
     for hook in hooks:
         hook.remove()
-    limits = {name: np.quantile(torch.cat(values).numpy(), [CLIPPED_SHARE, 1 - CLIPPED_SHARE]) for name, values in seen.items()}
-    return {name: (min(low, 0.0), max(high, 0.0)) for name, (low, high) in limits.items()}
+    return ranges
 
 
 class Rewriter:
