@@ -122,6 +122,7 @@ internal sealed class Ratios : IDisposable
     {
         var (frame, times) = (Frame(256, 256, new()), new double[1000]);
         GC.Collect();
+        GC.WaitForPendingFinalizers(); // the runtime's own allocate, and every thread is counted
         var (resident, collections, allocated) = (Environment.WorkingSet, GC.CollectionCount(0), GC.GetTotalAllocatedBytes(precise: true));
         for (var index = 0; index < times.Length; index++)
         {
@@ -130,7 +131,7 @@ internal sealed class Ratios : IDisposable
 
         (allocated, collections, resident) = (GC.GetTotalAllocatedBytes(precise: true) - allocated, GC.CollectionCount(0) - collections, Environment.WorkingSet - resident);
         var (median, tail) = (Median(times), BenchCommand.Percentile([.. times.Order()], 0.99));
-        yield return Row.AtMost("managed bytes in 1,000 frames", allocated, 0, $"{collections} collections; resident memory {resident / 1e6:+0.0;-0.0} MB");
+        yield return Row.AtMost("managed bytes in 1,000 frames", allocated, 0, $"{collections} collections; resident memory grew by {resident / 1024} KiB");
         yield return Row.AtMost("p99 over the median, 256 × 256", tail / median, 1.3, $"{tail:0.0} ms, {median:0.0} ms");
     }
 
