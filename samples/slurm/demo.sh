@@ -70,6 +70,7 @@ within 60 grep -q restored "apnp-${job}_2.jsonl"
 scontrol requeue "${job}_2" # Slurm kills the task, part of the way through its shard
 is_pending() { [ "$(squeue --noheader --jobs="${job}_2" --format=%t)" = PD ]; }
 within 60 is_pending
+sleep 2 # a credential issued in the second of the kill would count as revoked
 scontrol update JobId="${job}_2" StartTime=now
 is_done() { [ -z "$(squeue --noheader)" ]; }
 within 240 is_done
