@@ -8,7 +8,7 @@ public partial class PlanTests
     private static readonly Psf Blur = Psf.Gaussian(1.3);
     private static readonly Grid Y = Scenes.Blurred(40, 30, Blur, 2);
 
-    [Test, NonParallelizable] // a collection that another test starts would count the unused end of this thread's allocation buffer
+    [Test]
     public void AFrameAllocatesNothing([Values(Method.ApnpFast, Method.PnpAdmm, Method.Tv)] Method method, [Values(1, 3)] int channels)
     {
         using var plan = Scenes.Cpu.Plan(40, 30, Blur, new() { Method = method, Channels = channels, Scale = 2 });
@@ -23,7 +23,7 @@ public partial class PlanTests
         }
 
         Allocated(Blur, 2);
-        GC.Collect();
+        GC.Collect(); // a background collection that is still running could disturb the count
         Assert.That(new[] { Allocated(other, 5), Allocated(Blur, 0) }, Is.All.Zero);
     }
 
