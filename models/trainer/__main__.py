@@ -10,11 +10,12 @@ import torch
 
 from .drunet import DruNet, from_published
 from .export import export
+from .narrow import narrowed
 from .photographs import Photographs
 from .quantise import calibrate
 from .recipes import RECIPES
 from .run import Run
-from .warm_start import load_exported
+from .warm_start import start_from
 
 VALIDATION_SIZE = 144
 
@@ -25,7 +26,7 @@ def train(arguments: argparse.Namespace) -> None:
     if (run.name, run.seed) != (arguments.recipe, arguments.seed):
         raise ValueError(f"{checkpoint} is a run of {run.name} with seed {run.seed}; give another --checkpoint")
     if arguments.start and run.step == 0:
-        load_exported(run.task, arguments.start)
+        run = start_from(arguments.start, run.name, run.recipe, run.seed)
     held_out = arguments.validate and Photographs(arguments.validate, VALIDATION_SIZE)
     constants = json.loads(arguments.constants.read_text()) if arguments.constants else None
 
@@ -38,6 +39,12 @@ def train(arguments: argparse.Namespace) -> None:
     export(run.task.network, metadata, arguments.output)
     if arguments.int8:
         export(run.task.network, metadata, arguments.int8, calibrate(run.task, photographs))
+
+
+def narrow(arguments: argparse.Namespace) -> None:
+    task = start_from(arguments.model, "fast", RECIPES["fast"], seed=1).task
+    photographs = Photographs(arguments.data, RECIPES["fast"].patch + 1)
+    export(narrowed(task, photographs, arguments.width, arguments.memory), task.metadata(), arguments.output)
 
 
 def convert(arguments: argparse.Namespace) -> None:
@@ -63,6 +70,14 @@ def parser() -> argparse.ArgumentParser:
     length = command.add_mutually_exclusive_group()
     length.add_argument("--steps", type=int, help="default: the recipe's")
     length.add_argument("--minutes", type=float, help="of processor time, in place of a count of steps")
+
+    command = commands.add_parser("narrow", help="make a quicker model of the recipe fast from a wider one, to train on from")
+    command.set_defaults(action=narrow)
+    command.add_argument("model", type=Path)
+    command.add_argument("--data", type=Path, required=True, help="a folder of sharp photographs")
+    command.add_argument("--width", type=int, required=True, help="channels at the finest level; multiples of 16 are quickest")
+    command.add_argument("--memory", type=int, required=True, help="how many of them go on to the next step")
+    command.add_argument("-o", "--output", type=Path, required=True)
 
     command = commands.add_parser("convert", help="turn DPIR's drunet_gray.pth into a model for the engine")
     command.set_defaults(action=convert)

@@ -1,7 +1,7 @@
 """The compact network behind the shipped priors."""
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import torch
 from torch import Tensor, nn
@@ -18,15 +18,20 @@ class Shape:
     widths: tuple[int, ...] = (48, 64, 96)
     blocks: tuple[int, ...] = (1, 1, 2)
     memory: int = 0  # how many of its last features it carries to the next step
+    detectors: tuple[int, ...] | None = None  # channels inside each level's blocks, if not its width
+
+    def with_finest(self, width: int, memory: int) -> Shape:
+        """The blocks keep their detectors."""
+        return replace(self, widths=(width, *self.widths[1:]), memory=memory, detectors=self.detectors or self.widths)
 
 
 class Block(nn.Module):
     """x + conv(relu(conv(x) - threshold))."""
 
-    def __init__(self, width: int) -> None:
+    def __init__(self, width: int, detectors: int) -> None:
         super().__init__()
-        self.detect = nn.Conv2d(width, width, 3, padding=1)
-        self.respond = nn.Conv2d(width, width, 3, padding=1, bias=False)
+        self.detect = nn.Conv2d(width, detectors, 3, padding=1)
+        self.respond = nn.Conv2d(detectors, width, 3, padding=1, bias=False)
         assert self.detect.bias is not None
         nn.init.uniform_(self.detect.bias, -0.3, 0.0)
 
@@ -34,21 +39,22 @@ class Block(nn.Module):
         return x + self.respond(functional.relu_(self.detect(x)))
 
 
-def blocks(width: int, count: int) -> nn.Sequential:
-    return nn.Sequential(*(Block(width) for _ in range(count)))
+def blocks(shape: Shape, level: int) -> nn.Sequential:
+    detectors = (shape.detectors or shape.widths)[level]
+    return nn.Sequential(*(Block(shape.widths[level], detectors) for _ in range(shape.blocks[level])))
 
 
 class Level(nn.Module):
     """One resolution of the U-Net, with all the coarser ones inside it."""
 
-    def __init__(self, widths: tuple[int, ...], counts: tuple[int, ...]) -> None:
+    def __init__(self, shape: Shape, level: int = 0) -> None:
         super().__init__()
-        width, inner = widths[:2]
-        self.encode = blocks(width, counts[0])
+        width, inner = shape.widths[level:level + 2]
+        self.encode = blocks(shape, level)
         self.down = nn.Conv2d(width, inner, 2, stride=2, bias=False)
-        self.inner = Level(widths[1:], counts[1:]) if len(widths) > 2 else blocks(inner, counts[1])
+        self.inner = Level(shape, level + 1) if level + 2 < len(shape.widths) else blocks(shape, level + 1)
         self.up = nn.Conv2d(inner, width, 1, bias=False)
-        self.decode = blocks(width, counts[0])
+        self.decode = blocks(shape, level)
 
     def forward(self, x: Tensor) -> Tensor:
         x = self.encode(x)
@@ -74,11 +80,12 @@ class Prior(nn.Module):
     def __init__(self, channels: int, shape: Shape) -> None:
         super().__init__()
         self.channels = channels
+        self.shape = shape
         self.memory = shape.memory
         width = shape.widths[0]
         self.head = nn.Conv2d(4, width, STRIDE + 2, stride=STRIDE, padding=1, bias=False)
         self.recall = nn.Conv2d(shape.memory, width, 1, bias=False) if shape.memory else None
-        self.trunk = Level(shape.widths, shape.blocks)
+        self.trunk = Level(shape)
         self.tail = nn.Conv2d(width, channels * STRIDE**2, 3, padding=1, bias=False)
         self.head.weight.data *= torch.tensor([0.5, 0.5, 2.0, 2.0])[:, None, None]
         self.tail.weight.data *= 0.1

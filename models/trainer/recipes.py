@@ -1,7 +1,9 @@
 """Named settings for a training run."""
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+from torch import Tensor
 
 from .denoising import Denoising
 from .drunet import DruNet
@@ -26,6 +28,13 @@ class Recipe:
             return Denoising(DruNet(self.channels))
         network = Prior(self.channels, self.shape)
         return Unrolled(network, self.unroll) if self.unroll else Denoising(network)
+
+    def fitted_to(self, weights: dict[str, Tensor]) -> Recipe:
+        """With the finest level and the memory as wide as in stored weights, which may have been narrowed or not."""
+        if self.shape is None or not self.shape.memory or "network.recall.weight" not in weights:
+            return self
+        width, memory = weights["network.recall.weight"].shape[:2]
+        return replace(self, shape=self.shape.with_finest(width, memory))
 
 
 RECIPES = {

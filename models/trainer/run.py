@@ -93,7 +93,7 @@ class Run:
         saved = load_tensors(path)
         if saved.get("format") != CHECKPOINT_FORMAT:
             raise ValueError(f"{path} is not a checkpoint of format {CHECKPOINT_FORMAT}")
-        run = Run(saved["recipe"], recipe or RECIPES[saved["recipe"]], saved["seed"])
+        run = Run(saved["recipe"], (recipe or RECIPES[saved["recipe"]]).fitted_to(saved["weights"]), saved["seed"])
         run.step, run.seconds = saved["step"], saved["seconds"]
         run.task.load_state_dict(saved["weights"])
         for optimiser, state in zip(run.optimisers, saved["optimisers"]):

@@ -17,11 +17,12 @@ from trainer import psfs
 from trainer.degradations import Problems
 from trainer.drunet import from_published
 from trainer.export import export
+from trainer.narrow import narrowed
 from trainer.operators import DataStep, gradient, observe, transfer
 from trainer.photographs import Photographs
 from trainer.recipes import RECIPES
 from trainer.run import Run
-from trainer.warm_start import load_exported
+from trainer.warm_start import load_exported, start_from
 
 HERE = Path(__file__).resolve().parent
 SHARP = HERE.parents[1] / "samples" / "sharp.png"
@@ -83,6 +84,32 @@ class TrainerTests(unittest.TestCase):
             load_exported(RECIPES["image"].task(), Path("fast.onnx"))
         with self.assertRaisesRegex(ValueError, "not an ONNX file"):
             load_exported(second.task, SHARP)
+
+    def test_narrowing_loses_only_what_the_dropped_channels_held(self):
+        task = start_from(HERE.parents[1] / "models" / "fast.onnx", "fast", RECIPES["fast"], 1).task.eval()
+        problems = Problems(self.sharp, [psfs.disk(2)], [4.0], 1, np.random.default_rng(0))
+        shipped, expected = task.network, task.solve(problems, task.luma).detach()
+
+        def change(width, memory):
+            task.network = shipped
+            task.network = narrowed(task, self.photographs, width, memory, batches=3)
+            return float((task.solve(problems, task.luma) - expected).square().mean().sqrt())
+
+        self.assertLess(change(shipped.shape.widths[0], shipped.memory), 1e-5)
+        self.assertLess(1e-4, change(24, 8))
+        self.assertLess(change(24, 8), float((problems.y - expected).square().mean().sqrt()) / 4)
+        with self.assertRaisesRegex(ValueError, "the memory from 1 to 8"):
+            change(8, 12)
+
+    def test_files_of_another_width_keep_opening(self):
+        for width, memory in ((48, 24), (16, 8)):
+            shape = RECIPES["fast"].shape.with_finest(width, memory)
+            run = Run("fast", dataclasses.replace(RECIPES["fast"], shape=shape, batch=1, patch=56), 1)
+            run.advance(self.photographs, 1)
+            run.save(Path("run.pt"))
+            export(run.task.network, run.task.metadata(), Path("fast.onnx"))
+            for opened in (Run.load(Path("run.pt")), start_from(Path("fast.onnx"), "fast", RECIPES["fast"], 2)):
+                torch.testing.assert_close(opened.task.state_dict(), run.task.state_dict(), rtol=0, atol=0)
 
     def test_one_command_trains_and_exports(self):
         command = [sys.executable, "-m", "trainer", "train", "image", "--data", ".", "--steps", "2", "-o", "image.onnx"]
