@@ -1,4 +1,5 @@
 using Apnp.Kernels;
+using Apnp.Kernels.Simd;
 using Microsoft.ML.OnnxRuntime;
 
 namespace Apnp.Interop;
@@ -13,6 +14,11 @@ internal interface IBoundDenoiser : IDisposable
 /// <summary>A loaded ONNX file. Plans on any thread may share it. A file at fault throws <see cref="InvalidDataException"/>.</summary>
 internal sealed class OnnxModel : IDisposable
 {
+    /// <summary>What the built-in networks' activations take of ONNX Runtime's arena. A larger network makes it grow.</summary>
+    private const int ActivationBytesPerPixel = 200;
+
+    private long pixelsWithRoom;
+
     public OnnxModel(Func<SessionOptions, InferenceSession> open, int threads, SharedCudaContext? cuda)
     {
         OnnxEnvironment.Start();
@@ -57,8 +63,20 @@ internal sealed class OnnxModel : IDisposable
         var tensors = new Tensors(workspace.DenoiserInput, workspace.DenoiserOutput, planes, workspace.Layout.PaddedHeight, workspace.Layout.PaddedWidth);
         var side = Math.Max(tileSize, 4 * Contract.Reach);
         return device.IsHost && (long)tensors.Height * tensors.Width > (long)side * side
-            ? new TiledDenoiser(this, tensors, side)
+            ? new TiledDenoiser(this, device.Workers, tensors, side)
             : new WholeDenoiser(this, device, tensors);
+    }
+
+    /// <summary>The arena keeps what is freed, so a first pass on the CPU finds its pages ready.</summary>
+    public void MakeRoomFor(long pixels)
+    {
+        if (Cuda is null && pixels > Volatile.Read(ref pixelsWithRoom))
+        {
+            Volatile.Write(ref pixelsWithRoom, pixels);
+            using var allocator = new OrtAllocator(Session, OrtMemoryInfo.DefaultInstance);
+            using var block = allocator.Allocate((uint)Math.Min(pixels * ActivationBytesPerPixel, int.MaxValue));
+            Pages.Touch(block.DangerousGetHandle(), block.Size);
+        }
     }
 
     public void Dispose() => Session.Dispose();

@@ -1,3 +1,5 @@
+using Apnp.Kernels.Simd;
+
 namespace Apnp.Kernels;
 
 /// <summary>Somewhere to run the kernels.</summary>
@@ -5,6 +7,9 @@ internal interface IBackend : IDisposable
 {
     /// <summary>Whether the pointers that it hands out are ordinary memory.</summary>
     bool IsHost { get; }
+
+    /// <summary>The threads for work on the host.</summary>
+    Workers Workers { get; }
 
     /// <summary>Plans everything for one size of problem.</summary>
     Workspace Plan(Layout layout);

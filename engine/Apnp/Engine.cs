@@ -90,7 +90,7 @@ public sealed class Engine : IDisposable
         ((IDisposable?)cuda ?? Backend).Dispose();
     }
 
-    /// <summary>True once: later plans find the code compiled and ONNX Runtime's memory in use.</summary>
+    /// <summary>True once: later plans find the code compiled.</summary>
     internal bool TakeFirstRehearsal() => !Interlocked.Exchange(ref hasRehearsed, true);
 
     internal void Forget(Plan plan)

@@ -13,6 +13,8 @@ namespace Apnp;
 /// </summary>
 public sealed class Plan : IDisposable
 {
+    private const int RehearsalSide = 16;
+
     private readonly Engine engine;
     private readonly PlanOptions options;
     private readonly Tracker tracker = new();
@@ -32,13 +34,13 @@ public sealed class Plan : IDisposable
         alignedPsf = Aligned(psf);
         method = Recipe.Choose(options, engine.Models);
         standingHandover = method == Method.ApnpFast ? Recipe.Handover(options, engine.Models) : null;
-        solver = NewSolver(alignedPsf);
+        solver = NewSolver(width, height, alignedPsf);
 
-        // Where a first frame's extra cost would show: a small picture, and a network that is known to be quick.
-        var isQuick = solver.Workspace.Layout.PaddedArea <= (long)options.TileSize * options.TileSize && options is { ModelPath: null, Denoiser: null };
-        if (isQuick && engine.Device == Device.Cpu && engine.TakeFirstRehearsal())
+        // A caller's own denoiser is not run on samples that the caller did not give.
+        if (options is { ModelPath: null, Denoiser: null } && engine.Device == Device.Cpu && engine.TakeFirstRehearsal())
         {
-            solver.Rehearse(RecipeFor(alignedPsf, noise: 0, out _), alignedPsf, tracker);
+            using var small = NewSolver(RehearsalSide, RehearsalSide, alignedPsf);
+            small.Rehearse(RecipeFor(alignedPsf, noise: 0, out _), alignedPsf, tracker);
         }
     }
 
@@ -77,7 +79,7 @@ public sealed class Plan : IDisposable
             }
             else
             {
-                var larger = NewSolver(aligned);
+                var larger = NewSolver(Width, Height, aligned);
                 solver.Dispose();
                 solver = larger;
             }
@@ -190,9 +192,9 @@ public sealed class Plan : IDisposable
         return recipes[(int)chosen] ??= Recipe.For(chosen, options, engine.Models);
     }
 
-    private Solver NewSolver(Psf blur)
+    private Solver NewSolver(int width, int height, Psf blur)
     {
-        var layout = Grids.Choose(Width, Height, blur, Variant.Of(method), options);
+        var layout = Grids.Choose(width, height, blur, Variant.Of(method), options);
         var recipe = RecipeFor(blur, noise: 0, out _);
         var created = new Solver(engine.Backend, layout, options);
         created.Prepare(recipe);

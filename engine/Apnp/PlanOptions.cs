@@ -57,8 +57,8 @@ public sealed record PlanOptions
     /// <summary>The side of the largest PSF that <see cref="Plan.Psf"/> will be given, so that the open boundary has room for it.</summary>
     public int LargestPsf { get; init; }
 
-    /// <summary>On the CPU, larger pictures go through the denoiser in tiles of about this side.</summary>
-    public int TileSize { get; init; } = 896;
+    /// <summary>On the CPU, larger pictures go through the denoiser in tiles with at most the area of a square of this side.</summary>
+    public int TileSize { get; init; } = 1024;
 
     /// <summary>In place of the model's, for tuning.</summary>
     internal Constants? Constants { get; init; }

@@ -1,3 +1,4 @@
+using Apnp.Kernels.Simd;
 using ILGPU;
 using ILGPU.Runtime;
 using ILGPU.Runtime.CPU;
@@ -8,6 +9,8 @@ namespace Apnp.Kernels.Gpu;
 internal sealed class GpuDevice(Accelerator accelerator, AcceleratorStream stream, int groupSize, params IDisposable[] owned) : IBackend
 {
     public Launcher Launcher { get; } = new(accelerator, stream, groupSize);
+
+    public Workers Workers { get; } = new(1);
 
     public bool IsHost => accelerator.AcceleratorType == AcceleratorType.CPU;
 
@@ -41,6 +44,7 @@ internal sealed class GpuDevice(Accelerator accelerator, AcceleratorStream strea
 
     public void Dispose()
     {
+        Workers.Dispose();
         Launcher.Dispose();
         Array.ForEach(owned, resource => resource.Dispose());
     }

@@ -33,6 +33,15 @@ internal sealed unsafe class Arena : IDisposable
     public T* Take<T>(long count)
         where T : unmanaged
     {
+        var memory = Reserve<T>(count);
+        Pages.Touch((nint)memory, count * sizeof(T));
+        return memory;
+    }
+
+    /// <summary>Room of which little is usually used, and only that is paid for.</summary>
+    public T* Reserve<T>(long count)
+        where T : unmanaged
+    {
         buffers.Add(new NativeBuffer(count * sizeof(T)));
         return (T*)buffers[^1].Address;
     }

@@ -1,22 +1,20 @@
-using System.Runtime.InteropServices;
-
 namespace Apnp.Kernels.Simd;
 
 /// <summary>The CPU back end.</summary>
 internal sealed class SimdDevice(int threads) : IBackend
 {
-    private readonly Workers workers = new(threads);
+    public Workers Workers { get; } = new(threads);
 
     public bool IsHost => true;
 
-    public Workspace Plan(Layout layout) => new SimdWorkspace(layout, workers);
+    public Workspace Plan(Layout layout) => new SimdWorkspace(layout, Workers);
 
-    public unsafe IDeviceMemory Allocate(long count)
+    public IDeviceMemory Allocate(long count)
     {
         var buffer = new NativeBuffer(count * sizeof(float));
-        NativeMemory.Clear((void*)buffer.Address, (nuint)(count * sizeof(float))); // takes its page faults now, and not in a frame
+        Pages.Touch(buffer.Address, count * sizeof(float));
         return buffer;
     }
 
-    public void Dispose() => workers.Dispose();
+    public void Dispose() => Workers.Dispose();
 }

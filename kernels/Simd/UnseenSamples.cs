@@ -22,8 +22,8 @@ internal sealed unsafe class UnseenSamples
     public UnseenSamples(Layout layout, SpectralSolver solver, Plane y, Plane scratch, Arena arena)
     {
         (this.layout, this.solver, this.y, this.scratch) = (layout, solver, y, scratch);
-        places = arena.Take<int>((long)y.Width * y.Height);
-        vectors = arena.Take<float>(3L * y.Width * y.Height);
+        places = arena.Reserve<int>((long)y.Width * y.Height);
+        vectors = arena.Reserve<float>(3L * y.Width * y.Height);
         for (var i = 0; i < y.Height; i++)
         {
             var isSeenRow = i >= layout.Top && i < layout.Top + layout.Height;

@@ -28,6 +28,18 @@ public partial class PlanTests
     }
 
     [Test]
+    public void ATiledFrameAllocatesNothing()
+    {
+        using var plan = Scenes.Cpu.Plan(200, 150, Blur, new() { TileSize = 64 });
+        var frame = (byte[])Scenes.AsBytes(Scenes.Blurred(200, 150, Blur, 2)).Samples;
+        plan.Restore<byte>(frame, 2, frame);
+        GC.Collect();
+        var before = GC.GetAllocatedBytesForCurrentThread();
+        plan.Restore<byte>(frame, 2, frame);
+        Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.Zero);
+    }
+
+    [Test]
     public void ChangingThePsfKeepsTheBuffersAndGivesAFreshPlansResult()
     {
         var options = new PlanOptions { LargestPsf = 21 };

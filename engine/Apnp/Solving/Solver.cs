@@ -17,7 +17,7 @@ internal sealed class Solver(IBackend device, Layout layout, PlanOptions options
         Denoiser(recipe, Together(layout.Batch));
     }
 
-    /// <summary>One step on made-up samples, so that compiling the kernels and first touching memory fall to planning and not to a frame.</summary>
+    /// <summary>One step on made-up samples, so that compiling the kernels falls to planning and not to a frame.</summary>
     public void Rehearse(Recipe recipe, Psf psf, Tracker tracker)
     {
         var schedule = new GeometricSchedule(1, layout.Scale, layout.Channels, Constants.For(recipe.Variant, null), null);
