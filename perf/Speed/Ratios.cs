@@ -10,6 +10,7 @@ namespace Apnp.Perf.Speed;
 internal sealed class Ratios : IDisposable
 {
     private const string Blur = "gaussian:1.6";
+    private const string Motion = "motion:21,30";
 
     private readonly Engine engine = new(new() { Device = Device.Cpu });
     private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory();
@@ -88,7 +89,7 @@ internal sealed class Ratios : IDisposable
         static double Throughput(int processes, int threads) => Enumerable.Range(0, processes)
             .Select(_ => Child.Apnp("bench", "--size", "481x321", "--frames", $"{12 * threads}", "--threads", $"{threads}")).ToList().Sum(child => child.Number("megapixels_per_second"));
 
-        var rates = InTurns(3, () => Throughput(1, 2), () => Throughput(2, 1));
+        var rates = InTurns(7, () => Throughput(1, 2), () => Throughput(2, 1));
         yield return Row.AtLeast("two threads over two processes", rates[0] / rates[1], 0.85, $"{rates[0]:0.00} and {rates[1]:0.00} megapixels/s");
     }
 
@@ -97,15 +98,27 @@ internal sealed class Ratios : IDisposable
         var model = Path.Join(folder.FullName, "drunet.onnx");
         DruNet.Write(model);
         var dpir = Frame(481, 321, new() { ModelPath = model, Iterations = 1, Boundary = Boundary.Periodic });
-        var (fast, shaken, picture) = (Frame(481, 321, new()), Frame(481, 321, new(), "motion:21,30"), Save(481, 321, 1));
-        var eightBit = Frame(481, 321, new() { EightBit = true });
-        double MedianOf(Func<Report> frame) => InTurns(3, () => frame().Elapsed.TotalSeconds)[0];
-
-        var times = InTurns(5, () => 24 * dpir().Denoiser.TotalSeconds, () => MedianOf(fast), () => Restore(picture).Number("seconds"), () => MedianOf(shaken), () => MedianOf(eightBit));
-        foreach (var (index, what) in new[] { (1, "planned"), (2, "one-off command"), (3, "planned, 21-pixel motion"), (4, "planned, --int8") })
+        static Func<double> Typical(Func<double> measure) => () => InTurns(3, measure)[0];
+        Func<double> Planned(PlanOptions options, string spec)
         {
-            yield return Row.AtLeast($"DPIR over apnp-fast, {what}", times[0] / times[index], 200, $"{times[0]:0.0} s, {times[index] * 1000:0} ms");
+            var frame = Frame(481, 321, options, spec);
+            return Typical(() => frame().Elapsed.TotalSeconds);
         }
+
+        Func<double> OneOff(string spec)
+        {
+            var picture = Save(481, 321, 1, spec);
+            return Typical(() => Restore(picture, spec).Number("seconds"));
+        }
+
+        (string What, Func<double> Seconds)[] ours =
+        [
+            ("planned", Planned(new(), Blur)), ("one-off", OneOff(Blur)),
+            ($"planned, {Motion}", Planned(new(), Motion)), ($"one-off, {Motion}", OneOff(Motion)),
+            ("planned, --int8", Planned(new() { EightBit = true }, Blur)),
+        ];
+        var times = InTurns(5, [() => 24 * dpir().Denoiser.TotalSeconds, .. ours.Select(entry => entry.Seconds)]);
+        return ours.Zip(times[1..], (entry, time) => Row.AtLeast($"DPIR over apnp-fast, {entry.What}", times[0] / time, 200, $"{times[0]:0.0} s, {time * 1000:0} ms"));
     }
 
     private IEnumerable<Row> Overhead()
@@ -155,19 +168,27 @@ internal sealed class Ratios : IDisposable
 
     private IEnumerable<Row> Size()
     {
-        (double Solve, double Whole, long Peak) Run(int width, int height)
+        var runs = new List<(int Width, double Seconds, long PeakBytes)>();
+        Func<double> Command(int width, int height)
         {
             var picture = Save(width, height, 3);
-            var (started, child) = (Stopwatch.GetTimestamp(), Restore(picture));
-            return (child.Number("seconds") / width / height * 1e6, Stopwatch.GetElapsedTime(started).TotalSeconds, child.PeakBytes);
+            return () =>
+            {
+                var (started, child) = (Stopwatch.GetTimestamp(), Restore(picture));
+                var solve = child.Number("seconds");
+                runs.Add((width, Stopwatch.GetElapsedTime(started).TotalSeconds, child.PeakBytes));
+                return solve / width / height * 1e6;
+            };
         }
 
-        var small = Frame(481, 321, new() { Channels = 3 });
-        var (medium, large) = (Run(1897, 1265), Run(6000, 4000));
-        double[] each = [InTurns(7, () => small().Elapsed.TotalSeconds / 481 / 321 * 1e6)[0], medium.Solve, large.Solve];
-        yield return Row.AtMost("time a pixel, most over least", each.Max() / each.Min(), 1.3, $"{each[0]:0.00}, {each[1]:0.00} and {each[2]:0.00} s a megapixel at 0.15, 2.4 and 24");
-        yield return Row.AtMost("24 over 2.4 megapixels, whole command", large.Whole / medium.Whole, 12, $"{large.Whole:0.0} s, {medium.Whole:0.0} s");
-        yield return Row.AtMost("GiB for 24 megapixels of colour", large.Peak / (double)(1 << 30), 2, "");
+        double Whole(int width) => Median(runs.Where(run => run.Width == width).Select(run => run.Seconds));
+
+        var (planned, small) = (Frame(481, 321, new() { Channels = 3 }), Command(481, 321));
+        var each = InTurns(3, () => InTurns(7, () => planned().Elapsed.TotalSeconds / 481 / 321 * 1e6)[0], () => InTurns(3, small)[0], Command(1897, 1265), Command(6000, 4000));
+        yield return Row.AtMost(
+            "time a pixel, most over least", each.Max() / each.Min(), 1.3, $"s a megapixel: {each[0]:0.00} planned at 0.15; {each[1]:0.00}, {each[2]:0.00} and {each[3]:0.00} one-off at 0.15, 2.4 and 24");
+        yield return Row.AtMost("24 over 2.4 megapixels, whole command", Whole(6000) / Whole(1897), 12, $"{Whole(6000):0.0} s, {Whole(1897):0.0} s");
+        yield return Row.AtMost("GiB for 24 megapixels of colour", runs.Max(run => run.PeakBytes) / (double)(1 << 30), 2, "");
     }
 
     /// <summary>Restores a made-up frame each time it is called, having done so once.</summary>
@@ -180,10 +201,11 @@ internal sealed class Ratios : IDisposable
         return () => plan.Restore<float>(source, 5, restored);
     }
 
-    private string Save(int width, int height, int channels)
+    private string Save(int width, int height, int channels, string spec = Blur)
     {
-        var path = Path.Join(folder.FullName, $"{width}.png");
-        PictureWriter.Write(new Picture(width, height, channels, Array.ConvertAll(BenchCommand.MadeUpFrames(width, height, channels, Psf.Parse(Blur)), value => byte.CreateSaturating(255 * value))), path, 255);
+        var path = Path.Join(folder.FullName, $"{Guid.NewGuid()}.png");
+        var samples = BenchCommand.MadeUpFrames(width, height, channels, Psf.Parse(spec));
+        PictureWriter.Write(new Picture(width, height, channels, Array.ConvertAll(samples, value => byte.CreateSaturating(255 * value))), path, 255);
         return path;
     }
 
