@@ -44,13 +44,16 @@ internal sealed unsafe class RealFft
 
     public long SpectrumLength => (long)Blocks * Bands * Pitch;
 
-    private static int Strip => 2 * Lanes.Count;
+    /// <summary>The columns that are transformed together.</summary>
+    public static int Strip
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => 2 * Vector<float>.Count;
+    }
 
-    private int Strips => Layout.RoundUp(Width, Strip) / Strip;
+    public int Strips => Layout.RoundUp(Width, Strip) / Strip;
 
-    public Plane NewPlane(Arena arena) => PlaneAt(arena.Take<float>((long)Height * Pitch));
-
-    public Plane PlaneAt(float* origin) => new(origin, Width, Height, Pitch);
+    public Plane NewPlane(Arena arena) => new(arena.Take<float>((long)Height * Pitch), Width, Height, Pitch);
 
     public Spectrum NewSpectrum(Arena arena) => SpectrumAt(arena.Take<Lanes>(SpectrumLength));
 
@@ -59,18 +62,36 @@ internal sealed unsafe class RealFft
     public void ForwardColumns(Plane plane, Spectrum spectrum) =>
         workers.For(Strips, (Fft: this, plane, spectrum), static (in job, strip, worker) => job.Fft.ForwardStrip(job.plane, job.spectrum, strip * Strip, worker));
 
+    public void ForwardColumns(SparsePlane plane, Spectrum spectrum) =>
+        workers.For(Strips, (Fft: this, plane, spectrum), static (in job, strip, worker) =>
+        {
+            var line = job.Fft.Line(worker);
+            new Span<Lanes>(line, job.Fft.Height).Clear();
+            job.plane.Scatter(strip, (float*)line);
+            job.Fft.ForwardLine(line, job.spectrum, strip * Strip);
+        });
+
     /// <summary>The row half of either direction, in place.</summary>
     [MethodImpl(AggressiveOptimization)]
     public void TransformRows(Spectrum spectrum, int block, int worker)
     {
         for (var band = 0; band < Bands; band++)
         {
-            rows.Transform(spectrum.Row(block, band), scratch + (long)worker * scratchLength);
+            rows.Transform(spectrum.Row(block, band), Line(worker));
         }
     }
 
     public void InverseColumns(Spectrum spectrum, Plane plane) =>
         workers.For(Strips, (Fft: this, plane, spectrum), static (in job, strip, worker) => job.Fft.InverseStrip(job.spectrum, job.plane, strip * Strip, worker));
+
+    /// <summary>Keeps only the samples that the plane lists.</summary>
+    public void InverseColumns(Spectrum spectrum, SparsePlane plane) =>
+        workers.For(Strips, (Fft: this, plane, spectrum), static (in job, strip, worker) =>
+        {
+            var line = job.Fft.Line(worker);
+            job.Fft.InverseLine(job.spectrum, line, strip * Strip);
+            job.plane.Gather(strip, (float*)line);
+        });
 
     public void Forward(Plane plane, Spectrum spectrum)
     {
@@ -88,18 +109,28 @@ internal sealed unsafe class RealFft
     private void TransformRows(Spectrum spectrum) =>
         workers.For(Blocks, (Fft: this, spectrum), static (in job, block, worker) => job.Fft.TransformRows(job.spectrum, block, worker));
 
+    /// <summary>A worker's copy of a strip, with scratch memory behind it.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private Lanes* Line(int worker) => scratch + (long)worker * scratchLength;
+
     [MethodImpl(AggressiveOptimization)]
     private void ForwardStrip(Plane plane, Spectrum spectrum, int left, int worker)
     {
-        int height = Height, bandHeight = height / Bands;
-        var line = scratch + (long)worker * scratchLength;
-        Lanes* first = line + height + 1, second = first + Lanes.Count;
+        var line = Line(worker);
         var pixels = plane.Origin + left;
-        for (var i = 0; i < height; i++, pixels += plane.Pitch)
+        for (var i = 0; i < plane.Height; i++, pixels += plane.Pitch)
         {
             line[i] = *(Lanes*)pixels;
         }
 
+        ForwardLine(line, spectrum, left);
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void ForwardLine(Lanes* line, Spectrum spectrum, int left)
+    {
+        int height = Height, bandHeight = height / Bands;
+        Lanes* first = line + height + 1, second = first + Lanes.Count;
         columns.Transform(line, first);
         line[height] = line[0];
         for (var band = 0; band < Bands; band++)
@@ -129,8 +160,20 @@ internal sealed unsafe class RealFft
     [MethodImpl(AggressiveOptimization)]
     private void InverseStrip(Spectrum spectrum, Plane plane, int left, int worker)
     {
+        var line = Line(worker);
+        InverseLine(spectrum, line, left);
+        var inside = new Lanes(Inside(left), Inside(left + Lanes.Count));
+        var pixels = plane.Origin + left;
+        for (var i = 0; i < plane.Height; i++, pixels += plane.Pitch)
+        {
+            *(Lanes*)pixels = new Lanes(line[i].Re & inside.Re, line[i].Im & inside.Im);
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void InverseLine(Spectrum spectrum, Lanes* line, int left)
+    {
         int width = Width, height = Height, bandHeight = height / Bands;
-        var line = scratch + (long)worker * scratchLength;
         Lanes* first = line + height + 1, second = first + Lanes.Count;
         var reversed = stackalloc Lanes[Strip];
         for (var band = 0; band < Bands; band++)
@@ -157,12 +200,6 @@ internal sealed unsafe class RealFft
         }
 
         columns.Transform(line, first);
-        var inside = new Lanes(Inside(left), Inside(left + Lanes.Count));
-        var pixels = plane.Origin + left;
-        for (var i = 0; i < height; i++, pixels += plane.Pitch)
-        {
-            *(Lanes*)pixels = new Lanes(line[i].Re & inside.Re, line[i].Im & inside.Im);
-        }
     }
 
     [MethodImpl(AggressiveInlining)]

@@ -32,9 +32,7 @@ internal sealed unsafe class SimdWorkspace : Workspace
         input = Tensor(solver.Spare);
         z = Tensor(arena.Take<float>(layout.Channels * layout.PaddedArea));
         u = Tensor(arena.Take<float>(layout.HasDual ? layout.Channels * layout.PaddedArea : 0));
-
-        // x is free between the prior's transform and the end of a solve.
-        unseen = layout.IsOpen ? new UnseenSamples(layout, solver, y, solver.Coarse.PlaneAt(x.Origin), arena) : null;
+        unseen = layout.IsOpen ? new UnseenSamples(layout, solver, y, arena) : null;
     }
 
     public override int Batch => 1;
@@ -61,7 +59,7 @@ internal sealed unsafe class SimdWorkspace : Workspace
             solver.SetData(y);
         }
 
-        unseen?.FindClipped(ceiling);
+        unseen?.Find(ceiling);
     }
 
     public override void Interpolate() => workers.For(x.Height, this, static (in self, row, _) => self.InterpolateRow(row));
@@ -127,7 +125,7 @@ internal sealed unsafe class SimdWorkspace : Workspace
 
     protected override void SettleBorder()
     {
-        unseen!.KeepClippedBright();
+        unseen!.Settle();
         solver.SetData(y);
     }
 

@@ -66,19 +66,19 @@ internal sealed unsafe class SpectralSolver
     public void SetPrior(Plane adjoint) => Fine.ForwardColumns(adjoint, unknown);
 
     /// <summary>Gives −G r in space: the way downhill for the samples of y. It spoils Y.</summary>
-    public void Downhill(Plane y, float alpha, Plane result)
+    public void Downhill(Plane y, float alpha, SparsePlane result)
     {
         Coarse.ForwardColumns(y, data);
         workers.For(Fine.Blocks, (Solver: this, alpha), static (in job, block, worker) => job.Solver.DownhillBlock(job.alpha, block, worker));
         Coarse.InverseColumns(data, result);
     }
 
-    /// <summary>Applies G, or the preconditioner 1 / (G + floor), in place. It spoils Y.</summary>
-    public void Filter(Plane plane, float alpha, bool precondition)
+    /// <summary>Applies G, or the preconditioner 1 / (G + floor). It spoils Y.</summary>
+    public void Filter(SparsePlane plane, float alpha, bool precondition, SparsePlane result)
     {
         Coarse.ForwardColumns(plane, data);
         workers.For(Coarse.Blocks, (Solver: this, alpha, precondition), static (in job, block, worker) => job.Solver.FilterBlock(job.alpha, job.precondition, block, worker));
-        Coarse.InverseColumns(data, plane);
+        Coarse.InverseColumns(data, result);
     }
 
     public void Solve(float alpha, Plane x)

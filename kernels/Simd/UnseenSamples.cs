@@ -5,51 +5,41 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 namespace Apnp.Kernels.Simd;
 
 /// <summary>The samples of y that are unknowns, and the vectors of conjugate gradients over those alone.</summary>
-internal sealed unsafe class UnseenSamples
+internal sealed unsafe class UnseenSamples(Layout layout, SpectralSolver solver, Plane y, Arena arena)
 {
-    private readonly Layout layout;
-    private readonly SpectralSolver solver;
-    private readonly Plane y;
-    private readonly Plane scratch;
-    private readonly int* places;
-    private readonly float* vectors;
+    private readonly int* starts = arena.Take<int>(solver.Coarse.Strips + 1);
+    private readonly int* places = arena.Reserve<int>((long)y.Width * y.Height);
+    private readonly float* vectors = arena.Reserve<float>(4L * y.Width * y.Height);
     private int count;
-    private readonly int firstClipped;
     private float ceiling;
     private float firstProduct;
     private float product;
 
-    public UnseenSamples(Layout layout, SpectralSolver solver, Plane y, Plane scratch, Arena arena)
-    {
-        (this.layout, this.solver, this.y, this.scratch) = (layout, solver, y, scratch);
-        places = arena.Reserve<int>((long)y.Width * y.Height);
-        vectors = arena.Reserve<float>(3L * y.Width * y.Height);
-        for (var i = 0; i < y.Height; i++)
-        {
-            var isSeenRow = i >= layout.Top && i < layout.Top + layout.Height;
-            for (var j = 0; j < y.Width; j++)
-            {
-                j += isSeenRow && j == layout.Left ? layout.Width : 0;
-                places[firstClipped++] = i * y.Pitch + j;
-            }
-        }
-    }
+    private Span<float> Change => new(vectors, count);
+    private Span<float> Residual => new(vectors + count, count);
+    private Span<float> Direction => new(vectors + 2L * count, count);
+    private Span<float> Filtered => new(vectors + 3L * count, count);
 
-    private Span<float> Residual => new(vectors, count);
-    private Span<float> Direction => new(vectors + count, count);
-    private Span<float> Filtered => new(vectors + 2L * count, count);
-
+    /// <summary>Lists the border, and the picture's samples from <paramref name="clippedFrom"/> up.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void FindClipped(float from)
+    public void Find(float clippedFrom)
     {
-        (ceiling, count) = (from, firstClipped);
-        for (var i = layout.Top; float.IsFinite(from) && i < layout.Top + layout.Height; i++)
+        (ceiling, count) = (clippedFrom, 0);
+        for (var strip = 0; strip < solver.Coarse.Strips; starts[++strip] = count)
         {
-            for (int place = i * y.Pitch + layout.Left, end = place + layout.Width; place < end; place++)
+            int left = strip * RealFft.Strip, width = Math.Min(RealFft.Strip, y.Width - left);
+            for (var i = 0; i < y.Height; i++)
             {
-                if (y.Origin[place] >= from)
+                if (float.IsFinite(clippedFrom) || !IsInPicture(i, left) || !IsInPicture(i, left + width - 1))
                 {
-                    places[count++] = place;
+                    var samples = y.Origin + (long)i * y.Pitch + left;
+                    for (var j = 0; j < width; j++)
+                    {
+                        if (!IsInPicture(i, left + j) || samples[j] >= clippedFrom)
+                        {
+                            places[count++] = i * RealFft.Strip + j;
+                        }
+                    }
                 }
             }
         }
@@ -57,13 +47,13 @@ internal sealed unsafe class UnseenSamples
 
     public void Start(float alpha)
     {
-        solver.Downhill(y, alpha, scratch);
-        Gather(Residual);
+        Change.Clear();
+        solver.Downhill(y, alpha, AsPlane(Residual));
     }
 
     public bool ChooseDirection(float alpha, int step, float floor)
     {
-        Filter(Residual, alpha, precondition: true);
+        solver.Filter(AsPlane(Residual), alpha, precondition: true, AsPlane(Filtered));
         var previous = product;
         product = TensorPrimitives.Dot(Residual, Filtered);
         if (step == 0)
@@ -79,47 +69,32 @@ internal sealed unsafe class UnseenSamples
         return Formulas.GoesOn(product, firstProduct, floor);
     }
 
-    [MethodImpl(AggressiveOptimization)]
     public void Descend(float alpha)
     {
-        var direction = Direction;
-        Filter(direction, alpha, precondition: false);
-        var length = Formulas.Ratio(product, TensorPrimitives.Dot(direction, Filtered));
+        solver.Filter(AsPlane(Direction), alpha, precondition: false, AsPlane(Filtered));
+        var length = Formulas.Ratio(product, TensorPrimitives.Dot(Direction, Filtered));
         TensorPrimitives.MultiplyAdd(Filtered, -length, Residual, Residual);
-        for (var index = 0; index < count; index++)
-        {
-            y.Origin[places[index]] += length * direction[index];
-        }
+        TensorPrimitives.MultiplyAdd(Direction, length, Change, Change);
     }
 
+    /// <summary>Moves y by all the steps that were taken. A clipped sample was at least as bright as the ceiling.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void KeepClippedBright()
+    public void Settle()
     {
-        for (var index = firstClipped; index < count; index++)
+        var change = Change;
+        for (int strip = 0, index = 0; index < count; strip++)
         {
-            y.Origin[places[index]] = Math.Max(y.Origin[places[index]], ceiling);
+            for (; index < starts[strip + 1]; index++)
+            {
+                int i = places[index] / RealFft.Strip, j = strip * RealFft.Strip + places[index] % RealFft.Strip;
+                var sample = y.Origin + (long)i * y.Pitch + j;
+                *sample = IsInPicture(i, j) ? Math.Max(*sample + change[index], ceiling) : *sample + change[index];
+            }
         }
     }
 
-    [MethodImpl(AggressiveOptimization)]
-    private void Filter(ReadOnlySpan<float> values, float alpha, bool precondition)
-    {
-        scratch.All.Clear();
-        for (var index = 0; index < values.Length; index++)
-        {
-            scratch.Origin[places[index]] = values[index];
-        }
+    [MethodImpl(AggressiveInlining)]
+    private bool IsInPicture(int row, int column) => (uint)(row - layout.Top) < layout.Height && (uint)(column - layout.Left) < layout.Width;
 
-        solver.Filter(scratch, alpha, precondition);
-        Gather(Filtered);
-    }
-
-    [MethodImpl(AggressiveOptimization)]
-    private void Gather(Span<float> values)
-    {
-        for (var index = 0; index < values.Length; index++)
-        {
-            values[index] = scratch.Origin[places[index]];
-        }
-    }
+    private SparsePlane AsPlane(Span<float> vector) => new(starts, places, (float*)Unsafe.AsPointer(ref vector[0]));
 }
