@@ -9,6 +9,7 @@ internal sealed class Binding : IDisposable
 {
     private static int lastGraphId;
 
+    private readonly OnnxModel model;
     private readonly InferenceSession session;
     private readonly OrtIoBinding io;
     private readonly RunOptions run = new();
@@ -19,22 +20,24 @@ internal sealed class Binding : IDisposable
         var contract = model.Contract;
         using var onCuda = model.Cuda is null ? null : new OrtMemoryInfo("Cuda", OrtAllocatorType.DeviceAllocator, SharedCudaContext.Ordinal, OrtMemType.Default);
 
-        OrtValue Wrap(nint address, int channels, int stride)
+        long[] Shape(int channels, int stride) => [tensors.Planes, channels, tensors.Height / stride, tensors.Width / stride];
+
+        OrtValue Wrap(nint address, long[] shape)
         {
-            long[] shape = [tensors.Planes, channels, tensors.Height / stride, tensors.Width / stride];
             var bytes = shape.Aggregate((long)sizeof(float), (product, length) => product * length);
             values.Add(OrtValue.CreateTensorValueWithData(onCuda ?? OrtMemoryInfo.DefaultInstance, TensorElementType.Float, shape, address, bytes));
             return values[^1];
         }
 
-        session = model.Session;
+        var (inputShape, memoryShape) = (Shape(contract.Channels + 1, 1), Shape(contract.MemoryChannels, contract.MemoryStride));
+        (this.model, session) = (model, model.Rent([inputShape, memoryShape]));
         io = session.CreateIoBinding();
-        io.BindInput(session.InputNames[0], Wrap(tensors.Input, contract.Channels + 1, 1));
-        io.BindOutput(session.OutputNames[0], Wrap(tensors.Output, contract.Channels, 1));
+        io.BindInput(session.InputNames[0], Wrap(tensors.Input, inputShape));
+        io.BindOutput(session.OutputNames[0], Wrap(tensors.Output, Shape(contract.Channels, 1)));
         if (contract.MemoryChannels > 0)
         {
-            io.BindInput(session.InputNames[1], Wrap(memory, contract.MemoryChannels, contract.MemoryStride));
-            io.BindOutput(session.OutputNames[1], Wrap(nextMemory, contract.MemoryChannels, contract.MemoryStride));
+            io.BindInput(session.InputNames[1], Wrap(memory, memoryShape));
+            io.BindOutput(session.OutputNames[1], Wrap(nextMemory, memoryShape));
         }
 
         if (model.Cuda is not null)
@@ -69,5 +72,6 @@ internal sealed class Binding : IDisposable
         io.Dispose();
         run.Dispose();
         values.ForEach(value => value.Dispose());
+        model.Return(session);
     }
 }

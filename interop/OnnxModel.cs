@@ -1,5 +1,4 @@
 using Apnp.Kernels;
-using Apnp.Kernels.Simd;
 using Microsoft.ML.OnnxRuntime;
 
 namespace Apnp.Interop;
@@ -14,22 +13,20 @@ internal interface IBoundDenoiser : IDisposable
 /// <summary>A loaded ONNX file. Plans on any thread may share it. A file at fault throws <see cref="InvalidDataException"/>.</summary>
 internal sealed class OnnxModel : IDisposable
 {
-    /// <summary>What the built-in networks' activations take of ONNX Runtime's arena. A larger network makes it grow.</summary>
-    private const int ActivationBytesPerPixel = 200;
+    private readonly SizedSessions? sized;
 
-    private long pixelsWithRoom;
-
-    public OnnxModel(Func<SessionOptions, InferenceSession> open, int threads, SharedCudaContext? cuda)
+    /// <summary>A model that <paramref name="isQuickToOpen"/> gets a session of its own for each size.</summary>
+    public OnnxModel(Func<SessionOptions, InferenceSession> open, int threads, SharedCudaContext? cuda, bool isQuickToOpen = false)
     {
         OnnxEnvironment.Start();
         Cuda = cuda;
-        using var options = new SessionOptions
+        sized = isQuickToOpen && cuda is null ? new SizedSessions(open, () => NewOptions(threads)) : null;
+        using var options = NewOptions(sized is null ? threads : 1);
+        if (sized is not null)
         {
-            IntraOpNumThreads = threads,
-            LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL, // errors come back as exceptions
-            EnableMemoryPattern = false, // it would allocate everything a second time on the second pass
-        };
-        options.AddSessionConfigEntry("session.force_spinning_stop", "1"); // the kernels' threads run next
+            options.GraphOptimizationLevel = GraphOptimizationLevel.ORT_DISABLE_ALL; // this session is only asked about the model
+        }
+
         cuda?.AppendProvider(options);
         try
         {
@@ -67,19 +64,26 @@ internal sealed class OnnxModel : IDisposable
             : new WholeDenoiser(this, device, tensors);
     }
 
-    /// <summary>The arena keeps what is freed, so a first pass on the CPU finds its pages ready.</summary>
-    public void MakeRoomFor(long pixels)
-    {
-        if (Cuda is null && pixels > Volatile.Read(ref pixelsWithRoom))
-        {
-            Volatile.Write(ref pixelsWithRoom, pixels);
-            using var allocator = new OrtAllocator(Session, OrtMemoryInfo.DefaultInstance);
-            using var block = allocator.Allocate((uint)Math.Min(pixels * ActivationBytesPerPixel, int.MaxValue));
-            Pages.Touch(block.DangerousGetHandle(), block.Size);
-        }
-    }
+    /// <summary>A session for inputs of these shapes, until <see cref="Return"/>.</summary>
+    public InferenceSession Rent(long[][] shapes) => sized?.Rent(
+        Session.InputNames.Zip(shapes).SelectMany(input => Session.InputMetadata[input.First].SymbolicDimensions.Zip(input.Second)).Where(axis => axis.First.Length > 0),
+        pixels: shapes[0][0] * shapes[0][2] * shapes[0][3]) ?? Session;
+
+    public void Return(InferenceSession session) => sized?.Return(session);
 
     public void Dispose() => Session.Dispose();
+
+    private static SessionOptions NewOptions(int threads)
+    {
+        var options = new SessionOptions
+        {
+            IntraOpNumThreads = threads,
+            LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL, // errors come back as exceptions
+            EnableMemoryPattern = false, // it would allocate everything a second time on the second pass
+        };
+        options.AddSessionConfigEntry("session.force_spinning_stop", "1"); // the kernels' threads run next
+        return options;
+    }
 }
 
 /// <summary>Where a denoiser's input [planes, c + 1, height, width] and output [planes, c, height, width] lie.</summary>

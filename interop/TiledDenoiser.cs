@@ -33,7 +33,6 @@ internal sealed unsafe class TiledDenoiser : IBoundDenoiser
         nextWindowMemory = arena.Take<float>(Binding.MemoryLength(contract, window));
         ring = whole with { Height = whole.Height + height };
         memory = arena.Take<Half>(Binding.MemoryLength(contract, ring));
-        model.MakeRoomFor(area);
         binding = new Binding(model, window, (nint)windowMemory, (nint)nextWindowMemory);
     }
 

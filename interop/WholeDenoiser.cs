@@ -10,7 +10,6 @@ internal sealed class WholeDenoiser : IBoundDenoiser
 
     public WholeDenoiser(OnnxModel model, IBackend device, Tensors tensors)
     {
-        model.MakeRoomFor((long)tensors.Planes * tensors.Height * tensors.Width);
         if (model.Contract.MemoryChannels == 0)
         {
             bindings = [new(model, tensors, 0, 0)];

@@ -22,7 +22,10 @@ public sealed record EngineOptions
     /// <summary>Where the work runs.</summary>
     public Device Device { get; init; }
 
-    /// <summary>Threads for the kernels and ONNX Runtime together. The default is one for each processor that the process may use.</summary>
+    /// <summary>
+    /// Threads for the kernels and ONNX Runtime together. The default is one for each processor that the process may use. Plans of
+    /// different sizes that run at the same time each take this many for the denoiser.
+    /// </summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
 
     /// <summary>A <c>cudaStream_t</c> of the primary context to put all work on. At zero the engine makes its own.</summary>

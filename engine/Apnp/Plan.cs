@@ -13,8 +13,6 @@ namespace Apnp;
 /// </summary>
 public sealed class Plan : IDisposable
 {
-    private const int RehearsalSide = 16;
-
     private readonly Engine engine;
     private readonly PlanOptions options;
     private readonly Tracker tracker = new();
@@ -34,13 +32,10 @@ public sealed class Plan : IDisposable
         alignedPsf = Aligned(psf);
         method = Recipe.Choose(options, engine.Models);
         standingHandover = method == Method.ApnpFast ? Recipe.Handover(options, engine.Models) : null;
-        solver = NewSolver(width, height, alignedPsf);
-
-        // A caller's own denoiser is not run on samples that the caller did not give.
-        if (options is { ModelPath: null, Denoiser: null } && engine.Device == Device.Cpu && engine.TakeFirstRehearsal())
+        solver = NewSolver(alignedPsf);
+        if (engine.Device == Device.Cpu && engine.TakeFirstRehearsal())
         {
-            using var small = NewSolver(RehearsalSide, RehearsalSide, alignedPsf);
-            small.Rehearse(RecipeFor(alignedPsf, noise: 0, out _), alignedPsf, tracker);
+            Rehearsal.Run(engine.Backend, solver.Workspace.Layout, Variant.Of(method));
         }
     }
 
@@ -79,7 +74,7 @@ public sealed class Plan : IDisposable
             }
             else
             {
-                var larger = NewSolver(Width, Height, aligned);
+                var larger = NewSolver(aligned);
                 solver.Dispose();
                 solver = larger;
             }
@@ -192,9 +187,9 @@ public sealed class Plan : IDisposable
         return recipes[(int)chosen] ??= Recipe.For(chosen, options, engine.Models);
     }
 
-    private Solver NewSolver(int width, int height, Psf blur)
+    private Solver NewSolver(Psf blur)
     {
-        var layout = Grids.Choose(width, height, blur, Variant.Of(method), options);
+        var layout = Grids.Choose(Width, Height, blur, Variant.Of(method), options);
         var recipe = RecipeFor(blur, noise: 0, out _);
         var created = new Solver(engine.Backend, layout, options);
         created.Prepare(recipe);

@@ -9,20 +9,21 @@ internal sealed class DruNet
     private readonly GraphProto graph = new() { Name = "drunet" };
     private readonly Random random = new(1);
 
-    public static void Write(string path)
+    /// <summary>For one size, which lets ONNX Runtime optimise it as it does the built-in models.</summary>
+    public static void Write(string path, int width, int height)
     {
         var network = new DruNet();
         var head = network.Convolve("input", 2, 64, 3);
         var output = network.Convolve(network.Node("Add", network.Level(head, 64), head), 64, 1, 3);
-        network.graph.Input.Add(Tensor("input", 2));
-        network.graph.Output.Add(Tensor(output, 1));
+        network.graph.Input.Add(Tensor("input", 2, width, height));
+        network.graph.Output.Add(Tensor(output, 1, width, height));
         File.WriteAllBytes(path, new ModelProto { IrVersion = 8, OpsetImport = { new OperatorSetIdProto { Version = 17 } }, Graph = network.graph }.ToByteArray());
     }
 
-    private static ValueInfoProto Tensor(string name, int channels) => new()
+    private static ValueInfoProto Tensor(string name, int channels, int width, int height) => new()
     {
         Name = name,
-        Type = TypeProto.Parser.ParseJson($$"""{"tensorType": {"elemType": 1, "shape": {"dim": [{"dimParam": "N"}, {"dimValue": {{channels}} }, {"dimParam": "H"}, {"dimParam": "W"}] } } }"""),
+        Type = TypeProto.Parser.ParseJson($$"""{"tensorType": {"elemType": 1, "shape": {"dim": [{"dimValue": 1}, {"dimValue": {{channels}} }, {"dimValue": {{height}} }, {"dimValue": {{width}} }] } } }"""),
     };
 
     private string Level(string x, int width)

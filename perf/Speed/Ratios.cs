@@ -96,7 +96,7 @@ internal sealed class Ratios : IDisposable
     private IEnumerable<Row> AgainstDpir()
     {
         var model = Path.Join(folder.FullName, "drunet.onnx");
-        DruNet.Write(model);
+        DruNet.Write(model, 488, 328);
         var dpir = Frame(481, 321, new() { ModelPath = model, Iterations = 1, Boundary = Boundary.Periodic });
         static Func<double> Typical(Func<double> measure) => () => InTurns(3, measure)[0];
         Func<double> Planned(PlanOptions options, string spec)

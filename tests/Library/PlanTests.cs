@@ -40,6 +40,18 @@ public partial class PlanTests
     }
 
     [Test]
+    public void APlanOutlivesAnotherOfItsSizeAndCanBeMadeAgain()
+    {
+        using var engine = new Engine(new() { Device = Device.Cpu });
+        Plan first = engine.Plan(40, 30, Blur), second = engine.Plan(40, 30, Blur);
+        var expected = Run(first);
+        first.Dispose();
+        Assert.That(Run(second).Distance(expected), Is.Zero);
+        second.Dispose();
+        Assert.That(Run(engine.Plan(40, 30, Blur)).Distance(expected), Is.Zero);
+    }
+
+    [Test]
     public void ChangingThePsfKeepsTheBuffersAndGivesAFreshPlansResult()
     {
         var options = new PlanOptions { LargestPsf = 21 };

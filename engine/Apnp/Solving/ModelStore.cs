@@ -13,7 +13,7 @@ internal sealed class ModelStore(int threads, SharedCudaContext? cuda) : IDispos
     /// <summary>Without VNNI, ONNX Runtime's 8-bit sums can saturate. .NET has no flag for its AVX-512 form, so VBMI, which came with it, stands in.</summary>
     public bool RunsEightBit => cuda is null && (AvxVnni.IsSupported || Avx512Vbmi.IsSupported || Dp.IsSupported);
 
-    public OnnxModel BuiltIn(string name) => Load(name, $"the built-in model '{name}'", options =>
+    public OnnxModel BuiltIn(string name) => Load(name, $"the built-in model '{name}'", isQuickToOpen: true, options =>
     {
         using var resource = typeof(ModelStore).Assembly.GetManifestResourceStream($"{name}.onnx")!;
         var bytes = new byte[resource.Length];
@@ -22,7 +22,7 @@ internal sealed class ModelStore(int threads, SharedCudaContext? cuda) : IDispos
     });
 
     public OnnxModel Open(string path) => File.Exists(path)
-        ? Load(Path.GetFullPath(path), path, options => new InferenceSession(path, options))
+        ? Load(Path.GetFullPath(path), path, isQuickToOpen: false, options => new InferenceSession(path, options))
         : throw new InvalidModelException($"the model {path} does not exist");
 
     public void Dispose()
@@ -33,13 +33,13 @@ internal sealed class ModelStore(int threads, SharedCudaContext? cuda) : IDispos
         }
     }
 
-    private OnnxModel Load(string key, string description, Func<SessionOptions, InferenceSession> open)
+    private OnnxModel Load(string key, string description, bool isQuickToOpen, Func<SessionOptions, InferenceSession> open)
     {
         lock (loaded)
         {
             try
             {
-                return loaded.TryGetValue(key, out var model) ? model : loaded[key] = new OnnxModel(open, threads, cuda);
+                return loaded.TryGetValue(key, out var model) ? model : loaded[key] = new OnnxModel(open, threads, cuda, isQuickToOpen);
             }
             catch (InvalidDataException error)
             {

@@ -17,18 +17,6 @@ internal sealed class Solver(IBackend device, Layout layout, PlanOptions options
         Denoiser(recipe, Together(layout.Batch));
     }
 
-    /// <summary>One step on made-up samples, so that compiling the kernels falls to planning and not to a frame.</summary>
-    public void Rehearse(Recipe recipe, Psf psf, Tracker tracker)
-    {
-        var schedule = new GeometricSchedule(1, layout.Scale, layout.Channels, Constants.For(recipe.Variant, null), null);
-        schedule.Prepare(5, psf);
-        recipe.Luma.Prepare(5, psf);
-        Workspace.BorderSteps = 1;
-        Workspace.Observed(0)[..layout.Width].Fill(1);
-        tracker.StartFrame(1, null, null, CancellationToken.None);
-        Run(recipe, schedule, 0, 1, float.PositiveInfinity, tracker);
-    }
-
     public int Passes(Schedule schedule, int planes) => schedule.Steps.Length * planes / Together(planes);
 
     public void Run(Recipe recipe, Schedule schedule, int firstPlane, int planes, float ceiling, Tracker tracker)
