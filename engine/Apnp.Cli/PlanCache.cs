@@ -4,7 +4,7 @@ namespace Apnp.Cli;
 internal sealed class PlanCache(Engine engine) : IDisposable
 {
     private const int MostPlans = 4;
-    private const long MostPixels = 24_000_000;
+    private const long MostPixels = 16_000_000;
 
     private readonly List<(Plan Plan, PlanOptions Options)> recent = [];
 
@@ -43,10 +43,10 @@ internal sealed class PlanCache(Engine engine) : IDisposable
         recent.Clear();
     }
 
-    /// <summary>A pixel of the denoiser's tile takes the memory of about four others.</summary>
+    /// <summary>A pixel of the denoiser's tile takes the memory of about five others.</summary>
     private static long Pixels(int width, int height, PlanOptions options)
     {
         var restored = (long)width * height * options.Scale * options.Scale;
-        return restored + 4 * Math.Min(restored, (long)options.TileSize * options.TileSize);
+        return restored + 5 * Math.Min(restored, (long)options.TileSize * options.TileSize);
     }
 }
