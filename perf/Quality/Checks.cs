@@ -204,11 +204,26 @@ internal static class Checks
 
     private static IEnumerable<string[]> EightBit(Data data)
     {
-        yield return ["PSNR", "float", "--int8"];
+        yield return ["", "PSNR, float", "PSNR, --int8", "most grey levels between 8 and 12 bits of input, float", "--int8"];
         foreach (var (name, psfs, scale, noise) in new[] { ("Gaussians", data.Gaussians, 1, 0f), ("Gaussians", data.Gaussians, 1, 7.65f), ("Gaussians", data.Gaussians, 3, 0f), ("motion", data.Motions, 1, 2.55f) })
         {
             var problems = data.Problems(psfs, scale, noise, side: 240, count: 16);
-            yield return [$"{name}, scale {scale}, noise {noise}", $"{data.MeanPsnr(problems, Periodic):0.00}", $"{data.MeanPsnr(problems, Periodic with { EightBit = true }):0.00}"];
+            double DepthDifference(PlanOptions options) => problems.Max(problem =>
+            {
+                var plan = data.Plans.For(problem.Observed.Width, problem.Observed.Height, problem.Psf, options with { Scale = scale });
+                float[] Restore(float white)
+                {
+                    var (samples, restored) = (Array.ConvertAll(problem.Observed.Values, value => MathF.Round(MathF.Round(value) * white / 255) / white), new float[problem.Sharp.Values.Length]);
+                    plan.White = 1;
+                    plan.Restore<float>(samples, noise, restored);
+                    return restored;
+                }
+
+                return 255 * Restore(255).Zip(Restore(4095), (a, b) => Math.Abs(a - b)).Max();
+            });
+
+            PlanOptions[] both = [Periodic, Periodic with { EightBit = true }];
+            yield return [$"{name}, scale {scale}, noise {noise}", .. both.Select(options => $"{data.MeanPsnr(problems, options):0.00}"), .. both.Select(options => $"{DepthDifference(options):0.0}")];
         }
     }
 
