@@ -28,4 +28,23 @@ public class StoredFormatTests : InFolder
         using var log = new ScoreLog("records.jsonl");
         Assert.That(log.Find("k"), Is.EqualTo(new Score(1, "k", "a.png", "disk:2", "apnp-fast", "apnp-hqs", 2, 7.65f, 25.5, 0.75, 0.25)));
     }
+
+    [Test]
+    public void AnEvaluationRedoesOnlyTheMethodWhoseModelHasChanged()
+    {
+        string[] stored =
+        [
+            """{"format":1,"key":"c2f4761ce28d24d5ea60bb5e2968fe71","picture":"sharp.png","psf":"psf.txt","method":"tv","ran_as":"tv","scale":1,"noise":2,"psnr":35.458116528861595,"ssim":0.93773876140617,"seconds":0.103189}""",
+            """{"format":1,"key":"ffd29e5379960a0ad92b8ba352d4c21a","picture":"sharp.png","psf":"psf.txt","method":"apnp-fast","ran_as":"apnp-fast","scale":1,"noise":2,"psnr":36.158446993313966,"ssim":0.9546869273406401,"seconds":0.5188874}""",
+        ];
+        Directory.CreateDirectory("in");
+        Directory.CreateDirectory("scores");
+        File.Copy(Path.Join(AppContext.BaseDirectory, "samples", "sharp.png"), "in/sharp.png");
+        File.WriteAllText("psf.txt", "1 2 1");
+        File.WriteAllLines("scores/records.jsonl", stored);
+        Succeeds("evaluate in -o scores --psf psf.txt --method tv apnp-fast --scale 1 --noise 2 --device cpu");
+        var records = File.ReadAllLines("scores/records.jsonl");
+        Assert.That(records[..^1], Is.EqualTo(stored));
+        Assert.That(records[^1], Does.Contain("apnp-fast"));
+    }
 }

@@ -8,7 +8,7 @@ namespace Apnp.Cli.Commands;
 internal sealed class DoctorCommand(Streams streams)
     : ApnpCommand(streams, "doctor", "Report which devices work and what the others lack. On a GPU, check its results against the CPU's.", "apnp doctor")
 {
-    public static string Version { get; } = typeof(Engine).Assembly.GetName().Version!.ToString(3);
+    private static string Version { get; } = typeof(Engine).Assembly.GetName().Version!.ToString(3);
 
     protected override int Run(ParseResult given)
     {

@@ -1,5 +1,4 @@
 using System.Globalization;
-using Apnp.Cli.Commands;
 using Apnp.Imaging;
 using static System.FormattableString;
 
@@ -69,6 +68,9 @@ internal sealed class Experiment
         return ((string, Grey)[])[(Invariant($"scale {problem.Scale}, noise {problem.Noise}"), problem.Observed), .. results, ("sharp", problem.Sharp)];
     });
 
+    /// <summary>The release whose results these options still give. It is part of a key, so that no mean mixes the scores of two models.</summary>
+    private static string LastChangedIn(PlanOptions options) => options is { Method: Method.ApnpFast, ModelPath: null } ? "0.2.0" : "0.1.0";
+
     private (string, string, Grey) Read(string path)
     {
         var (sharp, least) = (Protocol.ReadSharp(path), Metrics.Window + 3 * Cells.Max(cell => cell.Scale));
@@ -86,10 +88,9 @@ internal sealed class Experiment
         return Protocol.Pose(pictures[pair.Picture].Sharp, psfs[pair.Psf].Psf, cell.Scale, cell.Noise, int.Parse(hash[..7], NumberStyles.HexNumber, CultureInfo.InvariantCulture));
     }
 
-    /// <summary>The version is part of a key, since the built-in models change with it.</summary>
     private string[] Keys(Cell cell, Device device)
     {
-        var settings = Invariant($"{DoctorCommand.Version} {device} {Fingerprint.Of(OptionsFor(cell))} {cell.Noise} {seed}");
+        var settings = Invariant($"{LastChangedIn(OptionsFor(cell))} {device} {Fingerprint.Of(OptionsFor(cell))} {cell.Noise} {seed}");
         return Array.ConvertAll(pairs, pair =>
             Fingerprint.Of($"{settings} {Path.GetFileName(pictures[pair.Picture].Path)} {pictures[pair.Picture].Fingerprint} {psfs[pair.Psf].Fingerprint}"));
     }
