@@ -40,7 +40,8 @@ class Recipe:
 RECIPES = {
     "gradient": Recipe(2, Shape(), batch=12, patch=64, steps=20_000, adam_rate=0.002, muon_rate=0.008),
     "image": Recipe(1, Shape(), batch=12, patch=64, steps=20_000, adam_rate=0.002, muon_rate=0.008),
-    "fast": Recipe(2, Shape(memory=24), batch=6, patch=80, steps=38_000, adam_rate=0.0015, muon_rate=0.006, unroll=4),
+    "fast": Recipe(2, Shape((32, 64, 96), memory=16, detectors=(48, 64, 96)),
+                   batch=6, patch=80, steps=38_000, adam_rate=0.0015, muon_rate=0.006, unroll=4),
     "paper-gradient": Recipe(2, None, batch=128, patch=128, steps=1_000_000, adam_rate=1e-4),
     "paper-image": Recipe(1, None, batch=128, patch=128, steps=1_000_000, adam_rate=1e-4),
 }
