@@ -3,7 +3,9 @@ using System.Text.Json;
 using Apnp.Cli.Evaluation;
 using Apnp.Cli.Terminal;
 using OxyPlot;
+using OxyPlot.Annotations;
 using OxyPlot.Axes;
+using OxyPlot.Series;
 
 namespace Apnp.Perf.Quality;
 
@@ -23,10 +25,27 @@ internal static class Frontier
 
         var model = Figures.NewModel("PSNR (dB)");
         model.Axes.Add(new LogarithmicAxis { Position = AxisPosition.Bottom, Title = "seconds for 481 × 321", MinimumPadding = 0.2, MaximumPadding = 0.2 });
-        points.ForEach(point => model.Series.Add(Figures.Dots(point.Name, [new DataPoint(point.Seconds, point.Psnr)])));
+        var ranked = points.OrderByDescending(point => point.Psnr).ToList();
+        model.Series.Add(new ScatterSeries { ItemsSource = ranked.ConvertAll(point => new ScatterPoint(point.Seconds, point.Psnr)), MarkerType = MarkerType.Circle, MarkerSize = 4 });
+        foreach (var (rank, point) in ranked.Index())
+        {
+            // Methods of nearly one score get opposite sides.
+            model.Annotations.Add(Label(point.Name, new(point.Seconds, point.Psnr), onLeft: rank % 2 == 1));
+        }
+
         File.WriteAllText(plot, Figures.Svg(model));
         Console.Write(TextTable.Format([["method", "seconds", "PSNR"], .. points.Select(point => new[] { point.Name, $"{point.Seconds:0.000}", $"{point.Psnr:0.00}" })]));
     }
+
+    private static TextAnnotation Label(string text, DataPoint point, bool onLeft) => new()
+    {
+        Text = text,
+        TextPosition = point,
+        Offset = new(onLeft ? -8 : 8, 0),
+        TextHorizontalAlignment = onLeft ? HorizontalAlignment.Right : HorizontalAlignment.Left,
+        TextVerticalAlignment = VerticalAlignment.Middle,
+        StrokeThickness = 0,
+    };
 
     private static IEnumerable<(string Name, double Seconds, double Psnr)> Peers(Problem[] problems)
     {

@@ -26,7 +26,8 @@ internal static class Figures
         model.Axes.Add(new CategoryAxis { Position = AxisPosition.Bottom, ItemsSource = cells.Select(cell => Invariant($"×{cell.Key.Scale}, noise {cell.Key.Noise}")).ToList() });
         foreach (var method in summaries.Select(summary => summary.Method).Distinct())
         {
-            model.Series.Add(Dots(method, cells.Select((cell, index) => new DataPoint(index, cell.First(summary => summary.Method == method).Psnr - Baseline(cell)))));
+            var points = cells.Select((cell, index) => new DataPoint(index, cell.First(summary => summary.Method == method).Psnr - Baseline(cell))).ToList();
+            model.Series.Add(new LineSeries { Title = method, ItemsSource = points, MarkerType = MarkerType.Circle, MarkerSize = 4 });
         }
 
         return Svg(model);
@@ -39,8 +40,6 @@ internal static class Figures
         Axes = { new LinearAxis { Position = AxisPosition.Left, Title = verticalTitle, MajorGridlineStyle = LineStyle.Dot, MinimumPadding = 0.1, MaximumPadding = 0.1, AxisTitleDistance = 12 } },
         Legends = { new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop, LegendPadding = 20 } },
     };
-
-    public static LineSeries Dots(string title, IEnumerable<DataPoint> points) => new() { Title = title, ItemsSource = points.ToList(), MarkerType = MarkerType.Circle, MarkerSize = 4 };
 
     public static string Svg(PlotModel model) => SvgExporter.ExportToString(model, 860, 440, isDocument: true);
 
