@@ -18,18 +18,37 @@ internal sealed class Binding : IDisposable
     public Binding(OnnxModel model, Tensors tensors, nint memory, nint nextMemory)
     {
         var contract = model.Contract;
-        using var onCuda = model.Cuda is null ? null : new OrtMemoryInfo("Cuda", OrtAllocatorType.DeviceAllocator, SharedCudaContext.Ordinal, OrtMemType.Default);
+        using var onCuda = model.Cuda is null
+            ? null
+            : new OrtMemoryInfo(
+                "Cuda",
+                OrtAllocatorType.DeviceAllocator,
+                SharedCudaContext.Ordinal,
+                OrtMemType.Default
+            );
 
-        long[] Shape(int channels, int stride) => [tensors.Planes, channels, tensors.Height / stride, tensors.Width / stride];
+        long[] Shape(int channels, int stride) =>
+            [tensors.Planes, channels, tensors.Height / stride, tensors.Width / stride];
 
         OrtValue Wrap(nint address, long[] shape)
         {
             var bytes = shape.Aggregate((long)sizeof(float), (product, length) => product * length);
-            values.Add(OrtValue.CreateTensorValueWithData(onCuda ?? OrtMemoryInfo.DefaultInstance, TensorElementType.Float, shape, address, bytes));
+            values.Add(
+                OrtValue.CreateTensorValueWithData(
+                    onCuda ?? OrtMemoryInfo.DefaultInstance,
+                    TensorElementType.Float,
+                    shape,
+                    address,
+                    bytes
+                )
+            );
             return values[^1];
         }
 
-        var (inputShape, memoryShape) = (Shape(contract.Channels + 1, 1), Shape(contract.MemoryChannels, contract.MemoryStride));
+        var (inputShape, memoryShape) = (
+            Shape(contract.Channels + 1, 1),
+            Shape(contract.MemoryChannels, contract.MemoryStride)
+        );
         (this.model, session) = (model, model.Rent([inputShape, memoryShape]));
         io = session.CreateIoBinding();
         io.BindInput(session.InputNames[0], Wrap(tensors.Input, inputShape));
@@ -48,12 +67,18 @@ internal sealed class Binding : IDisposable
         if (model.Cuda is { UsesGraphs: true })
         {
             // A captured graph holds its addresses, so each binding needs its own.
-            run.AddRunConfigEntry("gpu_graph_id", Interlocked.Increment(ref lastGraphId).ToString(CultureInfo.InvariantCulture));
+            run.AddRunConfigEntry(
+                "gpu_graph_id",
+                Interlocked.Increment(ref lastGraphId).ToString(CultureInfo.InvariantCulture)
+            );
         }
     }
 
     public static long MemoryLength(ModelContract contract, Tensors tensors) =>
-        (long)tensors.Planes * contract.MemoryChannels * (tensors.Height / contract.MemoryStride) * (tensors.Width / contract.MemoryStride);
+        (long)tensors.Planes
+        * contract.MemoryChannels
+        * (tensors.Height / contract.MemoryStride)
+        * (tensors.Width / contract.MemoryStride);
 
     public void Run()
     {
@@ -63,7 +88,10 @@ internal sealed class Binding : IDisposable
         }
         catch (OnnxRuntimeException error)
         {
-            throw new InvalidDataException($"it failed to run; it must take any height and width that are multiples of 8 ({error.Message})", error);
+            throw new InvalidDataException(
+                $"it failed to run; it must take any height and width that are multiples of 8 ({error.Message})",
+                error
+            );
         }
     }
 

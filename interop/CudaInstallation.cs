@@ -25,7 +25,9 @@ internal static class CudaInstallation
                 : $"the NVIDIA driver is missing ({Driver}{(IsWindows ? "" : ", with its link libcuda.so")}): install version 580 or later";
         }
 
-        string[] toolkit = IsWindows ? ["cudart64_13.dll", "cublas64_13.dll", "cublasLt64_13.dll"] : ["libcudart.so.13", "libcublas.so.13", "libcublasLt.so.13", "libcurand.so.10"];
+        string[] toolkit = IsWindows
+            ? ["cudart64_13.dll", "cublas64_13.dll", "cublasLt64_13.dll"]
+            : ["libcudart.so.13", "libcublas.so.13", "libcublasLt.so.13", "libcurand.so.10"];
         if (toolkit.Where(library => !Loads(library)).ToArray() is [_, ..] absent)
         {
             yield return $"CUDA 13 is missing ({string.Join(", ", absent)}): install its runtime libraries";

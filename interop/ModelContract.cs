@@ -18,14 +18,18 @@ internal sealed record ModelContract(int Channels, int MemoryChannels, int Memor
         int Number(string key, int fallback, int most) =>
             !metadata.TryGetValue(key, out var text) ? fallback
             : int.TryParse(text, CultureInfo.InvariantCulture, out var value) && value >= 1 && value <= most ? value
-            : throw new InvalidDataException($"its metadata has {key} = '{text}', and this version of Apnp reads 1 to {most}");
+            : throw new InvalidDataException(
+                $"its metadata has {key} = '{text}', and this version of Apnp reads 1 to {most}"
+            );
 
         Number("apnp.format", Format, Format);
         var stride = Number("apnp.memory_stride", 0, 2);
         var expected = stride == 0 ? 1 : 2;
         if (session.InputNames.Count != expected || session.OutputNames.Count != expected)
         {
-            throw new InvalidDataException($"it has {session.InputNames.Count} inputs and {session.OutputNames.Count} outputs, and needs {expected} of each");
+            throw new InvalidDataException(
+                $"it has {session.InputNames.Count} inputs and {session.OutputNames.Count} outputs, and needs {expected} of each"
+            );
         }
 
         var inputs = session.InputNames.Select(name => ChannelsOf(name, session.InputMetadata[name])).ToArray();
@@ -34,7 +38,8 @@ internal sealed record ModelContract(int Channels, int MemoryChannels, int Memor
         if (channels is not (1 or 2) || (outputs[0] > 0 && outputs[0] != channels))
         {
             throw new InvalidDataException(
-                $"it takes {Count(inputs[0])} channels and gives {Count(outputs[0])}; a gradient prior takes 3 and gives 2, an image prior takes 2 and gives 1");
+                $"it takes {Count(inputs[0])} channels and gives {Count(outputs[0])}; a gradient prior takes 3 and gives 2, an image prior takes 2 and gives 1"
+            );
         }
 
         if (stride > 0 && (inputs[1] < 1 || inputs[1] != outputs[1]))
@@ -42,10 +47,16 @@ internal sealed record ModelContract(int Channels, int MemoryChannels, int Memor
             throw new InvalidDataException("its second input and output need the same, fixed number of channels");
         }
 
-        return new ModelContract(channels, stride == 0 ? 0 : inputs[1], Math.Max(stride, 1), Number("apnp.reach", UnknownReach, 1024));
+        return new ModelContract(
+            channels,
+            stride == 0 ? 0 : inputs[1],
+            Math.Max(stride, 1),
+            Number("apnp.reach", UnknownReach, 1024)
+        );
     }
 
-    private static string Count(int channels) => channels > 0 ? channels.ToString(CultureInfo.InvariantCulture) : "any number of";
+    private static string Count(int channels) =>
+        channels > 0 ? channels.ToString(CultureInfo.InvariantCulture) : "any number of";
 
     /// <summary>Not positive where the file leaves it open.</summary>
     private static int ChannelsOf(string name, NodeMetadata node)

@@ -22,7 +22,10 @@ internal static partial class OnnxEnvironment
         }
         catch (TypeInitializationException error)
         {
-            throw new PlatformNotSupportedException($"ONNX Runtime's native library did not load; reference the package Apnp or Apnp.Cuda ({error.GetBaseException().Message})", error);
+            throw new PlatformNotSupportedException(
+                $"ONNX Runtime's native library did not load; reference the package Apnp or Apnp.Cuda ({error.GetBaseException().Message})",
+                error
+            );
         }
     }
 

@@ -16,7 +16,12 @@ internal sealed class OnnxModel : IDisposable
     private readonly SizedSessions? sized;
 
     /// <summary>A model that <paramref name="isQuickToOpen"/> gets a session of its own for each size.</summary>
-    public OnnxModel(Func<SessionOptions, InferenceSession> open, int threads, SharedCudaContext? cuda, bool isQuickToOpen = false)
+    public OnnxModel(
+        Func<SessionOptions, InferenceSession> open,
+        int threads,
+        SharedCudaContext? cuda,
+        bool isQuickToOpen = false
+    )
     {
         OnnxEnvironment.Start();
         Cuda = cuda;
@@ -57,7 +62,13 @@ internal sealed class OnnxModel : IDisposable
     /// <summary>On the host, a picture larger than a tile of side <paramref name="tileSize"/> goes through in tiles.</summary>
     public IBoundDenoiser Bind(IBackend device, Workspace workspace, int planes, int tileSize)
     {
-        var tensors = new Tensors(workspace.DenoiserInput, workspace.DenoiserOutput, planes, workspace.Layout.PaddedHeight, workspace.Layout.PaddedWidth);
+        var tensors = new Tensors(
+            workspace.DenoiserInput,
+            workspace.DenoiserOutput,
+            planes,
+            workspace.Layout.PaddedHeight,
+            workspace.Layout.PaddedWidth
+        );
         var side = Math.Max(tileSize, 4 * Contract.Reach);
         return device.IsHost && (long)tensors.Height * tensors.Width > (long)side * side
             ? new TiledDenoiser(this, device.Workers, tensors, side)
@@ -65,9 +76,15 @@ internal sealed class OnnxModel : IDisposable
     }
 
     /// <summary>A session for inputs of these shapes, until <see cref="Return"/>.</summary>
-    public InferenceSession Rent(long[][] shapes) => sized?.Rent(
-        Session.InputNames.Zip(shapes).SelectMany(input => Session.InputMetadata[input.First].SymbolicDimensions.Zip(input.Second)).Where(axis => axis.First.Length > 0),
-        pixels: shapes[0][0] * shapes[0][2] * shapes[0][3]) ?? Session;
+    public InferenceSession Rent(long[][] shapes) =>
+        sized?.Rent(
+            Session
+                .InputNames.Zip(shapes)
+                .SelectMany(input => Session.InputMetadata[input.First].SymbolicDimensions.Zip(input.Second))
+                .Where(axis => axis.First.Length > 0),
+            pixels: shapes[0][0] * shapes[0][2] * shapes[0][3]
+        )
+        ?? Session;
 
     public void Return(InferenceSession session) => sized?.Return(session);
 

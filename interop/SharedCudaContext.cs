@@ -39,14 +39,23 @@ internal sealed unsafe class SharedCudaContext : IDisposable
         accelerator = context.CreateCudaAccelerator(Ordinal);
         ownContext = accelerator.NativePtr;
         nint primary;
-        CudaException.ThrowIfFailed(((delegate* unmanaged<nint*, int, CudaError>)NativeLibrary.GetExport(driver, "cuDevicePrimaryCtxRetain"))(&primary, accelerator.DeviceId));
+        CudaException.ThrowIfFailed(
+            ((delegate* unmanaged<nint*, int, CudaError>)NativeLibrary.GetExport(driver, "cuDevicePrimaryCtxRetain"))(
+                &primary,
+                accelerator.DeviceId
+            )
+        );
         MoveTo(primary);
-        stream = callersStream == 0 ? accelerator.CreateStream(StreamFlags.CU_STREAM_NON_BLOCKING) : accelerator.CreateStream(callersStream, responsible: false);
+        stream =
+            callersStream == 0
+                ? accelerator.CreateStream(StreamFlags.CU_STREAM_NON_BLOCKING)
+                : accelerator.CreateStream(callersStream, responsible: false);
         Device = new GpuDevice(accelerator, stream, Kernels.Gpu.Kernels.LargestGroup);
     }
 
     /// <summary>Private to ILGPU, which is why its version is pinned.</summary>
-    public static MethodInfo? ContextSetter { get; } = typeof(Accelerator).GetProperty(nameof(Accelerator.NativePtr))?.GetSetMethod(nonPublic: true);
+    public static MethodInfo? ContextSetter { get; } =
+        typeof(Accelerator).GetProperty(nameof(Accelerator.NativePtr))?.GetSetMethod(nonPublic: true);
 
     public GpuDevice Device { get; }
     public bool UsesGraphs { get; }
@@ -66,26 +75,33 @@ internal sealed unsafe class SharedCudaContext : IDisposable
             using var cuda = new OrtCUDAProviderOptions();
 
             // In one call: a second would reset the stream.
-            cuda.UpdateOptions(new()
-            {
-                ["device_id"] = Ordinal.ToString(CultureInfo.InvariantCulture),
-                ["has_user_compute_stream"] = "1",
-                ["user_compute_stream"] = ((nuint)stream.StreamPtr).ToString(CultureInfo.InvariantCulture),
-                ["use_tf32"] = "0",
-                ["cudnn_conv_algo_search"] = "HEURISTIC", // the exhaustive search waits on the device at each new size
-                ["enable_cuda_graph"] = UsesGraphs ? "1" : "0",
-            });
+            cuda.UpdateOptions(
+                new()
+                {
+                    ["device_id"] = Ordinal.ToString(CultureInfo.InvariantCulture),
+                    ["has_user_compute_stream"] = "1",
+                    ["user_compute_stream"] = ((nuint)stream.StreamPtr).ToString(CultureInfo.InvariantCulture),
+                    ["use_tf32"] = "0",
+                    ["cudnn_conv_algo_search"] = "HEURISTIC", // the exhaustive search waits on the device at each new size
+                    ["enable_cuda_graph"] = UsesGraphs ? "1" : "0",
+                }
+            );
             options.AppendExecutionProvider_CUDA(cuda);
         }
         catch (Exception error) when (error is OnnxRuntimeException or EntryPointNotFoundException)
         {
-            throw new PlatformNotSupportedException($"ONNX Runtime's CUDA provider did not load ({error.Message})", error);
+            throw new PlatformNotSupportedException(
+                $"ONNX Runtime's CUDA provider did not load ({error.Message})",
+                error
+            );
         }
     }
 
     /// <summary>Between device addresses, in stream order.</summary>
     public void Copy(nint source, nint destination, long floats) =>
-        CudaException.ThrowIfFailed(CudaAPI.CurrentAPI.MemcpyAsync(destination, source, (nint)(floats * sizeof(float)), stream));
+        CudaException.ThrowIfFailed(
+            CudaAPI.CurrentAPI.MemcpyAsync(destination, source, (nint)(floats * sizeof(float)), stream)
+        );
 
     public void Dispose()
     {
@@ -97,7 +113,11 @@ internal sealed unsafe class SharedCudaContext : IDisposable
         MoveTo(ownContext);
         accelerator.Dispose();
         context.Dispose();
-        CudaException.ThrowIfFailed(((delegate* unmanaged<int, CudaError>)NativeLibrary.GetExport(driver, "cuDevicePrimaryCtxRelease_v2"))(device));
+        CudaException.ThrowIfFailed(
+            ((delegate* unmanaged<int, CudaError>)NativeLibrary.GetExport(driver, "cuDevicePrimaryCtxRelease_v2"))(
+                device
+            )
+        );
     }
 
     private void MoveTo(nint cudaContext)

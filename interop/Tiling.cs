@@ -16,13 +16,19 @@ internal readonly record struct Tiling(Cuts Rows, Cuts Columns)
         Tiling WithColumns(int widest)
         {
             var columns = Cuts.AtMost(widest, width, reach);
-            return new(Cuts.AtMost((int)Math.Min((long)side * side / columns.WindowLength, height), height, reach), columns);
+            return new(
+                Cuts.AtMost((int)Math.Min((long)side * side / columns.WindowLength, height), height, reach),
+                columns
+            );
         }
 
         // From the narrowest window that keeps anything, to one that leaves only that much height.
         var least = 2 * reach + Layout.Granule;
         var most = (int)Math.Clamp((long)side * side / Math.Min(least, height), least, Math.Max(width, least));
-        return Enumerable.Range(0, (most - least) / Layout.Granule + 1).Select(index => WithColumns(least + index * Layout.Granule)).MinBy(tiling => tiling.Count * tiling.WindowArea);
+        return Enumerable
+            .Range(0, (most - least) / Layout.Granule + 1)
+            .Select(index => WithColumns(least + index * Layout.Granule))
+            .MinBy(tiling => tiling.Count * tiling.WindowArea);
     }
 }
 
@@ -36,9 +42,19 @@ internal readonly record struct Cuts(int Length, int Reach, int Count)
     public Extent this[int index] => new(Math.Min(index * Step, Length - WindowLength), Cut(index), Cut(index + 1));
 
     public static Cuts AtMost(int windowLength, int length, int reach) =>
-        new(length, reach, windowLength >= length ? 1 : (int)Math.Ceiling((length - 2.0 * reach) / (windowLength / Layout.Granule * Layout.Granule - 2 * reach)));
+        new(
+            length,
+            reach,
+            windowLength >= length
+                ? 1
+                : (int)
+                    Math.Ceiling((length - 2.0 * reach) / (windowLength / Layout.Granule * Layout.Granule - 2 * reach))
+        );
 
-    private int Cut(int index) => index == 0 ? 0 : index == Count ? Length : Math.Min(Reach + index * Step, Length);
+    private int Cut(int index) =>
+        index == 0 ? 0
+        : index == Count ? Length
+        : Math.Min(Reach + index * Step, Length);
 }
 
 /// <summary>Where a window starts, and the part of it that is kept.</summary>

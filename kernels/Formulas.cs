@@ -15,7 +15,9 @@ internal static class Formulas
     public static float Keys(float distance)
     {
         var d = XMath.Abs(distance);
-        return d <= 1 ? (1.5f * d - 2.5f) * d * d + 1 : d < 2 ? ((2.5f - 0.5f * d) * d - 4) * d + 2 : 0;
+        return d <= 1 ? (1.5f * d - 2.5f) * d * d + 1
+            : d < 2 ? ((2.5f - 0.5f * d) * d - 4) * d + 2
+            : 0;
     }
 
     /// <summary>For an index of at least −2 · length.</summary>
@@ -40,7 +42,8 @@ internal static class Formulas
     }
 
     /// <summary>Whether the border, with this ⟨r, M r⟩, is still unsettled.</summary>
-    public static bool GoesOn(float product, float first, float floor) => product > Workspace.BorderTolerance * first && product > floor;
+    public static bool GoesOn(float product, float first, float floor) =>
+        product > Workspace.BorderTolerance * first && product > floor;
 
     /// <summary>A step length of conjugate gradients; none where the residual is already zero.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

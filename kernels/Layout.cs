@@ -11,7 +11,16 @@ namespace Apnp.Kernels;
 /// <param name="Planes">In one upload.</param>
 /// <param name="Batch">The most planes that are ever solved together.</param>
 internal readonly record struct Layout(
-    int Width, int Height, int CoarseWidth, int CoarseHeight, int Scale, int Channels, bool HasDual, int Planes = 1, int Batch = 1)
+    int Width,
+    int Height,
+    int CoarseWidth,
+    int CoarseHeight,
+    int Scale,
+    int Channels,
+    bool HasDual,
+    int Planes = 1,
+    int Batch = 1
+)
 {
     /// <summary>The denoiser takes sides that are multiples of this.</summary>
     public const int Granule = 8;
@@ -39,7 +48,10 @@ internal readonly record struct Layout(
     public static int QuickLength(int least, int scale)
     {
         var length = least;
-        while (length * scale % Granule != 0 || Lengths.PrimeFactors(length).Any(prime => prime > Lengths.LargestQuickPrime))
+        while (
+            length * scale % Granule != 0
+            || Lengths.PrimeFactors(length).Any(prime => prime > Lengths.LargestQuickPrime)
+        )
         {
             length++;
         }

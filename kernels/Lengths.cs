@@ -56,7 +56,8 @@ internal static class Lengths
     }
 
     /// <summary>Bluestein's c[j] = exp(−πi j² / n), for which the DFT is c · ((c · x) ∗ conj c).</summary>
-    public static Complex[] Chirp(int length) => [.. Enumerable.Range(0, length).Select(j => Root((long)j * j, 2L * length))];
+    public static Complex[] Chirp(int length) =>
+        [.. Enumerable.Range(0, length).Select(j => Root((long)j * j, 2L * length))];
 
     /// <summary>The spectrum of conj c, wrapped onto <paramref name="padded"/> points, with the inverse transform's 1 / padded.</summary>
     public static Complex[] ChirpSpectrum(Complex[] chirp, int padded)
@@ -71,7 +72,8 @@ internal static class Lengths
     }
 
     /// <summary>4 sin²(πk / n): one axis's share of L, the spectrum of DᵀD.</summary>
-    public static float Laplacian(int frequency, int length) => (float)Math.Pow(2 * double.SinPi((double)frequency / length), 2);
+    public static float Laplacian(int frequency, int length) =>
+        (float)Math.Pow(2 * double.SinPi((double)frequency / length), 2);
 
     private static Complex[] Transform(Complex[] values)
     {

@@ -35,17 +35,11 @@ internal abstract class Workspace(Layout layout) : IDisposable
     /// <summary>Host memory that holds the result after <see cref="Download"/>.</summary>
     public abstract Span<float> Restored(int plane);
 
-    public virtual void Upload()
-    {
-    }
+    public virtual void Upload() { }
 
-    public virtual void Download()
-    {
-    }
+    public virtual void Download() { }
 
-    public virtual void Wait()
-    {
-    }
+    public virtual void Wait() { }
 
     /// <summary>Computes H and fold(|H|² / L) for a PSF that sums to 1.</summary>
     public abstract void SetPsf(ReadOnlySpan<float> weights, int width);

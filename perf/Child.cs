@@ -9,11 +9,16 @@ internal sealed class Child(Process process)
     /// <summary>As last seen while it ran.</summary>
     public long PeakBytes { get; private set; }
 
-    public static Child Start(string program, params string[] arguments) => new(Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true })!);
+    public static Child Start(string program, params string[] arguments) =>
+        new(Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true })!);
 
     /// <summary>The command that APNP names, such as the installed one, or else this build's.</summary>
     public static Child Apnp(params string[] arguments) =>
-        Start(Environment.GetEnvironmentVariable("APNP") ?? Path.Join(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "apnp.exe" : "apnp"), [.. arguments, "--device", "cpu", "--json"]);
+        Start(
+            Environment.GetEnvironmentVariable("APNP")
+                ?? Path.Join(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "apnp.exe" : "apnp"),
+            [.. arguments, "--device", "cpu", "--json"]
+        );
 
     public string Output()
     {
@@ -25,7 +30,9 @@ internal sealed class Child(Process process)
                 Sample();
             }
 
-            return process.ExitCode == 0 ? output.Result : throw new InvalidOperationException($"{process.StartInfo.FileName} exited with {process.ExitCode}");
+            return process.ExitCode == 0
+                ? output.Result
+                : throw new InvalidOperationException($"{process.StartInfo.FileName} exited with {process.ExitCode}");
         }
     }
 

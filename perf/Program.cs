@@ -26,14 +26,16 @@ switch (args)
         Tuning.Print(new Data(data), Enum.GetValues<Method>().Single(method => method.Name() == name));
         break;
     default:
-        Console.Error.WriteLine("""
+        Console.Error.WriteLine(
+            """
             ratios [NAME...]         the speed targets, each side by side in one run
             kernels [OPTIONS]        BenchmarkDotNet, for each kernel on each device
             quality DATA [NAME...]   the quality checks besides BSD68's table
             frontier DATA PLOT.svg   quality against time, beside scikit-image
             tune DATA METHOD         a method's constants
             DATA holds tune/, kernels/ and captures/: see docs/results.md.
-            """);
+            """
+        );
         return 2;
 }
 

@@ -10,11 +10,20 @@ internal sealed class PlanCache(Engine engine) : IDisposable
 
     public Plan For(int width, int height, Psf psf, PlanOptions options)
     {
-        var index = recent.FindIndex(entry => (entry.Plan.Width, entry.Plan.Height, entry.Options) == (width, height, options));
+        var index = recent.FindIndex(entry =>
+            (entry.Plan.Width, entry.Plan.Height, entry.Options) == (width, height, options)
+        );
         if (index < 0)
         {
             var wanted = Pixels(width, height, options);
-            while (recent.Count >= MostPlans || (recent.Count > 0 && wanted + recent.Sum(entry => Pixels(entry.Plan.Width, entry.Plan.Height, entry.Options)) > MostPixels))
+            while (
+                recent.Count >= MostPlans
+                || (
+                    recent.Count > 0
+                    && wanted + recent.Sum(entry => Pixels(entry.Plan.Width, entry.Plan.Height, entry.Options))
+                        > MostPixels
+                )
+            )
             {
                 recent[0].Plan.Dispose();
                 recent.RemoveAt(0);

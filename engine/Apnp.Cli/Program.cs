@@ -15,18 +15,34 @@ internal static class Program
     {
         var root = new RootCommand("Removes blur from pictures and enlarges them.")
         {
-            new RestoreCommand(streams), new BatchCommand(streams), new StreamCommand(streams), new DegradeCommand(streams),
-            new PsfCommand(streams), new EvaluateCommand(streams), new BenchCommand(streams), new DoctorCommand(streams),
+            new RestoreCommand(streams),
+            new BatchCommand(streams),
+            new StreamCommand(streams),
+            new DegradeCommand(streams),
+            new PsfCommand(streams),
+            new EvaluateCommand(streams),
+            new BenchCommand(streams),
+            new DoctorCommand(streams),
         };
         ExamplesHelp.Install(root);
 
         // No response files: @ may start a picture's name.
-        var parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        var parsed = root.Parse(
+            arguments.Length == 0 ? ["--help"] : arguments,
+            new ParserConfiguration { ResponseFileTokenReplacer = null }
+        );
         try
         {
             return parsed.Errors.Count > 0
                 ? throw new InvalidOptionException(Describe(parsed))
-                : parsed.Invoke(new InvocationConfiguration { Output = streams.Results, Error = streams.Messages, EnableDefaultExceptionHandler = false });
+                : parsed.Invoke(
+                    new InvocationConfiguration
+                    {
+                        Output = streams.Results,
+                        Error = streams.Messages,
+                        EnableDefaultExceptionHandler = false,
+                    }
+                );
         }
         catch (OperationCanceledException)
         {
@@ -34,7 +50,11 @@ internal static class Program
         }
         catch (Exception error)
         {
-            streams.Say(error is ApnpException or IOException or UnauthorizedAccessException ? error.Message : $"{error.GetType().Name}: {error.Message}");
+            streams.Say(
+                error is ApnpException or IOException or UnauthorizedAccessException
+                    ? error.Message
+                    : $"{error.GetType().Name}: {error.Message}"
+            );
             return error is ApnpException ? UsersMistake : Failure;
         }
     }
@@ -58,9 +78,17 @@ internal static class Program
     private static string Describe(ParseResult parsed)
     {
         var command = parsed.CommandResult.Command;
-        var unknown = parsed.UnmatchedTokens.Concat(parsed.Tokens.Where(token => token.Type == System.CommandLine.Parsing.TokenType.Argument).Select(token => token.Value))
+        var unknown = parsed
+            .UnmatchedTokens.Concat(
+                parsed
+                    .Tokens.Where(token => token.Type == System.CommandLine.Parsing.TokenType.Argument)
+                    .Select(token => token.Value)
+            )
             .FirstOrDefault(token => token.StartsWith("--", StringComparison.Ordinal));
-        var problem = unknown is not null ? $"there is no option {unknown}" : parsed.UnmatchedTokens is [var extra, ..] ? $"'{extra}' was not expected" : parsed.Errors[0].Message.TrimEnd('.');
+        var problem =
+            unknown is not null ? $"there is no option {unknown}"
+            : parsed.UnmatchedTokens is [var extra, ..] ? $"'{extra}' was not expected"
+            : parsed.Errors[0].Message.TrimEnd('.');
         return $"{problem}; see apnp {(command is RootCommand ? "" : command.Name + " ")}--help";
     }
 }

@@ -13,7 +13,9 @@ internal static class InputFile
         try
         {
             using var file = File.OpenRead(path);
-            return !file.CanSeek ? "it is a pipe, not a file" : file.Length == 0 ? "the file is empty" : null;
+            return !file.CanSeek ? "it is a pipe, not a file"
+                : file.Length == 0 ? "the file is empty"
+                : null;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

@@ -6,7 +6,9 @@ namespace Apnp.Imaging;
 /// </summary>
 internal static class JpegNoise
 {
-    private const int StartOfImage = 0xFFD8, StartOfScan = 0xFFDA, QuantisationTables = 0xFFDB;
+    private const int StartOfImage = 0xFFD8,
+        StartOfScan = 0xFFDA,
+        QuantisationTables = 0xFFDB;
 
     /// <summary>The first 14 AC coefficients in zigzag order.</summary>
     private const int LowFrequencies = 14;
@@ -28,7 +30,14 @@ internal static class JpegNoise
             if (marker == QuantisationTables)
             {
                 var isWide = file.ReadByte() >= 0x10;
-                return NoiseOf(Enumerable.Range(0, 1 + LowFrequencies).Select(_ => isWide ? Word() : file.ReadByte()).ToArray().Skip(1).Average());
+                return NoiseOf(
+                    Enumerable
+                        .Range(0, 1 + LowFrequencies)
+                        .Select(_ => isWide ? Word() : file.ReadByte())
+                        .ToArray()
+                        .Skip(1)
+                        .Average()
+                );
             }
 
             file.Position += Math.Max(length - 2, 0);

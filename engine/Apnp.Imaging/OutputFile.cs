@@ -18,7 +18,10 @@ internal static class OutputFile
         }
 
         var target = Paths.Resolve(path);
-        if (inputs.FirstOrDefault(input => File.Exists(input) && Paths.Comparer.Equals(Paths.Resolve(input), target)) is { } same)
+        if (
+            inputs.FirstOrDefault(input => File.Exists(input) && Paths.Comparer.Equals(Paths.Resolve(input), target)) is
+            { } same
+        )
         {
             throw new InvalidOptionException($"the output would overwrite the input {same}; choose another name");
         }
@@ -31,8 +34,16 @@ internal static class OutputFile
         try
         {
             var exists = File.Exists(target);
-            using var itself = exists ? File.OpenHandle(target, FileMode.Open, FileAccess.Write, FileShare.ReadWrite) : null;
-            using var beside = File.OpenHandle(PartialOf(target), FileMode.Create, FileAccess.Write, FileShare.None, FileOptions.DeleteOnClose);
+            using var itself = exists
+                ? File.OpenHandle(target, FileMode.Open, FileAccess.Write, FileShare.ReadWrite)
+                : null;
+            using var beside = File.OpenHandle(
+                PartialOf(target),
+                FileMode.Create,
+                FileAccess.Write,
+                FileShare.None,
+                FileOptions.DeleteOnClose
+            );
             if (Encoding.UTF8.GetByteCount(Path.GetFileName(target)) > 255 && OperatingSystem.IsLinux())
             {
                 throw new PathTooLongException("its name is too long");
@@ -40,7 +51,10 @@ internal static class OutputFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InvalidOptionException($"{path} cannot be written ({error.Message.Replace(PartialOf(target), target, StringComparison.Ordinal)})", error);
+            throw new InvalidOptionException(
+                $"{path} cannot be written ({error.Message.Replace(PartialOf(target), target, StringComparison.Ordinal)})",
+                error
+            );
         }
     }
 
@@ -75,7 +89,8 @@ internal static class OutputFile
         }
     }
 
-    public static void WriteText(string path, string text) => Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
+    public static void WriteText(string path, string text) =>
+        Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
 
     /// <summary>For a process that is being stopped: removes what is half written, and lets nothing more start.</summary>
     public static void AbandonAll()
@@ -100,5 +115,8 @@ internal static class OutputFile
 
     /// <summary>The same name every time, so that a second try clears up after one that was killed.</summary>
     private static string PartialOf(string target) =>
-        Path.Join(Path.GetDirectoryName(target), $".apnp-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(Path.GetFileName(target))), 0, 8)}.partial");
+        Path.Join(
+            Path.GetDirectoryName(target),
+            $".apnp-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(Path.GetFileName(target))), 0, 8)}.partial"
+        );
 }

@@ -6,7 +6,8 @@ internal static class Paths
     private const int MostLinks = 40;
 
     /// <summary>As the system's usual file system compares names.</summary>
-    public static StringComparer Comparer { get; } = OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase;
+    public static StringComparer Comparer { get; } =
+        OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase;
 
     /// <summary>The full path with every link in it followed. It need not exist.</summary>
     public static string Resolve(string path) => Resolve(path, MostLinks);

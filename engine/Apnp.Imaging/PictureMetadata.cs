@@ -5,7 +5,17 @@ namespace Apnp.Imaging;
 /// <summary>What a file says besides its pixels: the ICC profile, EXIF, XMP, IPTC, comments and the pixel size.</summary>
 internal sealed record PictureMetadata
 {
-    private static readonly string[] Kept = ["icc-profile-data", "exif-", "xmp-data", "iptc-data", "photoshop-data", "png-comment-", "image-description", "resolution-unit"];
+    private static readonly string[] Kept =
+    [
+        "icc-profile-data",
+        "exif-",
+        "xmp-data",
+        "iptc-data",
+        "photoshop-data",
+        "png-comment-",
+        "image-description",
+        "resolution-unit",
+    ];
 
     private (string Name, nint Type, object Value)[] Fields { get; init; } = [];
 
@@ -15,12 +25,21 @@ internal sealed record PictureMetadata
     /// <summary>The file's sample type, where it is none of the engine's three and is worked on as floats.</summary>
     public Enums.BandFormat? OtherFormat { get; init; }
 
-    public static PictureMetadata Of(Image image) => new()
-    {
-        Fields = [.. image.GetFields().Where(name => Kept.Any(kept => name.StartsWith(kept, StringComparison.Ordinal))).Select(name => (name, image.GetTypeOf(name), image.Get(name)))],
-        Resolution = (image.Xres, image.Yres),
-        OtherFormat = image.Format is Enums.BandFormat.Uchar or Enums.BandFormat.Ushort or Enums.BandFormat.Float ? null : image.Format,
-    };
+    public static PictureMetadata Of(Image image) =>
+        new()
+        {
+            Fields =
+            [
+                .. image
+                    .GetFields()
+                    .Where(name => Kept.Any(kept => name.StartsWith(kept, StringComparison.Ordinal)))
+                    .Select(name => (name, image.GetTypeOf(name), image.Get(name))),
+            ],
+            Resolution = (image.Xres, image.Yres),
+            OtherFormat = image.Format is Enums.BandFormat.Uchar or Enums.BandFormat.Ushort or Enums.BandFormat.Float
+                ? null
+                : image.Format,
+        };
 
     public Image Attach(Image image, Enums.Interpretation interpretation)
     {
@@ -28,7 +47,9 @@ internal sealed record PictureMetadata
         using var described = image.Mutate(mutable =>
         {
             Array.ForEach(Fields, entry => mutable.Set(entry.Type, entry.Name, entry.Value));
-            Array.ForEach(["orientation", "exif-ifd0-Orientation", "jpeg-thumbnail-data"], name => mutable.Remove(name));
+            Array.ForEach(["orientation", "exif-ifd0-Orientation", "jpeg-thumbnail-data"], name =>
+                mutable.Remove(name)
+            );
         });
         return described.Copy(interpretation: interpretation, xres: Resolution.X, yres: Resolution.Y);
     }

@@ -12,7 +12,9 @@ internal static class PictureReader
         {
             return InputFile.Fault(path) is { } fault ? throw new InvalidPictureException(fault)
                 : Vips.IsPicture(path) ? Decode(path, scale)
-                : throw new InvalidPictureException("it is not a PNG, JPEG, TIFF or WebP picture, or its header is damaged");
+                : throw new InvalidPictureException(
+                    "it is not a PNG, JPEG, TIFF or WebP picture, or its header is damaged"
+                );
         }
         catch (VipsException error)
         {
@@ -30,31 +32,54 @@ internal static class PictureReader
         var first = scope[Vips.Open(path, 0)];
         var count = first.Contains("n-pages") ? (int)first.Get("n-pages") : 1;
         Limits.CheckSize(first.Width, first.Height, scale, count);
-        if (first.Bands > 4 || first.Interpretation is Enums.Interpretation.Cmyk or Enums.Interpretation.Lab or Enums.Interpretation.Labq or Enums.Interpretation.Labs
-            || first.Format is Enums.BandFormat.Complex or Enums.BandFormat.Dpcomplex)
+        if (
+            first.Bands > 4
+            || first.Interpretation
+                is Enums.Interpretation.Cmyk
+                    or Enums.Interpretation.Lab
+                    or Enums.Interpretation.Labq
+                    or Enums.Interpretation.Labs
+            || first.Format is Enums.BandFormat.Complex or Enums.BandFormat.Dpcomplex
+        )
         {
-            throw new InvalidPictureException($"it has {first.Bands} channels of {first.Interpretation.ToString().ToUpperInvariant()} {first.Format.ToString().ToLowerInvariant()}; convert it to grey or RGB");
+            throw new InvalidPictureException(
+                $"it has {first.Bands} channels of {first.Interpretation.ToString().ToUpperInvariant()} {first.Format.ToString().ToLowerInvariant()}; convert it to grey or RGB"
+            );
         }
 
         var upright = scope[first.Autorot()];
         var metadata = PictureMetadata.Of(upright);
         var channels = first.Bands < 3 ? 1 : 3;
-        Array? samples = null, alpha = null;
+        Array? samples = null,
+            alpha = null;
         for (var index = 0; index < count; index++)
         {
             using var pageScope = new ImageScope();
             var page = index == 0 ? upright : pageScope[pageScope[Vips.Open(path, index)].Autorot()];
-            if ((page.Width, page.Height, page.Bands, page.Format) != (upright.Width, upright.Height, upright.Bands, upright.Format))
+            if (
+                (page.Width, page.Height, page.Bands, page.Format)
+                != (upright.Width, upright.Height, upright.Bands, upright.Format)
+            )
             {
-                throw new InvalidPictureException($"page {index + 1} differs from the first in size or depth; save the pages as separate files");
+                throw new InvalidPictureException(
+                    $"page {index + 1} differs from the first in size or depth; save the pages as separate files"
+                );
             }
 
             page = metadata.OtherFormat is null ? page : pageScope[page.Cast(Enums.BandFormat.Float)];
             samples = Stack(samples, Picture.SamplesOf(pageScope[page.ExtractBand(0, channels)]), index, count);
-            alpha = page.Bands > channels ? Stack(alpha, Picture.SamplesOf(pageScope[page.ExtractBand(channels)]), index, count) : null;
+            alpha =
+                page.Bands > channels
+                    ? Stack(alpha, Picture.SamplesOf(pageScope[page.ExtractBand(channels)]), index, count)
+                    : null;
         }
 
-        return new Picture(upright.Width, upright.Height, channels, samples!) { Alpha = alpha, Metadata = metadata, CompressionNoise = JpegNoise.Of(path) };
+        return new Picture(upright.Width, upright.Height, channels, samples!)
+        {
+            Alpha = alpha,
+            Metadata = metadata,
+            CompressionNoise = JpegNoise.Of(path),
+        };
     }
 
     private static Array Stack(Array? pages, Array page, int index, int count)

@@ -20,18 +20,24 @@ internal static class PictureWriter
         var format = RequireFormat(path);
         if (picture.Pages > 1 && format != Tiff)
         {
-            throw new InvalidOptionException($"{path}: the picture has {picture.Pages} pages, which only TIFF holds; name the output .tif");
+            throw new InvalidOptionException(
+                $"{path}: the picture has {picture.Pages} pages, which only TIFF holds; name the output .tif"
+            );
         }
 
         if ((long)Math.Max(picture.Width, picture.Height) * scale > format.LongestSide)
         {
-            throw new InvalidOptionException($"{path}: {format.Name} holds at most {format.LongestSide} pixels a side; name the output .png or .tif");
+            throw new InvalidOptionException(
+                $"{path}: {format.Name} holds at most {format.LongestSide} pixels a side; name the output .png or .tif"
+            );
         }
 
         List<string> losses = [];
         if (BitsOf(picture) > format.Bits)
         {
-            losses.Add($"{format.Name} holds {format.Bits}-bit integers, so the result is rounded to those; a .tif output keeps the depth");
+            losses.Add(
+                $"{format.Name} holds {format.Bits}-bit integers, so the result is rounded to those; a .tif output keeps the depth"
+            );
         }
 
         if (picture.Alpha is not null && !format.HasAlpha)
@@ -50,7 +56,11 @@ internal static class PictureWriter
         var image = Narrowed(scope[picture.View(picture.Samples, picture.Channels)], white);
         if (picture.Alpha is not null && format.HasAlpha)
         {
-            image = scope[image.Bandjoin(Narrowed(scope[picture.View(picture.Alpha, 1)], picture.Alpha is ushort[]? ushort.MaxValue : white))];
+            image = scope[
+                image.Bandjoin(
+                    Narrowed(scope[picture.View(picture.Alpha, 1)], picture.Alpha is ushort[] ? ushort.MaxValue : white)
+                )
+            ];
         }
 
         // libvips saves 8 bits unless the interpretation says otherwise.
@@ -72,7 +82,9 @@ internal static class PictureWriter
                 return scope[scaled.Cast(format.Bits == 8 ? Enums.BandFormat.Uchar : Enums.BandFormat.Ushort)];
             }
 
-            return picture.Metadata.OtherFormat is { } other ? scope[(other == Enums.BandFormat.Double ? plane : scope[plane.Rint()]).Cast(other)] : plane;
+            return picture.Metadata.OtherFormat is { } other
+                ? scope[(other == Enums.BandFormat.Double ? plane : scope[plane.Rint()]).Cast(other)]
+                : plane;
         }
     }
 
@@ -103,19 +115,27 @@ internal static class PictureWriter
         }
     }
 
-    private static int BitsOf(Picture picture) => picture.Samples switch { byte[] => 8, ushort[] => 16, _ => 32 };
+    private static int BitsOf(Picture picture) =>
+        picture.Samples switch
+        {
+            byte[] => 8,
+            ushort[] => 16,
+            _ => 32,
+        };
 
     private static FileFormat RequireFormat(string path) =>
-        FormatOf(path) ?? throw new InvalidOptionException($"{path}: the output's name must end in .png, .jpg, .tif or .webp");
+        FormatOf(path)
+        ?? throw new InvalidOptionException($"{path}: the output's name must end in .png, .jpg, .tif or .webp");
 
-    private static FileFormat? FormatOf(string path) => Path.GetExtension(path).ToLowerInvariant() switch
-    {
-        ".png" => Png,
-        ".jpg" or ".jpeg" => Jpeg,
-        ".tif" or ".tiff" => Tiff,
-        ".webp" => WebP,
-        _ => null,
-    };
+    private static FileFormat? FormatOf(string path) =>
+        Path.GetExtension(path).ToLowerInvariant() switch
+        {
+            ".png" => Png,
+            ".jpg" or ".jpeg" => Jpeg,
+            ".tif" or ".tiff" => Tiff,
+            ".webp" => WebP,
+            _ => null,
+        };
 
     private sealed record FileFormat(string Name, int Bits, bool HasAlpha, int LongestSide);
 }

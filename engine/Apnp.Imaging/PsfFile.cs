@@ -20,16 +20,21 @@ internal static partial class PsfFile
         {
             return InputFile.Fault(fileOrSpec) is { } fault ? throw new InvalidPsfException(fault)
                 : Vips.IsPicture(fileOrSpec) ? FromPicture(PictureReader.Read(fileOrSpec))
-                : new FileInfo(fileOrSpec).Length > MostBytes ? throw new InvalidPsfException($"the file is past the limit of {MostBytes >> 20} MB")
+                : new FileInfo(fileOrSpec).Length > MostBytes
+                    ? throw new InvalidPsfException($"the file is past the limit of {MostBytes >> 20} MB")
                 : Parse(File.ReadAllBytes(fileOrSpec));
         }
         catch (ApnpException error)
         {
-            throw new InvalidPsfException(error is InvalidPictureException ? $"PSF {error.Message}" : $"PSF {fileOrSpec}: {error.Message}", error);
+            throw new InvalidPsfException(
+                error is InvalidPictureException ? $"PSF {error.Message}" : $"PSF {fileOrSpec}: {error.Message}",
+                error
+            );
         }
     }
 
-    public static Psf Parse(byte[] bytes) => NpyMatrix.IsNpy(bytes) ? NpyMatrix.Read(bytes) : TextMatrix.Read(TextDecoding.Decode(bytes));
+    public static Psf Parse(byte[] bytes) =>
+        NpyMatrix.IsNpy(bytes) ? NpyMatrix.Read(bytes) : TextMatrix.Read(TextDecoding.Decode(bytes));
 
     /// <summary>As text, or by the extension as a picture whose peak is white.</summary>
     public static void Write(Psf psf, string path)
@@ -41,17 +46,26 @@ internal static partial class PsfFile
         }
         else
         {
-            OutputFile.WriteText(path, Path.GetExtension(path).ToLowerInvariant() switch
-            {
-                ".txt" => Format(psf, ' '),
-                ".csv" => Format(psf, ','),
-                _ => throw new InvalidOptionException($"{path}: a PSF is saved as .txt, .csv, .png or .tif"),
-            });
+            OutputFile.WriteText(
+                path,
+                Path.GetExtension(path).ToLowerInvariant() switch
+                {
+                    ".txt" => Format(psf, ' '),
+                    ".csv" => Format(psf, ','),
+                    _ => throw new InvalidOptionException($"{path}: a PSF is saved as .txt, .csv, .png or .tif"),
+                }
+            );
         }
     }
 
     public static string Format(Psf psf, char separator) =>
-        string.Concat(psf.Weights.ToArray().Chunk(psf.Width).Select(row => string.Join(separator, row.Select(weight => weight.ToString(CultureInfo.InvariantCulture))) + "\n"));
+        string.Concat(
+            psf.Weights.ToArray()
+                .Chunk(psf.Width)
+                .Select(row =>
+                    string.Join(separator, row.Select(weight => weight.ToString(CultureInfo.InvariantCulture))) + "\n"
+                )
+        );
 
     /// <summary>Colour is averaged, and what is transparent gives no light.</summary>
     private static Psf FromPicture(Picture picture)
@@ -76,6 +90,9 @@ internal static partial class PsfFile
     }
 
     /// <summary>A word and a colon, which a drive letter is not; or a shape's name by itself.</summary>
-    [GeneratedRegex(@"^\s*([a-z]{2,}\s*:|(gaussian|disk|motion)$)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"^\s*([a-z]{2,}\s*:|(gaussian|disk|motion)$)",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex LooksLikeSpec();
 }

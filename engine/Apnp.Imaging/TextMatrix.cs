@@ -14,13 +14,24 @@ internal static partial class TextMatrix
             throw new InvalidPsfException("it is not text, a NumPy array, or a PNG, JPEG, TIFF or WebP picture");
         }
 
-        var lines = text.ReplaceLineEndings("\n").Split('\n').Select((line, index) => (Number: index + 1, Text: Clean(line))).Where(line => line.Text.Any(char.IsLetterOrDigit)).ToList();
+        var lines = text.ReplaceLineEndings("\n")
+            .Split('\n')
+            .Select((line, index) => (Number: index + 1, Text: Clean(line)))
+            .Where(line => line.Text.Any(char.IsLetterOrDigit))
+            .ToList();
         var numeric = lines.Where(line => !Word().IsMatch(line.Text)).Select(line => line.Text).ToList();
         CheckUnambiguous(numeric);
 
         // A comma is a decimal mark only where something else parts the numbers.
-        var hasDecimalCommas = numeric.Any(OtherSeparator().IsMatch) && !numeric.Any(line => line.Contains(", ", StringComparison.Ordinal) || line.Contains('.', StringComparison.Ordinal));
-        var rows = lines.ConvertAll(line => new Row(line.Number, Separator().Split(hasDecimalCommas ? line.Text.Replace(',', '.') : line.Text.TrimEnd(','))));
+        var hasDecimalCommas =
+            numeric.Any(OtherSeparator().IsMatch)
+            && !numeric.Any(line =>
+                line.Contains(", ", StringComparison.Ordinal) || line.Contains('.', StringComparison.Ordinal)
+            );
+        var rows = lines.ConvertAll(line => new Row(
+            line.Number,
+            Separator().Split(hasDecimalCommas ? line.Text.Replace(',', '.') : line.Text.TrimEnd(','))
+        ));
         rows = WithoutLabels(WithoutTitles(rows));
         if (rows.Count == 0)
         {
@@ -30,11 +41,21 @@ internal static partial class TextMatrix
         var weights = new List<double>();
         foreach (var row in rows)
         {
-            weights.AddRange(row.Cells.Select(cell => Number(cell) ?? throw new InvalidPsfException(
-                cell.Length == 0 ? $"line {row.Line} has an empty cell" : $"line {row.Line} has '{Shortened(cell)}', which is not a number")));
+            weights.AddRange(
+                row.Cells.Select(cell =>
+                    Number(cell)
+                    ?? throw new InvalidPsfException(
+                        cell.Length == 0
+                            ? $"line {row.Line} has an empty cell"
+                            : $"line {row.Line} has '{Shortened(cell)}', which is not a number"
+                    )
+                )
+            );
             if (row.Cells.Length != rows[0].Cells.Length)
             {
-                throw new InvalidPsfException($"it is ragged: line {row.Line} has {row.Cells.Length} numbers, and line {rows[0].Line} has {rows[0].Cells.Length}");
+                throw new InvalidPsfException(
+                    $"it is ragged: line {row.Line} has {row.Cells.Length} numbers, and line {rows[0].Line} has {rows[0].Cells.Length}"
+                );
             }
         }
 
@@ -53,14 +74,28 @@ internal static partial class TextMatrix
     {
         if (lines.Count > 1 && lines.All(OneDecimalOrTwoColumns().IsMatch))
         {
-            throw new InvalidPsfException($"'{Shortened(lines[0])}' could be one number or two; write decimals with a point");
+            throw new InvalidPsfException(
+                $"'{Shortened(lines[0])}' could be one number or two; write decimals with a point"
+            );
         }
 
-        var cells = lines.SelectMany(line => line.Split([';', '\t', ' '], StringSplitOptions.RemoveEmptyEntries) is { Length: > 1 } parts ? parts : []).ToList();
+        var cells = lines
+            .SelectMany(line =>
+                line.Split([';', '\t', ' '], StringSplitOptions.RemoveEmptyEntries) is { Length: > 1 } parts
+                    ? parts
+                    : []
+            )
+            .ToList();
         var marked = cells.FindAll(cell => cell.AsSpan().ContainsAny('.', ','));
-        if (marked.Count > 0 && marked.All(Thousands().IsMatch) && cells.Any(cell => cell.Length > 1 && cell.All(char.IsAsciiDigit)))
+        if (
+            marked.Count > 0
+            && marked.All(Thousands().IsMatch)
+            && cells.Any(cell => cell.Length > 1 && cell.All(char.IsAsciiDigit))
+        )
         {
-            throw new InvalidPsfException($"'{marked[0]}' could be a decimal or be in thousands; save the numbers without thousands separators");
+            throw new InvalidPsfException(
+                $"'{marked[0]}' could be a decimal or be in thousands; save the numbers without thousands separators"
+            );
         }
     }
 
@@ -71,7 +106,10 @@ internal static partial class TextMatrix
         static bool HasWords(Row row) => row.Cells.Any(cell => cell.Length > 0 && Number(cell) is null);
 
         var width = rows.Find(row => !HasWords(row))?.Cells.Length;
-        bool IsNearlyARow(Row row) => Numbers(row) > 0 && !(Numbers(row) + 1 < width) && (row.Cells.Length == width || 2 * Numbers(row) > row.Cells.Length);
+        bool IsNearlyARow(Row row) =>
+            Numbers(row) > 0
+            && !(Numbers(row) + 1 < width)
+            && (row.Cells.Length == width || 2 * Numbers(row) > row.Cells.Length);
         bool IsTitle(Row row) => HasWords(row) && !IsNearlyARow(row);
 
         return [.. rows.SkipWhile(IsTitle).Reverse().SkipWhile(IsTitle).Reverse()];
@@ -80,14 +118,23 @@ internal static partial class TextMatrix
     /// <summary>A data frame's column numbers and index, and a spreadsheet's empty first columns.</summary>
     private static List<Row> WithoutLabels(List<Row> rows)
     {
-        static bool Counts(IEnumerable<string> cells) => cells.Select((cell, index) => cell == index.ToString(CultureInfo.InvariantCulture)).All(matches => matches);
+        static bool Counts(IEnumerable<string> cells) =>
+            cells.Select((cell, index) => cell == index.ToString(CultureInfo.InvariantCulture)).All(matches => matches);
 
-        if (rows is [{ Cells: ["", .. var header] }, _, ..] && Counts(header) && Counts(rows.Skip(1).Select(row => row.Cells[0])))
+        if (
+            rows is [{ Cells: ["", .. var header] }, _, ..]
+            && Counts(header)
+            && Counts(rows.Skip(1).Select(row => row.Cells[0]))
+        )
         {
             return [.. rows.Skip(1).Select(row => row with { Cells = row.Cells[1..] })];
         }
 
-        if (rows is [{ Cells.Length: >= 3 } first, _, ..] && Counts(first.Cells) && rows.Skip(1).SelectMany(row => row.Cells).Sum(Number) is > 0.99 and < 1.01)
+        if (
+            rows is [{ Cells.Length: >= 3 } first, _, ..]
+            && Counts(first.Cells)
+            && rows.Skip(1).SelectMany(row => row.Cells).Sum(Number) is > 0.99 and < 1.01
+        )
         {
             return rows[1..];
         }
@@ -96,11 +143,13 @@ internal static partial class TextMatrix
         return rows.ConvertAll(row => row with { Cells = row.Cells[empty..] });
     }
 
-    private static double? Number(string cell) => double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value
+    private static double? Number(string cell) =>
+        double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value
         : cell.TrimStart('-', '+').Equals("inf", StringComparison.OrdinalIgnoreCase) ? double.PositiveInfinity
         : null;
 
-    private static string Shortened(string cell) => string.Concat(cell.Take(24).Select(letter => char.IsControl(letter) ? '?' : letter));
+    private static string Shortened(string cell) =>
+        string.Concat(cell.Take(24).Select(letter => char.IsControl(letter) ? '?' : letter));
 
     /// <summary>A spreadsheet's error, such as #DIV/0!, is a bad cell and no comment.</summary>
     [GeneratedRegex(@"^\s*(%|//).*|(^|\s)#(?!N/A|[A-Z/0]+[!?]).*|\s//.*")]

@@ -17,7 +17,11 @@ internal static class Vips
     public static Image Open(string path, int page)
     {
         using var source = Source.NewFromFile(path);
-        return Image.NewFromSource(source, failOn: Enums.FailOn.Error, kwargs: page == 0 ? null : new VOption { ["page"] = page });
+        return Image.NewFromSource(
+            source,
+            failOn: Enums.FailOn.Error,
+            kwargs: page == 0 ? null : new VOption { ["page"] = page }
+        );
     }
 
     public static bool IsPicture(string path)
@@ -29,7 +33,10 @@ internal static class Vips
 
     /// <summary>libvips's own words for what went wrong, without the wrapper's.</summary>
     public static string Reason(VipsException error) =>
-        error.Message.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries) is [var first, .. var rest] ? rest.FirstOrDefault(first) : "";
+        error.Message.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+            is [var first, .. var rest]
+            ? rest.FirstOrDefault(first)
+            : "";
 }
 
 /// <summary>Disposes of the images of a pipeline together. Until then they hold their file and their pixels.</summary>

@@ -23,7 +23,12 @@ public static class Diagnosis
         for (var index = 0; index < source.Length; index++)
         {
             var (row, column) = Math.DivRem(index / options.Channels, width);
-            source[index] = 0.5f + 0.3f * MathF.Tanh(3 * MathF.Sin(0.3f * column + index % options.Channels) * MathF.Cos(0.2f * row + 0.1f * column));
+            source[index] =
+                0.5f
+                + 0.3f
+                    * MathF.Tanh(
+                        3 * MathF.Sin(0.3f * column + index % options.Channels) * MathF.Cos(0.2f * row + 0.1f * column)
+                    );
         }
 
         float[] Restore(Engine on)
@@ -59,7 +64,9 @@ public static class Diagnosis
         {
             using var gpu = new Engine(options with { Device = Device.Cuda });
             var difference = DifferenceFromCpu(gpu, 29, 22, new PlanOptions());
-            return difference <= Tolerance ? null : Invariant($"the GPU's result differs from the CPU's by {difference:G2}");
+            return difference <= Tolerance
+                ? null
+                : Invariant($"the GPU's result differs from the CPU's by {difference:G2}");
         }
         catch (Exception error)
         {

@@ -21,7 +21,9 @@ public sealed class Engine : IDisposable
     {
         options ??= new();
         Limits.CheckRange("the number of threads", options.Threads, 1, 1024);
-        Device = Enum.IsDefined(options.Device) ? options.Device : throw new InvalidOptionException($"there is no device {options.Device}");
+        Device = Enum.IsDefined(options.Device)
+            ? options.Device
+            : throw new InvalidOptionException($"there is no device {options.Device}");
         if (Device == Device.Auto)
         {
             var hasGpu = CudaInstallation.HasHardware;
@@ -57,7 +59,9 @@ public sealed class Engine : IDisposable
         Limits.CheckSize(width, height, options.Scale, options.Frames);
         if (options.Denoiser is not null && !Backend.IsHost)
         {
-            throw new InvalidOptionException("a denoiser written in C# cannot read GPU memory; use Device.Cpu, or export it as ONNX");
+            throw new InvalidOptionException(
+                "a denoiser written in C# cannot read GPU memory; use Device.Cpu, or export it as ONNX"
+            );
         }
 
         using var turn = TakeTurn();

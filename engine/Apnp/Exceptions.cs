@@ -4,9 +4,7 @@ namespace Apnp;
 public abstract class ApnpException : Exception
 {
     private protected ApnpException(string message, Exception? inner)
-        : base(message.ReplaceLineEndings(" "), inner)
-    {
-    }
+        : base(message.ReplaceLineEndings(" "), inner) { }
 }
 
 /// <summary>A picture is missing, damaged, too large, or holds samples that are not finite.</summary>

@@ -14,7 +14,8 @@ public static class ForwardModel
     public static float[] Observe(ReadOnlySpan<float> sharp, int width, Psf psf, int scale, Boundary boundary)
     {
         Limits.CheckRange("the scale", scale, 1, Limits.Scale);
-        int columns = width / scale, rows = sharp.Length / Math.Max(width, 1) / scale;
+        int columns = width / scale,
+            rows = sharp.Length / Math.Max(width, 1) / scale;
         Limits.CheckSize(columns, rows, scale);
         var (left, top) = boundary == Boundary.Open ? (psf.Width / 2, psf.Height / 2) : (0, 0);
         using var convolution = new Convolution(columns * scale + 2 * left, rows * scale + 2 * top);
@@ -44,7 +45,9 @@ public static class ForwardModel
         var random = new Random(seed);
         for (var index = 0; deviation != 0 && index < samples.Length; index++)
         {
-            samples[index] += deviation * (float)(Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * double.CosPi(2 * random.NextDouble()));
+            samples[index] +=
+                deviation
+                * (float)(Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * double.CosPi(2 * random.NextDouble()));
         }
     }
 

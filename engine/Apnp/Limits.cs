@@ -31,9 +31,14 @@ public static class Limits
 
         if (Math.Max(width, height) > Side / scale || (double)width * height * scale * scale * frames > Pixels)
         {
-            var times = (scale > 1 ? Invariant($" at scale {scale}") : "") + (frames > 1 ? Invariant($" in a batch of {frames}") : "");
+            var times =
+                (scale > 1 ? Invariant($" at scale {scale}") : "")
+                + (frames > 1 ? Invariant($" in a batch of {frames}") : "");
             throw new InvalidPictureException(
-                Invariant($"{width} × {height}{times} is past the limit of {Pixels / 1_000_000} megapixels and {Side} pixels a side; crop or split it"));
+                Invariant(
+                    $"{width} × {height}{times} is past the limit of {Pixels / 1_000_000} megapixels and {Side} pixels a side; crop or split it"
+                )
+            );
         }
     }
 

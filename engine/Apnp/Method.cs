@@ -26,14 +26,15 @@ public enum Method
 public static class MethodNames
 {
     /// <summary>For example <c>apnp-fast</c>.</summary>
-    public static string Name(this Method method) => method switch
-    {
-        Method.ApnpFast => "apnp-fast",
-        Method.ApnpHqs => "apnp-hqs",
-        Method.ApnpAdmm => "apnp-admm",
-        Method.Dpir => "dpir",
-        Method.PnpAdmm => "pnp-admm",
-        Method.Tv => "tv",
-        _ => throw new InvalidOptionException($"there is no method {method}"),
-    };
+    public static string Name(this Method method) =>
+        method switch
+        {
+            Method.ApnpFast => "apnp-fast",
+            Method.ApnpHqs => "apnp-hqs",
+            Method.ApnpAdmm => "apnp-admm",
+            Method.Dpir => "dpir",
+            Method.PnpAdmm => "pnp-admm",
+            Method.Tv => "tv",
+            _ => throw new InvalidOptionException($"there is no method {method}"),
+        };
 }

@@ -5,9 +5,7 @@ public readonly struct NoiseLevel
 {
     /// <summary>Noise that is independent from channel to channel.</summary>
     public NoiseLevel(float level)
-        : this(level, level)
-    {
-    }
+        : this(level, level) { }
 
     /// <summary>Noise whose strength differs between brightness and colour, as a camera's does.</summary>
     public NoiseLevel(float level, float chroma)

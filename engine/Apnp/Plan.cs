@@ -95,8 +95,14 @@ public sealed class Plan : IDisposable
     /// <param name="progress">Told the share that is done, on this thread.</param>
     /// <param name="cancellation">Heeded between steps, and between the tiles of a large picture.</param>
     public Report Restore<T>(
-        ReadOnlySpan<T> source, NoiseLevel noise, Span<T> destination, int sourceStride = 0, int destinationStride = 0,
-        IProgress<double>? progress = null, CancellationToken cancellation = default)
+        ReadOnlySpan<T> source,
+        NoiseLevel noise,
+        Span<T> destination,
+        int sourceStride = 0,
+        int destinationStride = 0,
+        IProgress<double>? progress = null,
+        CancellationToken cancellation = default
+    )
         where T : unmanaged, INumber<T>
     {
         using var call = new Call(this);
@@ -122,14 +128,27 @@ public sealed class Plan : IDisposable
     {
         using var call = new Call(this);
         var started = Stopwatch.GetTimestamp();
-        if (solver.Workspace is not GpuWorkspace workspace || !engine.RunsOnCallersStream || options.Channels != 1 || options.LinearLight || source == 0 || destination == 0)
+        if (
+            solver.Workspace is not GpuWorkspace workspace
+            || !engine.RunsOnCallersStream
+            || options.Channels != 1
+            || options.LinearLight
+            || source == 0
+            || destination == 0
+        )
         {
-            throw new InvalidOptionException("Enqueue needs the CUDA device with a CudaStream, two device addresses, and a plan of one channel without LinearLight");
+            throw new InvalidOptionException(
+                "Enqueue needs the CUDA device with a CudaStream, two device addresses, and a plan of one channel without LinearLight"
+            );
         }
 
         engine.CopyOnDevice(source, workspace.DeviceObserved, (long)options.Frames * workspace.Layout.ObservedArea);
         var report = Solve(new Loaded(IsGrey: true, float.PositiveInfinity), noise, null, CancellationToken.None);
-        engine.CopyOnDevice(workspace.DeviceRestored, destination, (long)options.Frames * workspace.Layout.RestoredArea);
+        engine.CopyOnDevice(
+            workspace.DeviceRestored,
+            destination,
+            (long)options.Frames * workspace.Layout.RestoredArea
+        );
         return report with { Elapsed = Stopwatch.GetElapsedTime(started) };
     }
 
@@ -142,10 +161,18 @@ public sealed class Plan : IDisposable
         var isGrey = codec.Load(source, codec.CheckBuffer("source", source.Length, stride, 1)).IsGrey;
         estimator ??= new NoiseEstimator(psf, options.Scale);
         float Level(int plane, float clippedAt) =>
-            Math.Max(estimator.Measure(workspace.Observed(plane), Width, clippedAt), estimator.PsfAllowance(workspace.Observed(plane), Width));
+            Math.Max(
+                estimator.Measure(workspace.Observed(plane), Width, clippedAt),
+                estimator.PsfAllowance(workspace.Observed(plane), Width)
+            );
 
         var level = Math.Min(Level(0, clippedAt: 1) * LumaGain(isGrey), 255);
-        return new NoiseLevel(level, isGrey ? level : Math.Min((Level(options.Frames, float.NaN) + Level(options.Frames + 1, float.NaN)) / 2, 255));
+        return new NoiseLevel(
+            level,
+            isGrey
+                ? level
+                : Math.Min((Level(options.Frames, float.NaN) + Level(options.Frames + 1, float.NaN)) / 2, 255)
+        );
     }
 
     /// <summary>Frees the buffers, once any call on another thread has ended.</summary>
@@ -168,16 +195,31 @@ public sealed class Plan : IDisposable
 
     private Report Solve(Loaded loaded, NoiseLevel noise, IProgress<double>? progress, CancellationToken cancellation)
     {
-        var (frames, chromaPlanes, lumaNoise) = (options.Frames, loaded.IsGrey ? 0 : 2 * options.Frames, noise.Level / LumaGain(loaded.IsGrey));
-        var recipe = RecipeFor(alignedPsf, loaded.IsGrey ? lumaNoise : Math.Max(lumaNoise, noise.Chroma), out var handover);
-        var passes = solver.Passes(recipe.Luma, frames) + (loaded.IsGrey ? 0 : solver.Passes(recipe.Chroma, chromaPlanes));
+        var (frames, chromaPlanes, lumaNoise) = (
+            options.Frames,
+            loaded.IsGrey ? 0 : 2 * options.Frames,
+            noise.Level / LumaGain(loaded.IsGrey)
+        );
+        var recipe = RecipeFor(
+            alignedPsf,
+            loaded.IsGrey ? lumaNoise : Math.Max(lumaNoise, noise.Chroma),
+            out var handover
+        );
+        var passes =
+            solver.Passes(recipe.Luma, frames) + (loaded.IsGrey ? 0 : solver.Passes(recipe.Chroma, chromaPlanes));
         tracker.StartFrame(passes, TimesEachStep ? solver.Workspace : null, progress, cancellation);
         solver.Workspace.BorderSteps = Grids.BorderSteps(alignedPsf, hasClipping: float.IsFinite(loaded.Ceiling));
         recipe.Luma.Prepare(lumaNoise, alignedPsf);
         recipe.Chroma.Prepare(noise.Chroma, alignedPsf);
         solver.Run(recipe, recipe.Luma, 0, frames, loaded.Ceiling, tracker);
         solver.Run(recipe, recipe.Chroma, frames, chromaPlanes, float.PositiveInfinity, tracker);
-        return new Report { Method = recipe.Variant.Method, Handover = handover, Denoiser = tracker.Denoiser, Fft = tracker.Fft };
+        return new Report
+        {
+            Method = recipe.Variant.Method,
+            Handover = handover,
+            Denoiser = tracker.Denoiser,
+            Fft = tracker.Fft,
+        };
     }
 
     private Recipe RecipeFor(Psf blur, float noise, out string? handover)

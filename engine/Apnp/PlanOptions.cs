@@ -80,9 +80,11 @@ public sealed record PlanOptions
         Limits.CheckRange("the tile size", TileSize, 64, Limits.Side);
         var fault =
             Channels is not (1 or 3) ? $"a picture has 1 channel or 3, not {Channels}"
-            : !Enum.IsDefined(Boundary) || !Enum.IsDefined(Method ?? default) ? "the boundary or the method is not one of those defined"
+            : !Enum.IsDefined(Boundary) || !Enum.IsDefined(Method ?? default)
+                ? "the boundary or the method is not one of those defined"
             : ModelPath is not null && Denoiser is not null ? "give a model or a denoiser, not both"
-            : Method == Apnp.Method.Tv && (ModelPath is not null || Denoiser is not null) ? "tv uses no model; leave the model out or choose another method"
+            : Method == Apnp.Method.Tv && (ModelPath is not null || Denoiser is not null)
+                ? "tv uses no model; leave the model out or choose another method"
             : Denoiser is { Channels: not (1 or 2) } ? "a denoiser has 2 channels for a gradient or 1 for an image"
             : null;
         if (fault is not null)

@@ -41,7 +41,13 @@ internal readonly struct InnerProduct(ArrayView<float> a, ArrayView<float> b, in
 }
 
 /// <summary>β from ⟨r, M r⟩; a plane that has settled drops out of the transforms that follow.</summary>
-internal readonly struct ChooseBeta(ArrayView<float> partials, ArrayView<Descent> descents, ArrayView<int> isActive, int step, float floor) : IElementwise
+internal readonly struct ChooseBeta(
+    ArrayView<float> partials,
+    ArrayView<Descent> descents,
+    ArrayView<int> isActive,
+    int step,
+    float floor
+) : IElementwise
 {
     public void Apply(int index)
     {
@@ -59,7 +65,12 @@ internal readonly struct ChooseBeta(ArrayView<float> partials, ArrayView<Descent
     }
 }
 
-internal readonly struct Turn(ArrayView<Descent> descents, ArrayView<float> filtered, ArrayView<float> direction, int area) : IElementwise
+internal readonly struct Turn(
+    ArrayView<Descent> descents,
+    ArrayView<float> filtered,
+    ArrayView<float> direction,
+    int area
+) : IElementwise
 {
     public void Apply(int index)
     {
@@ -68,14 +79,22 @@ internal readonly struct Turn(ArrayView<Descent> descents, ArrayView<float> filt
     }
 }
 
-internal readonly struct ChooseLength(ArrayView<float> partials, ArrayView<Descent> descents, ArrayView<int> isActive) : IElementwise
+internal readonly struct ChooseLength(ArrayView<float> partials, ArrayView<Descent> descents, ArrayView<int> isActive)
+    : IElementwise
 {
     public void Apply(int index) =>
-        descents[index].Length = isActive[index] != 0 ? Formulas.Ratio(descents[index].Product, InnerProduct.Total(partials, index)) : 0;
+        descents[index].Length =
+            isActive[index] != 0 ? Formulas.Ratio(descents[index].Product, InnerProduct.Total(partials, index)) : 0;
 }
 
-internal readonly struct Advance(ArrayView<Descent> descents, ArrayView<float> direction, ArrayView<float> filtered, ArrayView<float> y, ArrayView<float> residual, int area)
-    : IElementwise
+internal readonly struct Advance(
+    ArrayView<Descent> descents,
+    ArrayView<float> direction,
+    ArrayView<float> filtered,
+    ArrayView<float> y,
+    ArrayView<float> residual,
+    int area
+) : IElementwise
 {
     public void Apply(int index)
     {

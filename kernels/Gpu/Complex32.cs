@@ -14,7 +14,8 @@ internal readonly struct Complex32(float re, float im)
 
     public static Complex32 operator *(Complex32 a, float b) => new(a.Re * b, a.Im * b);
 
-    public static Complex32 operator *(Complex32 a, Complex32 b) => new(a.Re * b.Re - a.Im * b.Im, a.Re * b.Im + a.Im * b.Re);
+    public static Complex32 operator *(Complex32 a, Complex32 b) =>
+        new(a.Re * b.Re - a.Im * b.Im, a.Re * b.Im + a.Im * b.Re);
 
     public static Complex32 From(Complex value) => new((float)value.Real, (float)value.Imaginary);
 

@@ -6,7 +6,12 @@ using ILGPU.Runtime.CPU;
 namespace Apnp.Kernels.Gpu;
 
 /// <summary>The ILGPU back end, on any accelerator. It disposes of <c>owned</c>, in order.</summary>
-internal sealed class GpuDevice(Accelerator accelerator, AcceleratorStream stream, int groupSize, params IDisposable[] owned) : IBackend
+internal sealed class GpuDevice(
+    Accelerator accelerator,
+    AcceleratorStream stream,
+    int groupSize,
+    params IDisposable[] owned
+) : IBackend
 {
     public Launcher Launcher { get; } = new(accelerator, stream, groupSize);
 
@@ -15,12 +20,17 @@ internal sealed class GpuDevice(Accelerator accelerator, AcceleratorStream strea
     public bool IsHost => accelerator.AcceleratorType == AcceleratorType.CPU;
 
     /// <summary>Everything is inlined, so that the compiler knows which views are of shared memory.</summary>
-    public static Context.Builder NewContext() => Context.Create().EnableAlgorithms().Inlining(InliningMode.Aggressive).Optimize(OptimizationLevel.O1);
+    public static Context.Builder NewContext() =>
+        Context.Create().EnableAlgorithms().Inlining(InliningMode.Aggressive).Optimize(OptimizationLevel.O1);
 
     /// <summary>ILGPU's CPU accelerator. Its barriers are between real threads, so groups of one are by far the quickest.</summary>
     public static GpuDevice Emulated(int groupSize = 1)
     {
-        var device = new CPUDevice(numThreadsPerWarp: Math.Max(groupSize, 2), numWarpsPerMultiprocessor: 1, numMultiprocessors: 1);
+        var device = new CPUDevice(
+            numThreadsPerWarp: Math.Max(groupSize, 2),
+            numWarpsPerMultiprocessor: 1,
+            numMultiprocessors: 1
+        );
         var context = NewContext().CPU(device).ToContext();
         var accelerator = device.CreateCPUAccelerator(context, CPUAcceleratorMode.Parallel);
         return new GpuDevice(accelerator, accelerator.DefaultStream, groupSize, accelerator, context);

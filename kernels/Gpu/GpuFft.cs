@@ -95,11 +95,15 @@ internal sealed class GpuFft
     }
 
     /// <summary>Two real rows A and B go through as A + iB.</summary>
-    internal readonly struct ForwardRows<TSource>(SpectrumShape shape, TSource source, ArrayView<Complex32> spectrum) : ILine
+    internal readonly struct ForwardRows<TSource>(SpectrumShape shape, TSource source, ArrayView<Complex32> spectrum)
+        : ILine
         where TSource : struct, IRealSource
     {
         public Complex32 Load(int plane, int line, int index) =>
-            new(source.At(plane, 2 * line, index), 2 * line + 1 < shape.Height ? source.At(plane, 2 * line + 1, index) : 0);
+            new(
+                source.At(plane, 2 * line, index),
+                2 * line + 1 < shape.Height ? source.At(plane, 2 * line + 1, index) : 0
+            );
 
         public void Store(int plane, int line, int index, Complex32 value, Complex32 mirror)
         {
@@ -121,11 +125,13 @@ internal sealed class GpuFft
     {
         public Complex32 Load(int plane, int line, int index) => spectrum[shape.Index(plane, line, index)];
 
-        public void Store(int plane, int line, int index, Complex32 value, Complex32 mirror) => spectrum[shape.Index(plane, line, index)] = value;
+        public void Store(int plane, int line, int index, Complex32 value, Complex32 mirror) =>
+            spectrum[shape.Index(plane, line, index)] = value;
     }
 
     /// <summary>The inverse transform is the forward one's mirror.</summary>
-    internal readonly struct InverseColumns<TSource>(SpectrumShape shape, TSource spectrum, ArrayView<Complex32> turned) : ILine
+    internal readonly struct InverseColumns<TSource>(SpectrumShape shape, TSource spectrum, ArrayView<Complex32> turned)
+        : ILine
         where TSource : struct, ISpectralSource
     {
         public Complex32 Load(int plane, int line, int index) => spectrum.At(plane, line, index);
@@ -140,7 +146,8 @@ internal sealed class GpuFft
         public Complex32 Load(int plane, int line, int index)
         {
             var isKept = shape.Keeps(index);
-            var place = (plane * shape.Height + 2 * line) * shape.Lines + shape.LineOf(isKept ? index : shape.Width - index);
+            var place =
+                (plane * shape.Height + 2 * line) * shape.Lines + shape.LineOf(isKept ? index : shape.Width - index);
             var a = turned[place];
             var b = 2 * line + 1 < shape.Height ? turned[place + shape.Lines] : default;
             return isKept ? a + b.TimesI() : a.Conjugate() + b.Conjugate().TimesI();

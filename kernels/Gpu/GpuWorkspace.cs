@@ -10,14 +10,30 @@ internal sealed unsafe class GpuWorkspace : Workspace
     private readonly Launcher launcher;
     private readonly GpuArena arena;
     private readonly Sizes sizes;
-    private readonly GpuFft fine, coarse;
+    private readonly GpuFft fine,
+        coarse;
     private readonly Spectra spectra;
-    private readonly ArrayView<float> hostObserved, hostRestored, hostPsf, observed, restored;
-    private readonly ArrayView<float> x, y, input, z, u, energy, leastEnergy;
-    private readonly ArrayView<float> bounds, residual, direction, filtered, partials;
+    private readonly ArrayView<float> hostObserved,
+        hostRestored,
+        hostPsf,
+        observed,
+        restored;
+    private readonly ArrayView<float> x,
+        y,
+        input,
+        z,
+        u,
+        energy,
+        leastEnergy;
+    private readonly ArrayView<float> bounds,
+        residual,
+        direction,
+        filtered,
+        partials;
     private readonly ArrayView<Complex32> data;
     private readonly ArrayView<Descent> descents;
-    private readonly ArrayView<int> ones, unsettled;
+    private readonly ArrayView<int> ones,
+        unsettled;
     private int first;
     private int count = 1;
 
@@ -28,20 +44,45 @@ internal sealed unsafe class GpuWorkspace : Workspace
         ArrayView<float> Planes(long size) => arena.Take<float>(Batch * size);
 
         fine = new GpuFft(new SpectrumShape(layout.FineWidth, layout.FineHeight, layout.Scale), Batch, launcher, arena);
-        coarse = layout.Scale == 1 ? fine : new GpuFft(new SpectrumShape(layout.CoarseWidth, layout.CoarseHeight, 1), Batch, launcher, arena);
+        coarse =
+            layout.Scale == 1
+                ? fine
+                : new GpuFft(new SpectrumShape(layout.CoarseWidth, layout.CoarseHeight, 1), Batch, launcher, arena);
         data = arena.Take<Complex32>(Batch * coarse.Shape.Size);
-        spectra = new Spectra(fine.Shape, arena.Take<Complex32>(fine.Shape.Size), arena.Copy(Laplacian()), arena.Take<Complex32>(Batch * fine.Shape.Size), data);
+        spectra = new Spectra(
+            fine.Shape,
+            arena.Take<Complex32>(fine.Shape.Size),
+            arena.Copy(Laplacian()),
+            arena.Take<Complex32>(Batch * fine.Shape.Size),
+            data
+        );
         (energy, leastEnergy) = (arena.Take<float>(coarse.Shape.Size), arena.Take<float>(1));
 
-        (observed, restored) = (arena.Take<float>(layout.Planes * layout.ObservedArea), arena.Take<float>(layout.Planes * layout.RestoredArea));
-        (hostObserved, hostRestored, hostPsf) = (arena.TakeHost(observed.Length), arena.TakeHost(restored.Length), arena.TakeHost(FineArea));
+        (observed, restored) = (
+            arena.Take<float>(layout.Planes * layout.ObservedArea),
+            arena.Take<float>(layout.Planes * layout.RestoredArea)
+        );
+        (hostObserved, hostRestored, hostPsf) = (
+            arena.TakeHost(observed.Length),
+            arena.TakeHost(restored.Length),
+            arena.TakeHost(FineArea)
+        );
         (x, y, bounds) = (Planes(FineArea), Planes(CoarseArea), Planes(CoarseArea));
         (input, z) = (Planes((layout.Channels + 1) * layout.PaddedArea), Planes(layout.Channels * layout.PaddedArea));
         u = Planes(layout.HasDual ? layout.Channels * layout.PaddedArea : 0);
 
         var borderArea = layout.IsOpen ? CoarseArea : 0;
-        (residual, direction, filtered, partials) = (Planes(borderArea), Planes(borderArea), Planes(borderArea), Planes(InnerProduct.Parts));
-        (descents, unsettled, ones) = (arena.Take<Descent>(Batch), arena.Take<int>(Batch), arena.Copy(Enumerable.Repeat(1, Batch).ToArray()));
+        (residual, direction, filtered, partials) = (
+            Planes(borderArea),
+            Planes(borderArea),
+            Planes(borderArea),
+            Planes(InnerProduct.Parts)
+        );
+        (descents, unsettled, ones) = (
+            arena.Take<Descent>(Batch),
+            arena.Take<int>(Batch),
+            arena.Copy(Enumerable.Repeat(1, Batch).ToArray())
+        );
         CompileKernels();
     }
 
@@ -63,9 +104,11 @@ internal sealed unsafe class GpuWorkspace : Workspace
     private ArrayView<int> AllPlanes => ones.SubView(0, count);
     private RealPlanes X => new(x, Layout.FineWidth, Layout.FineHeight);
 
-    public override Span<float> Observed(int plane) => OnHost(hostObserved).Slice(plane * Layout.ObservedArea, Layout.ObservedArea);
+    public override Span<float> Observed(int plane) =>
+        OnHost(hostObserved).Slice(plane * Layout.ObservedArea, Layout.ObservedArea);
 
-    public override Span<float> Restored(int plane) => OnHost(hostRestored).Slice(plane * Layout.RestoredArea, Layout.RestoredArea);
+    public override Span<float> Restored(int plane) =>
+        OnHost(hostRestored).Slice(plane * Layout.RestoredArea, Layout.RestoredArea);
 
     public override void Upload() => observed.CopyFrom(launcher.Stream, hostObserved);
 
@@ -80,7 +123,11 @@ internal sealed unsafe class GpuWorkspace : Workspace
     public override void SetPsf(ReadOnlySpan<float> weights, int width)
     {
         Wait(); // the last PSF may still be on its way from this memory
-        Convolution.Place(weights, width, new Plane((float*)GpuDevice.AddressOf(hostPsf), Layout.FineWidth, Layout.FineHeight, Layout.FineWidth));
+        Convolution.Place(
+            weights,
+            width,
+            new Plane((float*)GpuDevice.AddressOf(hostPsf), Layout.FineWidth, Layout.FineHeight, Layout.FineWidth)
+        );
         x.SubView(0, FineArea).CopyFrom(launcher.Stream, hostPsf);
         fine.Forward(ones.SubView(0, 1), X, spectra.Transfer);
         launcher.ForEach(coarse.Shape.Size, new FoldEnergy(spectra, energy));
@@ -90,7 +137,10 @@ internal sealed unsafe class GpuWorkspace : Workspace
     public override void Begin(int firstPlane, int planeCount, float ceiling)
     {
         (first, count) = (firstPlane, planeCount);
-        launcher.ForEach(count * CoarseArea, new ExtendSample(sizes, observed.SubView(first * Layout.ObservedArea), y, bounds, ceiling));
+        launcher.ForEach(
+            count * CoarseArea,
+            new ExtendSample(sizes, observed.SubView(first * Layout.ObservedArea), y, bounds, ceiling)
+        );
         z.MemSetToZero(launcher.Stream);
         u.MemSetToZero(launcher.Stream);
         if (!Layout.IsOpen)
@@ -104,19 +154,25 @@ internal sealed unsafe class GpuWorkspace : Workspace
     public override void Analyse(float sigma, bool updateDual) =>
         launcher.ForEach(count * Layout.PaddedArea, new AnalysePixel(sizes, x, z, u, input, sigma, updateDual ? 1 : 0));
 
-    public override void Shrink(float threshold) => launcher.ForEach(count * FineArea, new ShrinkPixel(sizes, input, z, threshold));
+    public override void Shrink(float threshold) =>
+        launcher.ForEach(count * FineArea, new ShrinkPixel(sizes, input, z, threshold));
 
-    public override void Loosen(float step) => launcher.ForEach(count * FineArea, new LoosenPixel(sizes, input, z, step));
+    public override void Loosen(float step) =>
+        launcher.ForEach(count * FineArea, new LoosenPixel(sizes, input, z, step));
 
     public override void End(bool takeDenoised)
     {
         var source = takeDenoised ? new RealPlanes(z, Layout.PaddedWidth, Layout.PaddedHeight) : X;
-        launcher.ForEach(count * Layout.RestoredArea, new CropPixel(sizes, source, restored.SubView(first * Layout.RestoredArea)));
+        launcher.ForEach(
+            count * Layout.RestoredArea,
+            new CropPixel(sizes, source, restored.SubView(first * Layout.RestoredArea))
+        );
     }
 
     public override void Dispose() => arena.Dispose();
 
-    protected override void TransformPrior() => fine.Forward(AllPlanes, new Adjoint(sizes, z, u, Layout.HasDual ? 1 : 0), spectra.Unknown);
+    protected override void TransformPrior() =>
+        fine.Forward(AllPlanes, new Adjoint(sizes, z, u, Layout.HasDual ? 1 : 0), spectra.Unknown);
 
     protected override void StartBorder(float alpha)
     {
@@ -161,8 +217,18 @@ internal sealed unsafe class GpuWorkspace : Workspace
     private void FilterAndMultiply(ArrayView<int> isActive, ArrayView<float> vector, float alpha, bool precondition)
     {
         coarse.Forward(isActive, Coarse(vector), data);
-        coarse.Inverse(isActive, new Filtered(coarse.Shape, data, energy, leastEnergy, alpha, precondition ? 1 : 0), new UnseenOnly(filtered, bounds));
-        launcher.Reduce(count, InnerProduct.Parts, CoarseArea, new InnerProduct(vector, filtered, CoarseArea), partials);
+        coarse.Inverse(
+            isActive,
+            new Filtered(coarse.Shape, data, energy, leastEnergy, alpha, precondition ? 1 : 0),
+            new UnseenOnly(filtered, bounds)
+        );
+        launcher.Reduce(
+            count,
+            InnerProduct.Parts,
+            CoarseArea,
+            new InnerProduct(vector, filtered, CoarseArea),
+            partials
+        );
     }
 
     private float[] Laplacian()
@@ -170,7 +236,10 @@ internal sealed unsafe class GpuWorkspace : Workspace
         var (shape, isGradient) = (fine.Shape, Layout.Channels == 2);
         return
         [
-            .. Enumerable.Range(0, shape.Width).Where(shape.Keeps).Select(l => isGradient ? Lengths.Laplacian(l, shape.Width) : 1),
+            .. Enumerable
+                .Range(0, shape.Width)
+                .Where(shape.Keeps)
+                .Select(l => isGradient ? Lengths.Laplacian(l, shape.Width) : 1),
             .. Enumerable.Range(0, shape.Height).Select(k => isGradient ? Lengths.Laplacian(k, shape.Height) : 0),
         ];
     }

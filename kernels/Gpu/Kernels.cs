@@ -91,14 +91,21 @@ internal static class Kernels
     }
 
     /// <summary>One group transforms one line at a time. Neighbouring threads load neighbouring elements.</summary>
-    public static void Transform<TLine, TMemory>(int lines, ArrayView<int> isActive, Stockham fft, TLine access, TMemory memory)
+    public static void Transform<TLine, TMemory>(
+        int lines,
+        ArrayView<int> isActive,
+        Stockham fft,
+        TLine access,
+        TMemory memory
+    )
         where TLine : struct, ILine
         where TMemory : struct, ILineMemory
     {
         var buffer = memory.Acquire();
         for (var task = Grid.IdxX; task < isActive.IntLength * lines; task += Grid.DimX)
         {
-            int plane = task / lines, line = task % lines;
+            int plane = task / lines,
+                line = task % lines;
             if (isActive[plane] == 0)
             {
                 continue;
@@ -113,7 +120,13 @@ internal static class Kernels
             var result = fft.Run(buffer);
             for (var k = Group.IdxX; k < fft.Length; k += Group.DimX)
             {
-                access.Store(plane, line, k, fft.Read(buffer, result, k), fft.Read(buffer, result, (fft.Length - k) % fft.Length));
+                access.Store(
+                    plane,
+                    line,
+                    k,
+                    fft.Read(buffer, result, k),
+                    fft.Read(buffer, result, (fft.Length - k) % fft.Length)
+                );
             }
 
             Group.Barrier();

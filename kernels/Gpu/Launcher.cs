@@ -12,7 +12,8 @@ internal sealed class Launcher(Accelerator accelerator, AcceleratorStream stream
     public AcceleratorStream Stream => stream;
 
     /// <summary>Enough groups to fill the device; the kernels stride over the rest.</summary>
-    public int MostGroups { get; } = accelerator.NumMultiprocessors * (accelerator.AcceleratorType == AcceleratorType.CPU ? 1 : 8);
+    public int MostGroups { get; } =
+        accelerator.NumMultiprocessors * (accelerator.AcceleratorType == AcceleratorType.CPU ? 1 : 8);
 
     public long Launches { get; private set; }
 
@@ -23,20 +24,33 @@ internal sealed class Launcher(Accelerator accelerator, AcceleratorStream stream
 
     public void ForEach<TWork>(int count, TWork work)
         where TWork : struct, IElementwise =>
-        Load<Action<int, TWork>, Action<AcceleratorStream, KernelConfig, int, TWork>>(Kernels.ForEach, static (device, kernel) => device.LoadKernel(kernel))
+        Load<Action<int, TWork>, Action<AcceleratorStream, KernelConfig, int, TWork>>(
+            Kernels.ForEach,
+            static (device, kernel) => device.LoadKernel(kernel)
+        )
             ?.Invoke(stream, Groups((count + groupSize - 1) / groupSize), count, work);
 
     public void Reduce<TTerms>(int planes, int parts, int count, TTerms terms, ArrayView<float> partials)
         where TTerms : struct, IReduction =>
-        Load<Action<int, int, int, TTerms, ArrayView<float>>, Action<AcceleratorStream, KernelConfig, int, int, int, TTerms, ArrayView<float>>>(
-            Kernels.Reduce, static (device, kernel) => device.LoadKernel(kernel))
+        Load<
+            Action<int, int, int, TTerms, ArrayView<float>>,
+            Action<AcceleratorStream, KernelConfig, int, int, int, TTerms, ArrayView<float>>
+        >(Kernels.Reduce, static (device, kernel) => device.LoadKernel(kernel))
             ?.Invoke(stream, Groups(planes * parts), planes, parts, count, terms, partials);
 
-    public void Transform<TLine, TMemory>(int lines, ArrayView<int> isActive, Stockham fft, TLine access, TMemory memory)
+    public void Transform<TLine, TMemory>(
+        int lines,
+        ArrayView<int> isActive,
+        Stockham fft,
+        TLine access,
+        TMemory memory
+    )
         where TLine : struct, ILine
         where TMemory : struct, ILineMemory =>
-        Load<Action<int, ArrayView<int>, Stockham, TLine, TMemory>, Action<AcceleratorStream, KernelConfig, int, ArrayView<int>, Stockham, TLine, TMemory>>(
-            Kernels.Transform, static (device, kernel) => device.LoadKernel(kernel))
+        Load<
+            Action<int, ArrayView<int>, Stockham, TLine, TMemory>,
+            Action<AcceleratorStream, KernelConfig, int, ArrayView<int>, Stockham, TLine, TMemory>
+        >(Kernels.Transform, static (device, kernel) => device.LoadKernel(kernel))
             ?.Invoke(stream, Groups(lines * isActive.IntLength), lines, isActive, fft, access, memory);
 
     public void Dispose()

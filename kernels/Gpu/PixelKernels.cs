@@ -6,16 +6,24 @@ namespace Apnp.Kernels.Gpu;
 /// <summary><see cref="Layout"/> as plain numbers, with the indexing of the loop's tensors.</summary>
 internal readonly struct Sizes(Layout layout)
 {
-    public readonly int Width = layout.Width, Height = layout.Height, Left = layout.Left, Top = layout.Top;
-    public readonly int CoarseWidth = layout.CoarseWidth, CoarseHeight = layout.CoarseHeight;
-    public readonly int FineWidth = layout.FineWidth, FineHeight = layout.FineHeight;
-    public readonly int PaddedWidth = layout.PaddedWidth, PaddedHeight = layout.PaddedHeight;
-    public readonly int Scale = layout.Scale, Channels = layout.Channels;
+    public readonly int Width = layout.Width,
+        Height = layout.Height,
+        Left = layout.Left,
+        Top = layout.Top;
+    public readonly int CoarseWidth = layout.CoarseWidth,
+        CoarseHeight = layout.CoarseHeight;
+    public readonly int FineWidth = layout.FineWidth,
+        FineHeight = layout.FineHeight;
+    public readonly int PaddedWidth = layout.PaddedWidth,
+        PaddedHeight = layout.PaddedHeight;
+    public readonly int Scale = layout.Scale,
+        Channels = layout.Channels;
 
     public int InGrid(int plane, int row, int column) => (plane * FineHeight + row) * FineWidth + column;
 
     /// <summary>In z and u.</summary>
-    public int InOutput(int plane, int channel, int row, int column) => ((plane * Channels + channel) * PaddedHeight + row) * PaddedWidth + column;
+    public int InOutput(int plane, int channel, int row, int column) =>
+        ((plane * Channels + channel) * PaddedHeight + row) * PaddedWidth + column;
 
     public int InInput(int plane, int channel, int row, int column) => InOutput(plane, plane + channel, row, column);
 }
@@ -23,7 +31,9 @@ internal readonly struct Sizes(Layout layout)
 /// <summary>An index into packed planes, taken apart.</summary>
 internal readonly struct Place(int index, int width, int height)
 {
-    public readonly int Plane = index / width / height, Row = index / width % height, Column = index % width;
+    public readonly int Plane = index / width / height,
+        Row = index / width % height,
+        Column = index % width;
 }
 
 /// <summary>Cᵀ(z + u), on its way into the forward transform.</summary>
@@ -34,7 +44,10 @@ internal readonly struct Adjoint(Sizes sizes, ArrayView<float> z, ArrayView<floa
         var own = V(plane, 0, row, column);
         return sizes.Channels == 1
             ? own
-            : V(plane, 0, row, Formulas.Wrap(column - 1, sizes.FineWidth)) - own + V(plane, 1, Formulas.Wrap(row - 1, sizes.FineHeight), column) - V(plane, 1, row, column);
+            : V(plane, 0, row, Formulas.Wrap(column - 1, sizes.FineWidth))
+                - own
+                + V(plane, 1, Formulas.Wrap(row - 1, sizes.FineHeight), column)
+                - V(plane, 1, row, column);
     }
 
     private float V(int plane, int channel, int row, int column)
@@ -45,8 +58,15 @@ internal readonly struct Adjoint(Sizes sizes, ArrayView<float> z, ArrayView<floa
 }
 
 /// <summary>C x, the dual update, and the denoiser's next input with its σ plane and padding.</summary>
-internal readonly struct AnalysePixel(Sizes sizes, ArrayView<float> x, ArrayView<float> z, ArrayView<float> u, ArrayView<float> input, float sigma, int updateDual)
-    : IElementwise
+internal readonly struct AnalysePixel(
+    Sizes sizes,
+    ArrayView<float> x,
+    ArrayView<float> z,
+    ArrayView<float> u,
+    ArrayView<float> input,
+    float sigma,
+    int updateDual
+) : IElementwise
 {
     public void Apply(int index)
     {
@@ -94,13 +114,15 @@ internal readonly struct AnalysePixel(Sizes sizes, ArrayView<float> x, ArrayView
     }
 }
 
-internal readonly struct ShrinkPixel(Sizes sizes, ArrayView<float> input, ArrayView<float> z, float threshold) : IElementwise
+internal readonly struct ShrinkPixel(Sizes sizes, ArrayView<float> input, ArrayView<float> z, float threshold)
+    : IElementwise
 {
     public void Apply(int index)
     {
         var at = new Place(index, sizes.FineWidth, sizes.FineHeight);
         var last = sizes.Channels - 1;
-        float across = input[sizes.InInput(at.Plane, 0, at.Row, at.Column)], down = input[sizes.InInput(at.Plane, last, at.Row, at.Column)];
+        float across = input[sizes.InInput(at.Plane, 0, at.Row, at.Column)],
+            down = input[sizes.InInput(at.Plane, last, at.Row, at.Column)];
         var factor = Formulas.Shrinkage(across * across + last * down * down, threshold);
         z[sizes.InOutput(at.Plane, 0, at.Row, at.Column)] = factor * across;
         z[sizes.InOutput(at.Plane, last, at.Row, at.Column)] = factor * down;
@@ -112,7 +134,8 @@ internal readonly struct LoosenPixel(Sizes sizes, ArrayView<float> input, ArrayV
     public void Apply(int index)
     {
         var at = new Place(index, sizes.FineWidth, sizes.FineHeight);
-        int row = at.Row / sizes.Scale - sizes.Top, column = at.Column / sizes.Scale - sizes.Left;
+        int row = at.Row / sizes.Scale - sizes.Top,
+            column = at.Column / sizes.Scale - sizes.Left;
         var isOutside = row < 0 || row >= sizes.Height || column < 0 || column >= sizes.Width;
         for (var channel = 0; isOutside && channel < sizes.Channels; channel++)
         {
@@ -123,7 +146,13 @@ internal readonly struct LoosenPixel(Sizes sizes, ArrayView<float> input, ArrayV
 }
 
 /// <summary>Puts the picture on the grid, guesses the samples around it, and gives each unknown sample its least value.</summary>
-internal readonly struct ExtendSample(Sizes sizes, ArrayView<float> observed, ArrayView<float> y, ArrayView<float> bounds, float ceiling) : IElementwise
+internal readonly struct ExtendSample(
+    Sizes sizes,
+    ArrayView<float> observed,
+    ArrayView<float> y,
+    ArrayView<float> bounds,
+    float ceiling
+) : IElementwise
 {
     /// <summary>The bound of a sample that is not an unknown.</summary>
     public const float Seen = float.MaxValue;
@@ -133,10 +162,17 @@ internal readonly struct ExtendSample(Sizes sizes, ArrayView<float> observed, Ar
         var at = new Place(index, sizes.CoarseWidth, sizes.CoarseHeight);
         var vertical = Formulas.Extend(at.Row, sizes.Top, sizes.Height, sizes.CoarseHeight);
         var horizontal = Formulas.Extend(at.Column, sizes.Left, sizes.Width, sizes.CoarseWidth);
-        int first = at.Plane * sizes.Height * sizes.Width, own = first + vertical.Index * sizes.Width;
-        var value = horizontal.Of(vertical.Of(observed[own + horizontal.Index], observed[first + horizontal.Index]), vertical.Of(observed[own], observed[first]));
+        int first = at.Plane * sizes.Height * sizes.Width,
+            own = first + vertical.Index * sizes.Width;
+        var value = horizontal.Of(
+            vertical.Of(observed[own + horizontal.Index], observed[first + horizontal.Index]),
+            vertical.Of(observed[own], observed[first])
+        );
         y[index] = value;
-        bounds[index] = vertical.Share > 0 || horizontal.Share > 0 ? float.MinValue : value >= ceiling ? ceiling : Seen;
+        bounds[index] =
+            vertical.Share > 0 || horizontal.Share > 0 ? float.MinValue
+            : value >= ceiling ? ceiling
+            : Seen;
     }
 }
 
@@ -150,8 +186,16 @@ internal readonly struct InterpolatePixel(Sizes sizes, RealPlanes y, ArrayView<f
         {
             for (var j = -1; j <= 2; j++)
             {
-                var weight = Formulas.Keys(i - (float)(at.Row % scale) / scale) * Formulas.Keys(j - (float)(at.Column % scale) / scale);
-                sum += weight * y.At(at.Plane, Formulas.Wrap(at.Row / scale + i, sizes.CoarseHeight), Formulas.Wrap(at.Column / scale + j, sizes.CoarseWidth));
+                var weight =
+                    Formulas.Keys(i - (float)(at.Row % scale) / scale)
+                    * Formulas.Keys(j - (float)(at.Column % scale) / scale);
+                sum +=
+                    weight
+                    * y.At(
+                        at.Plane,
+                        Formulas.Wrap(at.Row / scale + i, sizes.CoarseHeight),
+                        Formulas.Wrap(at.Column / scale + j, sizes.CoarseWidth)
+                    );
             }
         }
 

@@ -9,7 +9,13 @@ namespace Apnp.Kernels.Gpu;
 /// <param name="laplacian">L's share of each line, then of each k.</param>
 /// <param name="unknown">F(Cᵀv), and after the solve X.</param>
 /// <param name="data">Y.</param>
-internal readonly struct Spectra(SpectrumShape fine, ArrayView<Complex32> transfer, ArrayView<float> laplacian, ArrayView<Complex32> unknown, ArrayView<Complex32> data)
+internal readonly struct Spectra(
+    SpectrumShape fine,
+    ArrayView<Complex32> transfer,
+    ArrayView<float> laplacian,
+    ArrayView<Complex32> unknown,
+    ArrayView<Complex32> data
+)
 {
     public SpectrumShape Fine => fine;
     public SpectrumShape Coarse => new(fine.BandWidth, fine.Height / fine.Bands, 1);
@@ -19,7 +25,11 @@ internal readonly struct Spectra(SpectrumShape fine, ArrayView<Complex32> transf
 
     /// <summary>Where in one plane's fine spectrum a member of a group lies.</summary>
     public int Alias(int group, int member) =>
-        fine.Index(0, group / Coarse.Height + member / fine.Bands * fine.Kept, group % Coarse.Height + member % fine.Bands * Coarse.Height);
+        fine.Index(
+            0,
+            group / Coarse.Height + member / fine.Bands * fine.Kept,
+            group % Coarse.Height + member % fine.Bands * Coarse.Height
+        );
 
     /// <summary>1 / L, and 0 where L is.</summary>
     public float InverseLaplacian(int place)
@@ -73,7 +83,8 @@ internal readonly struct SolveGroup(Spectra spectra, ArrayView<float> energy, fl
 {
     public void Apply(int index)
     {
-        int plane = index / spectra.Coarse.Size, group = index % spectra.Coarse.Size;
+        int plane = index / spectra.Coarse.Size,
+            group = index % spectra.Coarse.Size;
         var residual = spectra.Residual(plane, group);
         var weighted = residual * (1 / (alpha + energy[group]));
         var normalisation = 1f / spectra.Fine.Width / spectra.Fine.Height;
@@ -84,7 +95,10 @@ internal readonly struct SolveGroup(Spectra spectra, ArrayView<float> energy, fl
             ref var x = ref spectra.Unknown[plane * spectra.Fine.Size + place];
 
             // Where L is zero, D says nothing, and the data alone set the mean.
-            x = inverse > 0 ? (x + spectra.Transfer[place].Conjugate() * weighted) * (inverse * normalisation) : residual * (spectra.Aliases * normalisation);
+            x =
+                inverse > 0
+                    ? (x + spectra.Transfer[place].Conjugate() * weighted) * (inverse * normalisation)
+                    : residual * (spectra.Aliases * normalisation);
         }
     }
 }
@@ -95,13 +109,20 @@ internal readonly struct Downhill(Spectra spectra, ArrayView<float> energy, floa
     public Complex32 At(int plane, int line, int k)
     {
         var group = spectra.Coarse.Index(0, line, k);
-        return spectra.Residual(plane, group) * (-1f / spectra.Coarse.Width / spectra.Coarse.Height / (alpha + energy[group]));
+        return spectra.Residual(plane, group)
+            * (-1f / spectra.Coarse.Width / spectra.Coarse.Height / (alpha + energy[group]));
     }
 }
 
 /// <summary>A spectrum times G, or times the preconditioner 1 / (G + floor).</summary>
-internal readonly struct Filtered(SpectrumShape shape, ArrayView<Complex32> spectrum, ArrayView<float> energy, ArrayView<float> leastEnergy, float alpha, int precondition)
-    : ISpectralSource
+internal readonly struct Filtered(
+    SpectrumShape shape,
+    ArrayView<Complex32> spectrum,
+    ArrayView<float> energy,
+    ArrayView<float> leastEnergy,
+    float alpha,
+    int precondition
+) : ISpectralSource
 {
     public Complex32 At(int plane, int line, int k)
     {

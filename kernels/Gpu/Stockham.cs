@@ -67,11 +67,20 @@ internal readonly struct Stockham
         var gap = PassLength / radix;
         for (var butterfly = Group.IdxX; butterfly < gap; butterfly += Group.DimX)
         {
-            int q = butterfly % stride, turn = butterfly - q, x = from + butterfly, y = PassLength - from + q + radix * turn;
+            int q = butterfly % stride,
+                turn = butterfly - q,
+                x = from + butterfly,
+                y = PassLength - from + q + radix * turn;
             if (radix == 4)
             {
-                Complex32 a = buffer[x], b = buffer[x + gap], c = buffer[x + 2 * gap], d = buffer[x + 3 * gap];
-                Complex32 ac = a + c, bd = b + d, even = a - c, odd = (b - d).TimesI();
+                Complex32 a = buffer[x],
+                    b = buffer[x + gap],
+                    c = buffer[x + 2 * gap],
+                    d = buffer[x + 3 * gap];
+                Complex32 ac = a + c,
+                    bd = b + d,
+                    even = a - c,
+                    odd = (b - d).TimesI();
                 buffer[y] = ac + bd;
                 buffer[y + stride] = (even - odd) * tables[turn];
                 buffer[y + 2 * stride] = (ac - bd) * tables[2 * turn];

@@ -18,7 +18,8 @@ internal readonly unsafe struct Radix2 : IButterfly
     [MethodImpl(AggressiveInlining)]
     public void Apply(Lanes* x, nint gap, Lanes* y, nint stride, Twiddle* twiddles)
     {
-        Lanes a = x[0], b = x[gap];
+        Lanes a = x[0],
+            b = x[gap];
         y[0] = a + b;
         y[stride] = twiddles == null ? a - b : (a - b) * twiddles[0];
     }
@@ -33,7 +34,10 @@ internal readonly unsafe struct Radix3 : IButterfly
     [MethodImpl(AggressiveInlining)]
     public void Apply(Lanes* x, nint gap, Lanes* y, nint stride, Twiddle* twiddles)
     {
-        Lanes a = x[0], sum = x[gap] + x[2 * gap], odd = (x[gap] - x[2 * gap]) * Sin, even = a.PlusScaled(sum, -0.5f);
+        Lanes a = x[0],
+            sum = x[gap] + x[2 * gap],
+            odd = (x[gap] - x[2 * gap]) * Sin,
+            even = a.PlusScaled(sum, -0.5f);
         y[0] = a + sum;
         Butterflies.StorePair(y, stride, twiddles, 1, 2, even, odd);
     }
@@ -46,7 +50,12 @@ internal readonly unsafe struct Radix4 : IButterfly
     [MethodImpl(AggressiveInlining)]
     public void Apply(Lanes* x, nint gap, Lanes* y, nint stride, Twiddle* twiddles)
     {
-        Lanes a = x[0], b = x[gap], c = x[2 * gap], d = x[3 * gap], ac = a + c, bd = b + d;
+        Lanes a = x[0],
+            b = x[gap],
+            c = x[2 * gap],
+            d = x[3 * gap],
+            ac = a + c,
+            bd = b + d;
         y[0] = ac + bd;
         Butterflies.Store(y, stride, twiddles, 2, ac - bd);
         Butterflies.StorePair(y, stride, twiddles, 1, 3, a - c, b - d);
@@ -55,40 +64,96 @@ internal readonly unsafe struct Radix4 : IButterfly
 
 internal readonly unsafe struct Radix5 : IButterfly
 {
-    private const float Cos1 = 0.30901699437494745f, Cos2 = -0.8090169943749475f, Sin1 = 0.9510565162951535f, Sin2 = 0.5877852522924731f;
+    private const float Cos1 = 0.30901699437494745f,
+        Cos2 = -0.8090169943749475f,
+        Sin1 = 0.9510565162951535f,
+        Sin2 = 0.5877852522924731f;
 
     public int Radix => 5;
 
     [MethodImpl(AggressiveInlining)]
     public void Apply(Lanes* x, nint gap, Lanes* y, nint stride, Twiddle* twiddles)
     {
-        Lanes a = x[0], b = x[gap], c = x[2 * gap], d = x[3 * gap], e = x[4 * gap];
-        Lanes sum1 = b + e, sum2 = c + d, odd1 = b - e, odd2 = c - d;
+        Lanes a = x[0],
+            b = x[gap],
+            c = x[2 * gap],
+            d = x[3 * gap],
+            e = x[4 * gap];
+        Lanes sum1 = b + e,
+            sum2 = c + d,
+            odd1 = b - e,
+            odd2 = c - d;
         y[0] = a + sum1 + sum2;
-        Butterflies.StorePair(y, stride, twiddles, 1, 4, a.PlusScaled(sum1, Cos1).PlusScaled(sum2, Cos2), (odd1 * Sin1).PlusScaled(odd2, Sin2));
-        Butterflies.StorePair(y, stride, twiddles, 2, 3, a.PlusScaled(sum1, Cos2).PlusScaled(sum2, Cos1), (odd1 * Sin2).PlusScaled(odd2, -Sin1));
+        Butterflies.StorePair(
+            y,
+            stride,
+            twiddles,
+            1,
+            4,
+            a.PlusScaled(sum1, Cos1).PlusScaled(sum2, Cos2),
+            (odd1 * Sin1).PlusScaled(odd2, Sin2)
+        );
+        Butterflies.StorePair(
+            y,
+            stride,
+            twiddles,
+            2,
+            3,
+            a.PlusScaled(sum1, Cos2).PlusScaled(sum2, Cos1),
+            (odd1 * Sin2).PlusScaled(odd2, -Sin1)
+        );
     }
 }
 
 internal readonly unsafe struct Radix7 : IButterfly
 {
-    private const float Cos1 = 0.6234898018587336f, Cos2 = -0.2225209339563144f, Cos3 = -0.9009688679024191f;
-    private const float Sin1 = 0.7818314824680298f, Sin2 = 0.9749279121818236f, Sin3 = 0.4338837391175582f;
+    private const float Cos1 = 0.6234898018587336f,
+        Cos2 = -0.2225209339563144f,
+        Cos3 = -0.9009688679024191f;
+    private const float Sin1 = 0.7818314824680298f,
+        Sin2 = 0.9749279121818236f,
+        Sin3 = 0.4338837391175582f;
 
     public int Radix => 7;
 
     [MethodImpl(AggressiveInlining)]
     public void Apply(Lanes* x, nint gap, Lanes* y, nint stride, Twiddle* twiddles)
     {
-        Lanes a = x[0], sum1 = x[gap] + x[6 * gap], sum2 = x[2 * gap] + x[5 * gap], sum3 = x[3 * gap] + x[4 * gap];
-        Lanes odd1 = x[gap] - x[6 * gap], odd2 = x[2 * gap] - x[5 * gap], odd3 = x[3 * gap] - x[4 * gap];
+        Lanes a = x[0],
+            sum1 = x[gap] + x[6 * gap],
+            sum2 = x[2 * gap] + x[5 * gap],
+            sum3 = x[3 * gap] + x[4 * gap];
+        Lanes odd1 = x[gap] - x[6 * gap],
+            odd2 = x[2 * gap] - x[5 * gap],
+            odd3 = x[3 * gap] - x[4 * gap];
         y[0] = a + sum1 + sum2 + sum3;
         Butterflies.StorePair(
-            y, stride, twiddles, 1, 6, a.PlusScaled(sum1, Cos1).PlusScaled(sum2, Cos2).PlusScaled(sum3, Cos3), (odd1 * Sin1).PlusScaled(odd2, Sin2).PlusScaled(odd3, Sin3));
+            y,
+            stride,
+            twiddles,
+            1,
+            6,
+            a.PlusScaled(sum1, Cos1).PlusScaled(sum2, Cos2).PlusScaled(sum3, Cos3),
+            (odd1 * Sin1).PlusScaled(odd2, Sin2).PlusScaled(odd3, Sin3)
+        );
         Butterflies.StorePair(
-            y, stride, twiddles, 2, 5, a.PlusScaled(sum1, Cos2).PlusScaled(sum2, Cos3).PlusScaled(sum3, Cos1), (odd1 * Sin2).PlusScaled(odd2, -Sin3).PlusScaled(odd3, -Sin1));
+            y,
+            stride,
+            twiddles,
+            2,
+            5,
+            a.PlusScaled(sum1, Cos2).PlusScaled(sum2, Cos3).PlusScaled(sum3, Cos1),
+            (odd1 * Sin2).PlusScaled(odd2, -Sin3).PlusScaled(odd3, -Sin1)
+        );
         Butterflies.StorePair(
-            y, stride, twiddles, 3, 4, a.PlusScaled(sum1, Cos3).PlusScaled(sum2, Cos1).PlusScaled(sum3, Cos2), (odd1 * Sin3).PlusScaled(odd2, -Sin1).PlusScaled(odd3, Sin2));
+            y,
+            stride,
+            twiddles,
+            3,
+            4,
+            a.PlusScaled(sum1, Cos3).PlusScaled(sum2, Cos1).PlusScaled(sum3, Cos2),
+            (odd1 * Sin3).PlusScaled(odd2, -Sin1).PlusScaled(odd3, Sin2)
+        );
     }
 }
 
@@ -102,9 +167,18 @@ internal readonly unsafe struct Radix8 : IButterfly
     public void Apply(Lanes* x, nint gap, Lanes* y, nint stride, Twiddle* twiddles)
     {
         var far = x + 4 * gap;
-        Lanes sum0 = x[0] + far[0], odd0 = x[0] - far[0], sum1 = x[gap] + far[gap], odd1 = x[gap] - far[gap];
-        Lanes sum2 = x[2 * gap] + far[2 * gap], odd2 = x[2 * gap] - far[2 * gap], sum3 = x[3 * gap] + far[3 * gap], odd3 = x[3 * gap] - far[3 * gap];
-        Lanes evens = sum0 + sum2, odds = sum1 + sum3, real = odd1 - odd3, imaginary = (odd1 + odd3) * Cos;
+        Lanes sum0 = x[0] + far[0],
+            odd0 = x[0] - far[0],
+            sum1 = x[gap] + far[gap],
+            odd1 = x[gap] - far[gap];
+        Lanes sum2 = x[2 * gap] + far[2 * gap],
+            odd2 = x[2 * gap] - far[2 * gap],
+            sum3 = x[3 * gap] + far[3 * gap],
+            odd3 = x[3 * gap] - far[3 * gap];
+        Lanes evens = sum0 + sum2,
+            odds = sum1 + sum3,
+            real = odd1 - odd3,
+            imaginary = (odd1 + odd3) * Cos;
         y[0] = evens + odds;
         Butterflies.Store(y, stride, twiddles, 4, evens - odds);
         Butterflies.StorePair(y, stride, twiddles, 2, 6, sum0 - sum2, sum1 - sum3);
@@ -125,7 +199,9 @@ internal readonly unsafe struct OddRadix(int radix, Twiddle* roots) : IButterfly
         var total = x[0];
         for (Lanes* low = x + gap, high = last; low < high; low += gap, high -= gap)
         {
-            Lanes a = *low, b = *high, sum = a + b;
+            Lanes a = *low,
+                b = *high,
+                sum = a + b;
             *low = sum;
             *high = b - a;
             total += sum;
@@ -135,7 +211,8 @@ internal readonly unsafe struct OddRadix(int radix, Twiddle* roots) : IButterfly
         var root = roots;
         for (var k = 1; 2 * k < radix; k++)
         {
-            Lanes even = x[0], odd = default;
+            Lanes even = x[0],
+                odd = default;
             for (Lanes* low = x + gap, high = last; low < high; low += gap, high -= gap, root++)
             {
                 even = even.PlusScaled(*low, root->Re);

@@ -33,7 +33,8 @@ internal sealed unsafe class Convolution : IDisposable
 
     public void Apply(ReadOnlySpan<float> weights, int width)
     {
-        Spectrum picture = fft.NewSpectrum(arena), transfer = fft.NewSpectrum(arena);
+        Spectrum picture = fft.NewSpectrum(arena),
+            transfer = fft.NewSpectrum(arena);
         fft.Forward(Plane, picture);
         Place(weights, width, Plane);
         fft.Forward(Plane, transfer);

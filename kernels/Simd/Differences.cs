@@ -13,7 +13,12 @@ internal static class Differences
     }
 
     /// <summary>Adds a row of Dᵀg to <paramref name="sum"/>.</summary>
-    public static void AddAdjoint(ReadOnlySpan<float> across, ReadOnlySpan<float> down, ReadOnlySpan<float> downAbove, Span<float> sum)
+    public static void AddAdjoint(
+        ReadOnlySpan<float> across,
+        ReadOnlySpan<float> down,
+        ReadOnlySpan<float> downAbove,
+        Span<float> sum
+    )
     {
         TensorPrimitives.Add(sum[1..], across[..^1], sum[1..]);
         sum[0] += across[^1];

@@ -32,12 +32,16 @@ internal readonly struct Lanes(Vector<float> re, Vector<float> im)
         new(a.Re * b.Re - a.Im * b.Im, Vector.MultiplyAddEstimate(a.Re, b.Im, a.Im * b.Re));
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes operator *(Lanes a, in Twiddle b) => a * new Lanes(new Vector<float>(b.Re), new Vector<float>(b.Im));
+    public static Lanes operator *(Lanes a, in Twiddle b) =>
+        a * new Lanes(new Vector<float>(b.Re), new Vector<float>(b.Im));
 
     /// <summary>this + b · factor.</summary>
     [MethodImpl(AggressiveInlining)]
     public Lanes PlusScaled(Lanes b, float factor) =>
-        new(Vector.MultiplyAddEstimate(b.Re, new Vector<float>(factor), Re), Vector.MultiplyAddEstimate(b.Im, new Vector<float>(factor), Im));
+        new(
+            Vector.MultiplyAddEstimate(b.Re, new Vector<float>(factor), Re),
+            Vector.MultiplyAddEstimate(b.Im, new Vector<float>(factor), Im)
+        );
 
     /// <summary>this + i b.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -85,7 +89,10 @@ internal readonly struct Lanes(Vector<float> re, Vector<float> im)
         var b = Vector256.Create(Vector128.Load(from + 16), Vector128.Load(from + 80));
         var c = Vector256.Create(Vector128.Load(from + 32), Vector128.Load(from + 96));
         var d = Vector256.Create(Vector128.Load(from + 48), Vector128.Load(from + 112));
-        Vector256<float> abLow = Avx.UnpackLow(a, b), abHigh = Avx.UnpackHigh(a, b), cdLow = Avx.UnpackLow(c, d), cdHigh = Avx.UnpackHigh(c, d);
+        Vector256<float> abLow = Avx.UnpackLow(a, b),
+            abHigh = Avx.UnpackHigh(a, b),
+            cdLow = Avx.UnpackLow(c, d),
+            cdHigh = Avx.UnpackHigh(c, d);
         Avx.Shuffle(abLow, cdLow, 0x44).Store(to);
         Avx.Shuffle(abLow, cdLow, 0xEE).Store(to + 16);
         Avx.Shuffle(abHigh, cdHigh, 0x44).Store(to + 32);

@@ -30,7 +30,9 @@ internal sealed unsafe class LineFft
         {
             var values = Lengths.Chirp(length);
             chirp = arena.Copy(Array.ConvertAll(values, value => new Twiddle(value)));
-            chirpSpectrum = arena.Copy(Array.ConvertAll(Lengths.ChirpSpectrum(values, passLength), value => new Twiddle(value)));
+            chirpSpectrum = arena.Copy(
+                Array.ConvertAll(Lengths.ChirpSpectrum(values, passLength), value => new Twiddle(value))
+            );
         }
     }
 
@@ -79,8 +81,10 @@ internal sealed unsafe class LineFft
         {
             // The last pass reads and writes the same places, so a fixed radix may stay where it is.
             var isLast = index == passes.Length - 1;
-            var to = isLast && (from != line || passes[index].IsFixed) ? line
-                : from == line || (index == passes.Length - 2 && !passes[^1].IsFixed) ? scratch + (from == scratch ? Spaced : 0)
+            var to =
+                isLast && (from != line || passes[index].IsFixed) ? line
+                : from == line || (index == passes.Length - 2 && !passes[^1].IsFixed)
+                    ? scratch + (from == scratch ? Spaced : 0)
                 : line;
             passes[index].Run(from, to);
             from = to;
@@ -115,13 +119,27 @@ internal sealed unsafe class LineFft
         {
             switch (radix)
             {
-                case 2: Run(default(Radix2), x, y); break;
-                case 3: Run(default(Radix3), x, y); break;
-                case 4: Run(default(Radix4), x, y); break;
-                case 5: Run(default(Radix5), x, y); break;
-                case 7: Run(default(Radix7), x, y); break;
-                case 8: Run(default(Radix8), x, y); break;
-                default: Run(new OddRadix(radix, roots), x, y); break;
+                case 2:
+                    Run(default(Radix2), x, y);
+                    break;
+                case 3:
+                    Run(default(Radix3), x, y);
+                    break;
+                case 4:
+                    Run(default(Radix4), x, y);
+                    break;
+                case 5:
+                    Run(default(Radix5), x, y);
+                    break;
+                case 7:
+                    Run(default(Radix7), x, y);
+                    break;
+                case 8:
+                    Run(default(Radix8), x, y);
+                    break;
+                default:
+                    Run(new OddRadix(radix, roots), x, y);
+                    break;
             }
         }
 
@@ -140,7 +158,8 @@ internal sealed unsafe class LineFft
         private void Run<TButterfly>(TButterfly butterfly, Lanes* x, Lanes* y)
             where TButterfly : struct, IButterfly
         {
-            nint step = stride, gap = step * groups;
+            nint step = stride,
+                gap = step * groups;
             Twiddle* factors = null;
             for (var end = x + gap; x < end; y += step * (butterfly.Radix - 1))
             {

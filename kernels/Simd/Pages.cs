@@ -12,7 +12,8 @@ internal static unsafe partial class Pages
     /// <summary>Writes a zero into each page, having asked for huge pages, which take fewer faults.</summary>
     public static void Touch(nint address, long bytes)
     {
-        long first = (address + HugeSize - 1) & -HugeSize, last = (address + bytes) & -HugeSize;
+        long first = (address + HugeSize - 1) & -HugeSize,
+            last = (address + bytes) & -HugeSize;
         if (OperatingSystem.IsLinux() && last > first)
         {
             _ = Advise((nint)first, (nuint)(last - first), AdviseHuge); // a hint, which a kernel may refuse

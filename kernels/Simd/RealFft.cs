@@ -60,7 +60,9 @@ internal sealed unsafe class RealFft
     public Spectrum SpectrumAt(Lanes* origin) => new(origin, Bands, Pitch);
 
     public void ForwardColumns(Plane plane, Spectrum spectrum) =>
-        workers.For(Strips, (Fft: this, plane, spectrum), static (in job, strip, worker) => job.Fft.ForwardStrip(job.plane, job.spectrum, strip * Strip, worker));
+        workers.For(Strips, (Fft: this, plane, spectrum), static (in job, strip, worker) =>
+            job.Fft.ForwardStrip(job.plane, job.spectrum, strip * Strip, worker)
+        );
 
     public void ForwardColumns(SparsePlane plane, Spectrum spectrum) =>
         workers.For(Strips, (Fft: this, plane, spectrum), static (in job, strip, worker) =>
@@ -82,7 +84,9 @@ internal sealed unsafe class RealFft
     }
 
     public void InverseColumns(Spectrum spectrum, Plane plane) =>
-        workers.For(Strips, (Fft: this, plane, spectrum), static (in job, strip, worker) => job.Fft.InverseStrip(job.spectrum, job.plane, strip * Strip, worker));
+        workers.For(Strips, (Fft: this, plane, spectrum), static (in job, strip, worker) =>
+            job.Fft.InverseStrip(job.spectrum, job.plane, strip * Strip, worker)
+        );
 
     /// <summary>Keeps only the samples that the plane lists.</summary>
     public void InverseColumns(Spectrum spectrum, SparsePlane plane) =>
@@ -107,7 +111,9 @@ internal sealed unsafe class RealFft
     }
 
     private void TransformRows(Spectrum spectrum) =>
-        workers.For(Blocks, (Fft: this, spectrum), static (in job, block, worker) => job.Fft.TransformRows(job.spectrum, block, worker));
+        workers.For(Blocks, (Fft: this, spectrum), static (in job, block, worker) =>
+            job.Fft.TransformRows(job.spectrum, block, worker)
+        );
 
     /// <summary>A worker's copy of a strip, with scratch memory behind it.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -129,19 +135,24 @@ internal sealed unsafe class RealFft
     [MethodImpl(AggressiveOptimization)]
     private void ForwardLine(Lanes* line, Spectrum spectrum, int left)
     {
-        int height = Height, bandHeight = height / Bands;
-        Lanes* first = line + height + 1, second = first + Lanes.Count;
+        int height = Height,
+            bandHeight = height / Bands;
+        Lanes* first = line + height + 1,
+            second = first + Lanes.Count;
         columns.Transform(line, first);
         line[height] = line[0];
         for (var band = 0; band < Bands; band++)
         {
             for (var block = 0; block < Blocks; block++)
             {
-                int k = band * bandHeight + block * Lanes.Count, used = Math.Min(Lanes.Count, kept - block * Lanes.Count), lane = 0;
+                int k = band * bandHeight + block * Lanes.Count,
+                    used = Math.Min(Lanes.Count, kept - block * Lanes.Count),
+                    lane = 0;
                 for (; lane < used; lane++)
                 {
                     // Z = A + iB with A and B Hermitian.
-                    Lanes z = line[k + lane] * 0.5f, mirror = line[height - k - lane] * 0.5f;
+                    Lanes z = line[k + lane] * 0.5f,
+                        mirror = line[height - k - lane] * 0.5f;
                     first[lane] = new Lanes(z.Re + mirror.Re, z.Im - mirror.Im);
                     second[lane] = new Lanes(z.Im + mirror.Im, mirror.Re - z.Re);
                 }
@@ -173,8 +184,11 @@ internal sealed unsafe class RealFft
     [MethodImpl(AggressiveOptimization)]
     private void InverseLine(Spectrum spectrum, Lanes* line, int left)
     {
-        int width = Width, height = Height, bandHeight = height / Bands;
-        Lanes* first = line + height + 1, second = first + Lanes.Count;
+        int width = Width,
+            height = Height,
+            bandHeight = height / Bands;
+        Lanes* first = line + height + 1,
+            second = first + Lanes.Count;
         var reversed = stackalloc Lanes[Strip];
         for (var band = 0; band < Bands; band++)
         {
@@ -189,10 +203,12 @@ internal sealed unsafe class RealFft
 
                 Lanes.Transpose(reversed, first);
                 Lanes.Transpose(reversed + Lanes.Count, second);
-                int k = band * bandHeight + block * Lanes.Count, used = Math.Min(Lanes.Count, kept - block * Lanes.Count);
+                int k = band * bandHeight + block * Lanes.Count,
+                    used = Math.Min(Lanes.Count, kept - block * Lanes.Count);
                 for (var lane = 0; lane < used; lane++)
                 {
-                    Lanes a = first[lane], b = second[lane];
+                    Lanes a = first[lane],
+                        b = second[lane];
                     line[height - k - lane] = a.PlusI(b);
                     line[k + lane] = new Lanes(a.Re + b.Im, b.Re - a.Im);
                 }
@@ -203,7 +219,8 @@ internal sealed unsafe class RealFft
     }
 
     [MethodImpl(AggressiveInlining)]
-    private Vector<float> Inside(int left) => Vector.AsVectorSingle(Vector.LessThan(Vector<int>.Indices, new Vector<int>(Width - left)));
+    private Vector<float> Inside(int left) =>
+        Vector.AsVectorSingle(Vector.LessThan(Vector<int>.Indices, new Vector<int>(Width - left)));
 }
 
 /// <summary>The memory of a spectrum, in <see cref="RealFft"/>'s order.</summary>

@@ -41,7 +41,8 @@ internal sealed unsafe class SimdWorkspace : Workspace
 
     public override Span<float> Observed(int plane) => Restored(plane)[..Layout.ObservedArea];
 
-    public override Span<float> Restored(int plane) => new(planes + (long)plane * Layout.RestoredArea, Layout.RestoredArea);
+    public override Span<float> Restored(int plane) =>
+        new(planes + (long)plane * Layout.RestoredArea, Layout.RestoredArea);
 
     public override void SetPsf(ReadOnlySpan<float> weights, int width)
     {
@@ -62,11 +63,14 @@ internal sealed unsafe class SimdWorkspace : Workspace
         unseen?.Find(ceiling);
     }
 
-    public override void Interpolate() => workers.For(x.Height, this, static (in self, row, _) => self.InterpolateRow(row));
+    public override void Interpolate() =>
+        workers.For(x.Height, this, static (in self, row, _) => self.InterpolateRow(row));
 
     public override void Analyse(float sigma, bool updateDual)
     {
-        workers.For(x.Height, (Self: this, sigma, updateDual), static (in job, row, _) => job.Self.AnalyseRow(row, job.sigma, job.updateDual));
+        workers.For(x.Height, (Self: this, sigma, updateDual), static (in job, row, _) =>
+            job.Self.AnalyseRow(row, job.sigma, job.updateDual)
+        );
         for (var row = x.Height; row < input.Height; row++)
         {
             PaddedRow(input.Channel(Layout.Channels), row).Fill(sigma);
@@ -83,7 +87,9 @@ internal sealed unsafe class SimdWorkspace : Workspace
     }
 
     public override void Shrink(float threshold) =>
-        workers.For(x.Height, (Self: this, threshold), static (in job, row, _) => job.Self.ShrinkRow(row, job.threshold));
+        workers.For(x.Height, (Self: this, threshold), static (in job, row, _) =>
+            job.Self.ShrinkRow(row, job.threshold)
+        );
 
     public override void Loosen(float step)
     {
@@ -91,7 +97,8 @@ internal sealed unsafe class SimdWorkspace : Workspace
         for (var index = 0; index < Layout.Channels * x.Height; index++)
         {
             var (channel, row) = Math.DivRem(index, x.Height);
-            Span<float> analysed = input.Channel(channel)[row], prior = z.Channel(channel)[row];
+            Span<float> analysed = input.Channel(channel)[row],
+                prior = z.Channel(channel)[row];
             var right = row >= top && row < top + Layout.RestoredHeight ? left + Layout.RestoredWidth : left;
             for (var j = left == 0 ? right : 0; j < prior.Length; j = j + 1 == left ? right : j + 1)
             {
@@ -105,7 +112,9 @@ internal sealed unsafe class SimdWorkspace : Workspace
         var (source, width) = (takeDenoised ? z : x, Layout.RestoredWidth);
         for (var row = 0; row < Layout.RestoredHeight; row++)
         {
-            source[row + Layout.Top * Layout.Scale].Slice(Layout.Left * Layout.Scale, width).CopyTo(Restored(currentPlane)[(row * width)..]);
+            source[row + Layout.Top * Layout.Scale]
+                .Slice(Layout.Left * Layout.Scale, width)
+                .CopyTo(Restored(currentPlane)[(row * width)..]);
         }
     }
 
@@ -138,7 +147,9 @@ internal sealed unsafe class SimdWorkspace : Workspace
     {
         var (width, left) = (Layout.Width, Layout.Left);
         var vertical = Formulas.Extend(row, Layout.Top, Layout.Height, y.Height);
-        Span<float> observed = Observed(currentPlane), extended = y[row], seen = extended.Slice(left, width);
+        Span<float> observed = Observed(currentPlane),
+            extended = y[row],
+            seen = extended.Slice(left, width);
         observed.Slice(vertical.Index * width, width).CopyTo(seen);
         for (var j = 0; vertical.Share > 0 && j < width; j++)
         {
@@ -173,12 +184,18 @@ internal sealed unsafe class SimdWorkspace : Workspace
             return;
         }
 
-        Span<float> between = input[row][..y.Width], result = x[row];
+        Span<float> between = input[row][..y.Width],
+            result = x[row];
         between.Clear();
         result.Clear();
         for (var tap = -1; tap <= 2; tap++)
         {
-            TensorPrimitives.MultiplyAdd(y[Formulas.Wrap(row / scale + tap, y.Height)], Formulas.Keys(tap - (float)(row % scale) / scale), between, between);
+            TensorPrimitives.MultiplyAdd(
+                y[Formulas.Wrap(row / scale + tap, y.Height)],
+                Formulas.Keys(tap - (float)(row % scale) / scale),
+                between,
+                between
+            );
         }
 
         for (var phase = 0; phase < scale; phase++)
@@ -186,7 +203,11 @@ internal sealed unsafe class SimdWorkspace : Workspace
             for (var tap = -1; tap <= 2; tap++)
             {
                 var weight = Formulas.Keys(tap - (float)phase / scale);
-                for (int j = phase, source = Formulas.Wrap(tap, y.Width); j < result.Length; j += scale, source = source + 1 == y.Width ? 0 : source + 1)
+                for (
+                    int j = phase, source = Formulas.Wrap(tap, y.Width);
+                    j < result.Length;
+                    j += scale, source = source + 1 == y.Width ? 0 : source + 1
+                )
                 {
                     result[j] += weight * between[source];
                 }
@@ -207,7 +228,8 @@ internal sealed unsafe class SimdWorkspace : Workspace
 
         for (var channel = 0; updateDual && channel < Layout.Channels; channel++)
         {
-            Span<float> analysed = input.Channel(channel)[row], dual = u.Channel(channel)[row];
+            Span<float> analysed = input.Channel(channel)[row],
+                dual = u.Channel(channel)[row];
             TensorPrimitives.Add(dual, z.Channel(channel)[row], dual);
             TensorPrimitives.Subtract(dual, analysed, dual);
             TensorPrimitives.Subtract(analysed, dual, analysed);
@@ -225,7 +247,10 @@ internal sealed unsafe class SimdWorkspace : Workspace
     private void ShrinkRow(int row, float threshold)
     {
         var last = Layout.Channels - 1;
-        Span<float> across = input[row], down = input.Channel(last)[row], shrunkAcross = z[row], shrunkDown = z.Channel(last)[row];
+        Span<float> across = input[row],
+            down = input.Channel(last)[row],
+            shrunkAcross = z[row],
+            shrunkDown = z.Channel(last)[row];
         for (var j = 0; j < across.Length; j++)
         {
             var factor = Formulas.Shrinkage(across[j] * across[j] + last * down[j] * down[j], threshold);

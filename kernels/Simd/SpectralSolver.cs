@@ -28,7 +28,9 @@ internal sealed unsafe class SpectralSolver
         Fine = new RealFft(layout.FineWidth, layout.FineHeight, scale, workers, arena);
         Coarse = scale == 1 ? Fine : new RealFft(layout.CoarseWidth, layout.CoarseHeight, 1, workers, arena);
         transfer = Fine.NewSpectrum(arena);
-        var spare = arena.Take<Lanes>(Math.Max(Fine.SpectrumLength + Coarse.SpectrumLength, spareFloats / (2 * Lanes.Count) + 1));
+        var spare = arena.Take<Lanes>(
+            Math.Max(Fine.SpectrumLength + Coarse.SpectrumLength, spareFloats / (2 * Lanes.Count) + 1)
+        );
         Spare = (float*)spare;
         unknown = Fine.SpectrumAt(spare);
         data = isOpen ? Coarse.SpectrumAt(spare + Fine.SpectrumLength) : Coarse.NewSpectrum(arena); // a periodic Y lasts from solve to solve
@@ -43,7 +45,10 @@ internal sealed unsafe class SpectralSolver
         for (var index = 0; isGradient && index < Fine.Blocks * scale * Lanes.Count; index++)
         {
             var (row, lane) = Math.DivRem(index, Lanes.Count);
-            ((float*)verticalLaplacian)[index] = Lengths.Laplacian(row / scale * Lanes.Count + lane + row % scale * Coarse.Height, Fine.Height);
+            ((float*)verticalLaplacian)[index] = Lengths.Laplacian(
+                row / scale * Lanes.Count + lane + row % scale * Coarse.Height,
+                Fine.Height
+            );
         }
     }
 
@@ -69,7 +74,9 @@ internal sealed unsafe class SpectralSolver
     public void Downhill(Plane y, float alpha, SparsePlane result)
     {
         Coarse.ForwardColumns(y, data);
-        workers.For(Fine.Blocks, (Solver: this, alpha), static (in job, block, worker) => job.Solver.DownhillBlock(job.alpha, block, worker));
+        workers.For(Fine.Blocks, (Solver: this, alpha), static (in job, block, worker) =>
+            job.Solver.DownhillBlock(job.alpha, block, worker)
+        );
         Coarse.InverseColumns(data, result);
     }
 
@@ -77,13 +84,17 @@ internal sealed unsafe class SpectralSolver
     public void Filter(SparsePlane plane, float alpha, bool precondition, SparsePlane result)
     {
         Coarse.ForwardColumns(plane, data);
-        workers.For(Coarse.Blocks, (Solver: this, alpha, precondition), static (in job, block, worker) => job.Solver.FilterBlock(job.alpha, job.precondition, block, worker));
+        workers.For(Coarse.Blocks, (Solver: this, alpha, precondition), static (in job, block, worker) =>
+            job.Solver.FilterBlock(job.alpha, job.precondition, block, worker)
+        );
         Coarse.InverseColumns(data, result);
     }
 
     public void Solve(float alpha, Plane x)
     {
-        workers.For(Fine.Blocks, (Solver: this, alpha), static (in job, block, worker) => job.Solver.SolveBlock(job.alpha, block, worker));
+        workers.For(Fine.Blocks, (Solver: this, alpha), static (in job, block, worker) =>
+            job.Solver.SolveBlock(job.alpha, block, worker)
+        );
         Fine.InverseColumns(unknown, x);
     }
 
@@ -92,11 +103,15 @@ internal sealed unsafe class SpectralSolver
     private Vector<float> InverseLaplacian(int block, int band, int l)
     {
         var laplacian = verticalLaplacian[block * scale + band] + new Vector<float>(horizontalLaplacian[l]);
-        return Vector.AndNot(Vector<float>.One / laplacian, Vector.AsVectorSingle(Vector.Equals(laplacian, Vector<float>.Zero)));
+        return Vector.AndNot(
+            Vector<float>.One / laplacian,
+            Vector.AsVectorSingle(Vector.Equals(laplacian, Vector<float>.Zero))
+        );
     }
 
     [MethodImpl(AggressiveInlining)]
-    private Vector<float> Gain(float alpha, int block, int l) => Vector<float>.One / (new Vector<float>(alpha) + energy[(long)block * Coarse.Width + l]);
+    private Vector<float> Gain(float alpha, int block, int l) =>
+        Vector<float>.One / (new Vector<float>(alpha) + energy[(long)block * Coarse.Width + l]);
 
     /// <summary>The group at frequency zero has infinite energy for C = D, so G is 0 there.</summary>
     [MethodImpl(AggressiveOptimization)]
@@ -109,7 +124,8 @@ internal sealed unsafe class SpectralSolver
             var h = transfer.Row(block, band);
             for (var l = 0; l < Fine.Width; l++)
             {
-                folded[l % Coarse.Width] += (h[l].Re * h[l].Re + h[l].Im * h[l].Im) * InverseLaplacian(block, band, l) / (scale * scale);
+                folded[l % Coarse.Width] +=
+                    (h[l].Re * h[l].Re + h[l].Im * h[l].Im) * InverseLaplacian(block, band, l) / (scale * scale);
             }
         }
 
@@ -125,10 +141,17 @@ internal sealed unsafe class SpectralSolver
         var least = new Vector<float>(float.MaxValue);
         for (var block = 0; block < Coarse.Blocks; block++)
         {
-            var isKept = Vector.LessThanOrEqual(Vector<int>.Indices, new Vector<int>(Coarse.Height / 2 - block * Lanes.Count));
+            var isKept = Vector.LessThanOrEqual(
+                Vector<int>.Indices,
+                new Vector<int>(Coarse.Height / 2 - block * Lanes.Count)
+            );
             for (var l = 0; l < Coarse.Width; l++)
             {
-                least = Vector.ConditionalSelect(isKept, Vector.MinNative(least, energy[(long)block * Coarse.Width + l]), least);
+                least = Vector.ConditionalSelect(
+                    isKept,
+                    Vector.MinNative(least, energy[(long)block * Coarse.Width + l]),
+                    least
+                );
             }
         }
 
@@ -205,7 +228,9 @@ internal sealed unsafe class SpectralSolver
                 for (var l = group; l < Fine.Width; l += Coarse.Width)
                 {
                     var x = unknown.Row(block, band) + l;
-                    *x = (*x + transfer.Row(block, band)[l].Conjugate() * weighted) * (InverseLaplacian(block, band, l) * normalisation);
+                    *x =
+                        (*x + transfer.Row(block, band)[l].Conjugate() * weighted)
+                        * (InverseLaplacian(block, band, l) * normalisation);
                 }
             }
         }

@@ -27,7 +27,8 @@ internal sealed unsafe class UnseenSamples(Layout layout, SpectralSolver solver,
         (ceiling, count) = (clippedFrom, 0);
         for (var strip = 0; strip < solver.Coarse.Strips; starts[++strip] = count)
         {
-            int left = strip * RealFft.Strip, width = Math.Min(RealFft.Strip, y.Width - left);
+            int left = strip * RealFft.Strip,
+                width = Math.Min(RealFft.Strip, y.Width - left);
             for (var i = 0; i < y.Height; i++)
             {
                 if (float.IsFinite(clippedFrom) || !IsInPicture(i, left) || !IsInPicture(i, left + width - 1))
@@ -86,7 +87,8 @@ internal sealed unsafe class UnseenSamples(Layout layout, SpectralSolver solver,
         {
             for (; index < starts[strip + 1]; index++)
             {
-                int i = places[index] / RealFft.Strip, j = strip * RealFft.Strip + places[index] % RealFft.Strip;
+                int i = places[index] / RealFft.Strip,
+                    j = strip * RealFft.Strip + places[index] % RealFft.Strip;
                 var sample = y.Origin + (long)i * y.Pitch + j;
                 *sample = IsInPicture(i, j) ? Math.Max(*sample + change[index], ceiling) : *sample + change[index];
             }
@@ -94,7 +96,8 @@ internal sealed unsafe class UnseenSamples(Layout layout, SpectralSolver solver,
     }
 
     [MethodImpl(AggressiveInlining)]
-    private bool IsInPicture(int row, int column) => (uint)(row - layout.Top) < layout.Height && (uint)(column - layout.Left) < layout.Width;
+    private bool IsInPicture(int row, int column) =>
+        (uint)(row - layout.Top) < layout.Height && (uint)(column - layout.Left) < layout.Width;
 
     private SparsePlane AsPlane(Span<float> vector) => new(starts, places, (float*)Unsafe.AsPointer(ref vector[0]));
 }

@@ -16,7 +16,7 @@ internal sealed unsafe class Workers : IDisposable
     private readonly Thread[] helpers;
     private Delegate? body;
     private void* state;
-    private delegate*<Delegate, void*, int, int, int, void> runRange;
+    private delegate* <Delegate, void*, int, int, int, void> runRange;
     private int items;
     private int chunks;
     private int unclaimed;
@@ -26,7 +26,12 @@ internal sealed unsafe class Workers : IDisposable
 
     public Workers(int count)
     {
-        helpers = [.. Enumerable.Range(1, count - 1).Select(worker => new Thread(() => Help(worker)) { IsBackground = true, Name = "Apnp" })];
+        helpers =
+        [
+            .. Enumerable
+                .Range(1, count - 1)
+                .Select(worker => new Thread(() => Help(worker)) { IsBackground = true, Name = "Apnp" }),
+        ];
         Array.ForEach(helpers, helper => helper.Start());
     }
 
@@ -56,7 +61,7 @@ internal sealed unsafe class Workers : IDisposable
         }
 
         Work(0);
-        for (var spinner = default(SpinWait); Volatile.Read(ref unfinished) > 0;)
+        for (var spinner = default(SpinWait); Volatile.Read(ref unfinished) > 0; )
         {
             spinner.SpinOnce(sleep1Threshold: -1);
         }
@@ -81,7 +86,7 @@ internal sealed unsafe class Workers : IDisposable
 
     private void Work(int worker)
     {
-        for (int left; (left = Volatile.Read(ref unclaimed)) > 0;)
+        for (int left; (left = Volatile.Read(ref unclaimed)) > 0; )
         {
             if (Interlocked.CompareExchange(ref unclaimed, left - 1, left) == left)
             {

@@ -15,18 +15,42 @@ internal static class Frontier
     public static void Draw(Data data, string plot)
     {
         var problems = data.Problems([.. data.Gaussians[1..5], .. data.Motions], 1, 2.55f, count: 8);
-        var points = Enum.GetValues<Method>().Select(method =>
-        {
-            var options = new PlanOptions { Method = method, Boundary = Boundary.Periodic };
-            data.Restore(problems[0], options);
-            var runs = Array.ConvertAll(problems, problem => (problem, Result: Protocol.Solve(problem, data.Plans, options)));
-            return (Name: method.Name(), Seconds: runs.Average(run => run.Result.Report.Elapsed.TotalSeconds), Psnr: runs.Average(run => Protocol.Psnr(run.problem, run.Result.Restored)));
-        }).Concat(Peers(problems)).ToList();
+        var points = Enum.GetValues<Method>()
+            .Select(method =>
+            {
+                var options = new PlanOptions { Method = method, Boundary = Boundary.Periodic };
+                data.Restore(problems[0], options);
+                var runs = Array.ConvertAll(problems, problem =>
+                    (problem, Result: Protocol.Solve(problem, data.Plans, options))
+                );
+                return (
+                    Name: method.Name(),
+                    Seconds: runs.Average(run => run.Result.Report.Elapsed.TotalSeconds),
+                    Psnr: runs.Average(run => Protocol.Psnr(run.problem, run.Result.Restored))
+                );
+            })
+            .Concat(Peers(problems))
+            .ToList();
 
         var model = Figures.NewModel("PSNR (dB)");
-        model.Axes.Add(new LogarithmicAxis { Position = AxisPosition.Bottom, Title = "seconds for 481 × 321", MinimumPadding = 0.2, MaximumPadding = 0.2 });
+        model.Axes.Add(
+            new LogarithmicAxis
+            {
+                Position = AxisPosition.Bottom,
+                Title = "seconds for 481 × 321",
+                MinimumPadding = 0.2,
+                MaximumPadding = 0.2,
+            }
+        );
         var ranked = points.OrderByDescending(point => point.Psnr).ToList();
-        model.Series.Add(new ScatterSeries { ItemsSource = ranked.ConvertAll(point => new ScatterPoint(point.Seconds, point.Psnr)), MarkerType = MarkerType.Circle, MarkerSize = 4 });
+        model.Series.Add(
+            new ScatterSeries
+            {
+                ItemsSource = ranked.ConvertAll(point => new ScatterPoint(point.Seconds, point.Psnr)),
+                MarkerType = MarkerType.Circle,
+                MarkerSize = 4,
+            }
+        );
         foreach (var (rank, point) in ranked.Index())
         {
             // Methods of nearly one score get opposite sides.
@@ -34,31 +58,56 @@ internal static class Frontier
         }
 
         File.WriteAllText(plot, Figures.Svg(model));
-        Console.Write(TextTable.Format([["method", "seconds", "PSNR"], .. points.Select(point => new[] { point.Name, $"{point.Seconds:0.000}", $"{point.Psnr:0.00}" })]));
+        Console.Write(
+            TextTable.Format([
+                ["method", "seconds", "PSNR"],
+                .. points.Select(point => new[] { point.Name, $"{point.Seconds:0.000}", $"{point.Psnr:0.00}" }),
+            ])
+        );
     }
 
-    private static TextAnnotation Label(string text, DataPoint point, bool onLeft) => new()
-    {
-        Text = text,
-        TextPosition = point,
-        Offset = new(onLeft ? -8 : 8, 0),
-        TextHorizontalAlignment = onLeft ? HorizontalAlignment.Right : HorizontalAlignment.Left,
-        TextVerticalAlignment = VerticalAlignment.Middle,
-        StrokeThickness = 0,
-    };
+    private static TextAnnotation Label(string text, DataPoint point, bool onLeft) =>
+        new()
+        {
+            Text = text,
+            TextPosition = point,
+            Offset = new(onLeft ? -8 : 8, 0),
+            TextHorizontalAlignment = onLeft ? HorizontalAlignment.Right : HorizontalAlignment.Left,
+            TextVerticalAlignment = VerticalAlignment.Middle,
+            StrokeThickness = 0,
+        };
 
     private static IEnumerable<(string Name, double Seconds, double Psnr)> Peers(Problem[] problems)
     {
         var path = Path.GetTempFileName();
-        File.WriteAllText(path, JsonSerializer.Serialize(problems.Select(problem => new
-        {
-            sharp = problem.Sharp.Values.Chunk(problem.Sharp.Width),
-            observed = problem.Observed.Values.Chunk(problem.Observed.Width),
-            psf = problem.Psf.Weights.ToArray().Chunk(problem.Psf.Width),
-        })));
-        var lines = Child.Start(Environment.GetEnvironmentVariable("PYTHON") ?? "python3", Path.Join(AppContext.BaseDirectory, "Quality", "peers.py"), path).Output();
+        File.WriteAllText(
+            path,
+            JsonSerializer.Serialize(
+                problems.Select(problem => new
+                {
+                    sharp = problem.Sharp.Values.Chunk(problem.Sharp.Width),
+                    observed = problem.Observed.Values.Chunk(problem.Observed.Width),
+                    psf = problem.Psf.Weights.ToArray().Chunk(problem.Psf.Width),
+                })
+            )
+        );
+        var lines = Child
+            .Start(
+                Environment.GetEnvironmentVariable("PYTHON") ?? "python3",
+                Path.Join(AppContext.BaseDirectory, "Quality", "peers.py"),
+                path
+            )
+            .Output();
         File.Delete(path);
-        return lines.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split(' '))
-            .Select(words => (words[0], double.Parse(words[1], CultureInfo.InvariantCulture), double.Parse(words[2], CultureInfo.InvariantCulture)));
+        return lines
+            .Split('\n', StringSplitOptions.RemoveEmptyEntries)
+            .Select(line => line.Split(' '))
+            .Select(words =>
+                (
+                    words[0],
+                    double.Parse(words[1], CultureInfo.InvariantCulture),
+                    double.Parse(words[2], CultureInfo.InvariantCulture)
+                )
+            );
     }
 }

@@ -17,14 +17,25 @@ internal sealed class DruNet
         var output = network.Convolve(network.Node("Add", network.Level(head, 64), head), 64, 1, 3);
         network.graph.Input.Add(Tensor("input", 2, width, height));
         network.graph.Output.Add(Tensor(output, 1, width, height));
-        File.WriteAllBytes(path, new ModelProto { IrVersion = 8, OpsetImport = { new OperatorSetIdProto { Version = 17 } }, Graph = network.graph }.ToByteArray());
+        File.WriteAllBytes(
+            path,
+            new ModelProto
+            {
+                IrVersion = 8,
+                OpsetImport = { new OperatorSetIdProto { Version = 17 } },
+                Graph = network.graph,
+            }.ToByteArray()
+        );
     }
 
-    private static ValueInfoProto Tensor(string name, int channels, int width, int height) => new()
-    {
-        Name = name,
-        Type = TypeProto.Parser.ParseJson($$"""{"tensorType": {"elemType": 1, "shape": {"dim": [{"dimValue": 1}, {"dimValue": {{channels}} }, {"dimValue": {{height}} }, {"dimValue": {{width}} }] } } }"""),
-    };
+    private static ValueInfoProto Tensor(string name, int channels, int width, int height) =>
+        new()
+        {
+            Name = name,
+            Type = TypeProto.Parser.ParseJson(
+                $$"""{"tensorType": {"elemType": 1, "shape": {"dim": [{"dimValue": 1}, {"dimValue": {{channels}} }, {"dimValue": {{height}} }, {"dimValue": {{width}} }] } } }"""
+            ),
+        };
 
     private string Level(string x, int width)
     {
@@ -39,7 +50,11 @@ internal sealed class DruNet
     }
 
     private string Blocks(string x, int width) =>
-        Enumerable.Range(0, 4).Aggregate(x, (input, _) => Node("Add", input, Convolve(Node("Relu", Convolve(input, width, width, 3)), width, width, 3)));
+        Enumerable
+            .Range(0, 4)
+            .Aggregate(x, (input, _) =>
+                Node("Add", input, Convolve(Node("Relu", Convolve(input, width, width, 3)), width, width, 3))
+            );
 
     /// <summary>A side of 3 is padded; a side of 2 has stride 2.</summary>
     private string Convolve(string x, int inputs, int outputs, int side, string operation = "Conv")
@@ -49,17 +64,38 @@ internal sealed class DruNet
             Name = $"w{graph.Initializer.Count}",
             DataType = (int)TensorProto.Types.DataType.Float,
             Dims = { operation == "Conv" ? outputs : inputs, operation == "Conv" ? inputs : outputs, side, side },
-            FloatData = { Enumerable.Range(0, inputs * outputs * side * side).Select(_ => (2 * random.NextSingle() - 1) / MathF.Sqrt(inputs * side * side)) },
+            FloatData =
+            {
+                Enumerable
+                    .Range(0, inputs * outputs * side * side)
+                    .Select(_ => (2 * random.NextSingle() - 1) / MathF.Sqrt(inputs * side * side)),
+            },
         };
         graph.Initializer.Add(weights);
         var result = Node(operation, x, weights.Name);
-        graph.Node[^1].Attribute.Add(new AttributeProto { Name = side == 3 ? "pads" : "strides", Type = AttributeProto.Types.AttributeType.Ints, Ints = { side == 3 ? new long[] { 1, 1, 1, 1 } : [2, 2] } });
+        graph
+            .Node[^1]
+            .Attribute.Add(
+                new AttributeProto
+                {
+                    Name = side == 3 ? "pads" : "strides",
+                    Type = AttributeProto.Types.AttributeType.Ints,
+                    Ints = { side == 3 ? new long[] { 1, 1, 1, 1 } : [2, 2] },
+                }
+            );
         return result;
     }
 
     private string Node(string operation, params string[] inputs)
     {
-        graph.Node.Add(new NodeProto { OpType = operation, Input = { inputs }, Output = { $"t{graph.Node.Count}" } });
+        graph.Node.Add(
+            new NodeProto
+            {
+                OpType = operation,
+                Input = { inputs },
+                Output = { $"t{graph.Node.Count}" },
+            }
+        );
         return graph.Node[^1].Output[0];
     }
 }

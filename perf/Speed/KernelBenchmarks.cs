@@ -12,9 +12,14 @@ public class KernelBenchmarks : IDisposable
 
     private readonly Psf psf = Psf.Gaussian(1.6);
     private Engine engine = null!;
-    private Workspace periodic = null!, enlarging = null!, open = null!;
+    private Workspace periodic = null!,
+        enlarging = null!,
+        open = null!;
 
-    public static IEnumerable<Device> Devices => Diagnosis.MissingForCuda().Count == 0 ? [Device.Cpu, Device.Emulated, Device.Cuda] : [Device.Cpu, Device.Emulated];
+    public static IEnumerable<Device> Devices =>
+        Diagnosis.MissingForCuda().Count == 0
+            ? [Device.Cpu, Device.Emulated, Device.Cuda]
+            : [Device.Cpu, Device.Emulated];
 
     [ParamsSource(nameof(Devices))]
     public Device Device { get; set; }
@@ -71,10 +76,10 @@ public class KernelBenchmarks : IDisposable
 
     [Benchmark(Description = "a first x-update, open")]
     public void SolveOpen() => Finish(open, static workspace =>
-    {
-        workspace.Begin(0, 1, float.PositiveInfinity);
-        workspace.Solve(0.01f);
-    });
+        {
+            workspace.Begin(0, 1, float.PositiveInfinity);
+            workspace.Solve(0.01f);
+        });
 
     private static void Finish(Workspace workspace, Action<Workspace> step)
     {

@@ -30,7 +30,12 @@ internal sealed class Ratios : IDisposable
             ["size"] = ratios.Size,
         };
         var rows = (names.Length > 0 ? names : [.. all.Keys]).SelectMany(name => all[name]());
-        Console.Write(TextTable.Format([["what", "measured", "target", "met", "from"], .. rows.Select(row => row.Cells)]));
+        Console.Write(
+            TextTable.Format([
+                ["what", "measured", "target", "met", "from"],
+                .. rows.Select(row => row.Cells),
+            ])
+        );
     }
 
     public void Dispose()
@@ -44,7 +49,10 @@ internal sealed class Ratios : IDisposable
     /// <summary>Each runs once in each round, so that a slow spell falls on all of them.</summary>
     private static double[] InTurns(int rounds, params Func<double>[] measures)
     {
-        var results = Enumerable.Range(0, rounds).Select(_ => Array.ConvertAll(measures, measure => measure())).ToList();
+        var results = Enumerable
+            .Range(0, rounds)
+            .Select(_ => Array.ConvertAll(measures, measure => measure()))
+            .ToList();
         return [.. measures.Select((_, index) => Median(results.Select(round => round[index])))];
     }
 
@@ -80,24 +88,49 @@ internal sealed class Ratios : IDisposable
             static double Warm(Action work) => Median(Enumerable.Range(0, 5).Select(_ => Seconds(work)));
 
             var times = InTurns(15, () => Warm(RoundTrip), () => Warm(fftw.RoundTrip));
-            yield return Row.AtMost($"FFT over FFTW, {width} × {height}", times[0] / times[1], 1.25, $"{times[0] * 1000:0.00} ms, {times[1] * 1000:0.00} ms");
+            yield return Row.AtMost(
+                $"FFT over FFTW, {width} × {height}",
+                times[0] / times[1],
+                1.25,
+                $"{times[0] * 1000:0.00} ms, {times[1] * 1000:0.00} ms"
+            );
         }
     }
 
     private static IEnumerable<Row> Threads()
     {
-        static double Throughput(int processes, int threads) => Enumerable.Range(0, processes)
-            .Select(_ => Child.Apnp("bench", "--size", "481x321", "--frames", $"{12 * threads}", "--threads", $"{threads}")).ToList().Sum(child => child.Number("megapixels_per_second"));
+        static double Throughput(int processes, int threads) =>
+            Enumerable
+                .Range(0, processes)
+                .Select(_ =>
+                    Child.Apnp("bench", "--size", "481x321", "--frames", $"{12 * threads}", "--threads", $"{threads}")
+                )
+                .ToList()
+                .Sum(child => child.Number("megapixels_per_second"));
 
         var rates = InTurns(7, () => Throughput(1, 2), () => Throughput(2, 1));
-        yield return Row.AtLeast("two threads over two processes", rates[0] / rates[1], 0.85, $"{rates[0]:0.00} and {rates[1]:0.00} megapixels/s");
+        yield return Row.AtLeast(
+            "two threads over two processes",
+            rates[0] / rates[1],
+            0.85,
+            $"{rates[0]:0.00} and {rates[1]:0.00} megapixels/s"
+        );
     }
 
     private IEnumerable<Row> AgainstDpir()
     {
         var model = Path.Join(folder.FullName, "drunet.onnx");
         DruNet.Write(model, 488, 328);
-        var dpir = Frame(481, 321, new() { ModelPath = model, Iterations = 1, Boundary = Boundary.Periodic });
+        var dpir = Frame(
+            481,
+            321,
+            new()
+            {
+                ModelPath = model,
+                Iterations = 1,
+                Boundary = Boundary.Periodic,
+            }
+        );
         static Func<double> Typical(Func<double> measure) => () => InTurns(3, measure)[0];
         Func<double> Planned(PlanOptions options, string spec)
         {
@@ -113,21 +146,45 @@ internal sealed class Ratios : IDisposable
 
         (string What, Func<double> Seconds)[] ours =
         [
-            ("planned", Planned(new(), Blur)), ("one-off", OneOff(Blur)),
-            ($"planned, {Motion}", Planned(new(), Motion)), ($"one-off, {Motion}", OneOff(Motion)),
+            ("planned", Planned(new(), Blur)),
+            ("one-off", OneOff(Blur)),
+            ($"planned, {Motion}", Planned(new(), Motion)),
+            ($"one-off, {Motion}", OneOff(Motion)),
             ("planned, --int8", Planned(new() { EightBit = true }, Blur)),
         ];
         var times = InTurns(5, [() => 24 * dpir().Denoiser.TotalSeconds, .. ours.Select(entry => entry.Seconds)]);
-        return ours.Zip(times[1..], (entry, time) => Row.AtLeast($"DPIR over apnp-fast, {entry.What}", times[0] / time, 200, $"{times[0]:0.0} s, {time * 1000:0} ms"));
+        return ours.Zip(times[1..], (entry, time) =>
+            Row.AtLeast(
+                $"DPIR over apnp-fast, {entry.What}",
+                times[0] / time,
+                200,
+                $"{times[0]:0.0} s, {time * 1000:0} ms"
+            )
+        );
     }
 
     private IEnumerable<Row> Overhead()
     {
-        foreach (var (method, boundary, most) in new[] { (Method.ApnpHqs, Boundary.Periodic, 0.05), (Method.ApnpFast, Boundary.Open, 0.15) })
+        foreach (
+            var (method, boundary, most) in new[]
+            {
+                (Method.ApnpHqs, Boundary.Periodic, 0.05),
+                (Method.ApnpFast, Boundary.Open, 0.15),
+            }
+        )
         {
             var frame = Frame(512, 512, new() { Method = method, Boundary = boundary });
-            var middle = Enumerable.Range(0, 5).Select(_ => frame()).OrderBy(report => report.Denoiser / report.Elapsed).ElementAt(2);
-            yield return Row.AtMost($"share outside the denoiser, {method.Name()}, {Flags.Name(boundary)}", 1 - middle.Denoiser / middle.Elapsed, most, $"{middle.Elapsed.TotalMilliseconds:0} ms in all");
+            var middle = Enumerable
+                .Range(0, 5)
+                .Select(_ => frame())
+                .OrderBy(report => report.Denoiser / report.Elapsed)
+                .ElementAt(2);
+            yield return Row.AtMost(
+                $"share outside the denoiser, {method.Name()}, {Flags.Name(boundary)}",
+                1 - middle.Denoiser / middle.Elapsed,
+                most,
+                $"{middle.Elapsed.TotalMilliseconds:0} ms in all"
+            );
         }
     }
 
@@ -136,16 +193,34 @@ internal sealed class Ratios : IDisposable
         var (frame, times) = (Frame(256, 256, new()), new double[1000]);
         GC.Collect();
         GC.WaitForPendingFinalizers(); // the runtime's own allocate, and every thread is counted
-        var (resident, collections, allocated) = (Environment.WorkingSet, GC.CollectionCount(0), GC.GetTotalAllocatedBytes(precise: true));
+        var (resident, collections, allocated) = (
+            Environment.WorkingSet,
+            GC.CollectionCount(0),
+            GC.GetTotalAllocatedBytes(precise: true)
+        );
         for (var index = 0; index < times.Length; index++)
         {
             times[index] = frame().Elapsed.TotalMilliseconds;
         }
 
-        (allocated, collections, resident) = (GC.GetTotalAllocatedBytes(precise: true) - allocated, GC.CollectionCount(0) - collections, Environment.WorkingSet - resident);
+        (allocated, collections, resident) = (
+            GC.GetTotalAllocatedBytes(precise: true) - allocated,
+            GC.CollectionCount(0) - collections,
+            Environment.WorkingSet - resident
+        );
         var (median, tail) = (Median(times), BenchCommand.Percentile([.. times.Order()], 0.99));
-        yield return Row.AtMost("managed bytes in 1,000 frames", allocated, 0, $"{collections} collections; resident memory grew by {resident / 1024} KiB");
-        yield return Row.AtMost("p99 over the median, 256 × 256", tail / median, 1.3, $"{tail:0.0} ms, {median:0.0} ms");
+        yield return Row.AtMost(
+            "managed bytes in 1,000 frames",
+            allocated,
+            0,
+            $"{collections} collections; resident memory grew by {resident / 1024} KiB"
+        );
+        yield return Row.AtMost(
+            "p99 over the median, 256 × 256",
+            tail / median,
+            1.3,
+            $"{tail:0.0} ms, {median:0.0} ms"
+        );
     }
 
     private IEnumerable<Row> Colour()
@@ -161,7 +236,9 @@ internal sealed class Ratios : IDisposable
         var beyond = InTurns(7, () =>
         {
             var solve = 0.0;
-            return Seconds(() => solve = Restore(Path.Join(samples, "blurred.png"), Path.Join(samples, "psf.txt")).Number("seconds")) - solve;
+            return Seconds(() =>
+                    solve = Restore(Path.Join(samples, "blurred.png"), Path.Join(samples, "psf.txt")).Number("seconds")
+                ) - solve;
         });
         yield return Row.AtMost("seconds beyond the solve, on the sample", beyond[0], 1, "");
     }
@@ -184,11 +261,31 @@ internal sealed class Ratios : IDisposable
         double Whole(int width) => Median(runs.Where(run => run.Width == width).Select(run => run.Seconds));
 
         var (planned, small) = (Frame(481, 321, new() { Channels = 3 }), Command(481, 321));
-        var each = InTurns(3, () => InTurns(7, () => planned().Elapsed.TotalSeconds / 481 / 321 * 1e6)[0], () => InTurns(3, small)[0], Command(1897, 1265), Command(6000, 4000));
+        var each = InTurns(
+            3,
+            () => InTurns(7, () => planned().Elapsed.TotalSeconds / 481 / 321 * 1e6)[0],
+            () => InTurns(3, small)[0],
+            Command(1897, 1265),
+            Command(6000, 4000)
+        );
         yield return Row.AtMost(
-            "time a pixel, most over least", each.Max() / each.Min(), 1.3, $"s a megapixel: {each[0]:0.00} planned at 0.15; {each[1]:0.00}, {each[2]:0.00} and {each[3]:0.00} one-off at 0.15, 2.4 and 24");
-        yield return Row.AtMost("24 over 2.4 megapixels, whole command", Whole(6000) / Whole(1897), 12, $"{Whole(6000):0.0} s, {Whole(1897):0.0} s");
-        yield return Row.AtMost("GiB for 24 megapixels of colour", runs.Max(run => run.PeakBytes) / (double)(1 << 30), 2, "");
+            "time a pixel, most over least",
+            each.Max() / each.Min(),
+            1.3,
+            $"s a megapixel: {each[0]:0.00} planned at 0.15; {each[1]:0.00}, {each[2]:0.00} and {each[3]:0.00} one-off at 0.15, 2.4 and 24"
+        );
+        yield return Row.AtMost(
+            "24 over 2.4 megapixels, whole command",
+            Whole(6000) / Whole(1897),
+            12,
+            $"{Whole(6000):0.0} s, {Whole(1897):0.0} s"
+        );
+        yield return Row.AtMost(
+            "GiB for 24 megapixels of colour",
+            runs.Max(run => run.PeakBytes) / (double)(1 << 30),
+            2,
+            ""
+        );
     }
 
     /// <summary>Restores a made-up frame each time it is called, having done so once.</summary>
@@ -205,16 +302,28 @@ internal sealed class Ratios : IDisposable
     {
         var path = Path.Join(folder.FullName, $"{Guid.NewGuid()}.png");
         var samples = BenchCommand.MadeUpFrames(width, height, channels, Psf.Parse(spec));
-        PictureWriter.Write(new Picture(width, height, channels, Array.ConvertAll(samples, value => byte.CreateSaturating(255 * value))), path, 255);
+        PictureWriter.Write(
+            new Picture(
+                width,
+                height,
+                channels,
+                Array.ConvertAll(samples, value => byte.CreateSaturating(255 * value))
+            ),
+            path,
+            255
+        );
         return path;
     }
 
-    private Child Restore(string picture, string psf = Blur) => Child.Apnp("restore", picture, "-o", Path.Join(folder.FullName, "restored.png"), "--psf", psf);
+    private Child Restore(string picture, string psf = Blur) =>
+        Child.Apnp("restore", picture, "-o", Path.Join(folder.FullName, "restored.png"), "--psf", psf);
 
     private sealed record Row(params string[] Cells)
     {
-        public static Row AtMost(string what, double value, double most, string from) => new(what, $"{value:G3}", $"≤ {most}", value <= most ? "yes" : "NO", from);
+        public static Row AtMost(string what, double value, double most, string from) =>
+            new(what, $"{value:G3}", $"≤ {most}", value <= most ? "yes" : "NO", from);
 
-        public static Row AtLeast(string what, double value, double least, string from) => new(what, $"{value:G3}", $"≥ {least}", value >= least ? "yes" : "NO", from);
+        public static Row AtLeast(string what, double value, double least, string from) =>
+            new(what, $"{value:G3}", $"≥ {least}", value >= least ? "yes" : "NO", from);
     }
 }

@@ -6,7 +6,14 @@ namespace Apnp.Tests.Command;
 public class BatchTests : InFolder
 {
     private const string Batch = "batch in -o out --psf gaussian:1.2";
-    private static readonly string[] Names = ["a.jpg", "a.png", "deep/er/a.png", "deep/ü \"[1]\".TIF".Replace("\"", OperatingSystem.IsWindows() ? "" : "\"", StringComparison.Ordinal), "z.webp"];
+    private static readonly string[] Names =
+    [
+        "a.jpg",
+        "a.png",
+        "deep/er/a.png",
+        "deep/ü \"[1]\".TIF".Replace("\"", OperatingSystem.IsWindows() ? "" : "\"", StringComparison.Ordinal),
+        "z.webp",
+    ];
 
     [SetUp]
     public void MakeTree()
@@ -35,12 +42,26 @@ public class BatchTests : InFolder
         File.WriteAllText("out/a.jpg", "damaged");
         File.WriteAllText("out/.apnp/a.png.json", "{\"form");
         SaveBlurred("in/z.webp", 20, 20);
-        Assert.That(Lines(Succeeds(Batch), "status"), Is.EqualTo(new[] { "restored", "restored", "skipped", "skipped", "restored" }));
+        Assert.That(
+            Lines(Succeeds(Batch), "status"),
+            Is.EqualTo(new[] { "restored", "restored", "skipped", "skipped", "restored" })
+        );
         Assert.That(Lines(Succeeds(Batch + " --threads 1"), "status"), Is.All.EqualTo("skipped"));
     }
 
     [Test]
-    public void OtherSettingsAreNotMistakenForDone([Values("--noise 3", "--method tv", "--scale 2", "--boundary periodic", "--linear", "--white 200", "--iterations 2")] string flags)
+    public void OtherSettingsAreNotMistakenForDone(
+        [Values(
+            "--noise 3",
+            "--method tv",
+            "--scale 2",
+            "--boundary periodic",
+            "--linear",
+            "--white 200",
+            "--iterations 2"
+        )]
+            string flags
+    )
     {
         Succeeds(Batch + " --shard 0/5");
         Assert.That(Lines(Succeeds($"{Batch} --shard 0/5 {flags}"), "status"), Is.EqualTo(new[] { "restored" }));
@@ -52,7 +73,10 @@ public class BatchTests : InFolder
         foreach (var weights in new[] { "1 2 1", "1 3 1" })
         {
             File.WriteAllText("psf.txt", weights);
-            Assert.That(Lines(Succeeds("batch in -o out --psf psf.txt --shard 0/5"), "status"), Is.EqualTo(new[] { "restored" }));
+            Assert.That(
+                Lines(Succeeds("batch in -o out --psf psf.txt --shard 0/5"), "status"),
+                Is.EqualTo(new[] { "restored" })
+            );
         }
     }
 
@@ -62,7 +86,10 @@ public class BatchTests : InFolder
         File.WriteAllText("in/a.png", "not a picture");
         var ran = Apnp(Batch);
         Assert.That(ran.Exit, Is.EqualTo(1));
-        Assert.That(Lines(ran, "status"), Is.EqualTo(new[] { "restored", "failed", "restored", "restored", "restored" }));
+        Assert.That(
+            Lines(ran, "status"),
+            Is.EqualTo(new[] { "restored", "failed", "restored", "restored", "restored" })
+        );
         Assert.That(ran.Errors, Does.Contain("a.png: it is not a PNG"));
         Assert.That("out/a.png", Does.Not.Exist);
     }
@@ -70,10 +97,16 @@ public class BatchTests : InFolder
     [Test]
     public void ShardsTogetherMakeTheFilesOfOneRun()
     {
-        static IEnumerable<string> Contents(string folder) => Directory.GetFiles(folder, "*", SearchOption.AllDirectories).Select(path => $"{Path.GetRelativePath(folder, path)} {Cli.Fingerprint.OfFile(path)}");
+        static IEnumerable<string> Contents(string folder) =>
+            Directory
+                .GetFiles(folder, "*", SearchOption.AllDirectories)
+                .Select(path => $"{Path.GetRelativePath(folder, path)} {Cli.Fingerprint.OfFile(path)}");
 
         Succeeds(Batch);
-        var inputs = Enumerable.Range(0, 3).SelectMany(index => Lines(Succeeds($"batch in -o parts --psf gaussian:1.2 --shard {index}/3"), "input")).ToList();
+        var inputs = Enumerable
+            .Range(0, 3)
+            .SelectMany(index => Lines(Succeeds($"batch in -o parts --psf gaussian:1.2 --shard {index}/3"), "input"))
+            .ToList();
         Assert.That(inputs, Is.Unique.And.Count.EqualTo(5));
         Assert.That(Contents("parts"), Is.EquivalentTo(Contents("out")));
     }
@@ -82,7 +115,10 @@ public class BatchTests : InFolder
     public void AnOutputFolderInsideTheInputIsNotReadAgain()
     {
         Succeeds("batch in -o in/out --psf disk:1");
-        Assert.That(Lines(Succeeds("batch in -o in/out --psf disk:1"), "status"), Is.EqualTo(Enumerable.Repeat("skipped", 5)));
+        Assert.That(
+            Lines(Succeeds("batch in -o in/out --psf disk:1"), "status"),
+            Is.EqualTo(Enumerable.Repeat("skipped", 5))
+        );
     }
 
     [Test]
@@ -94,7 +130,10 @@ public class BatchTests : InFolder
         File.CreateSymbolicLink("out/z.webp", "../in/z.webp");
         Directory.CreateSymbolicLink("in/deep/loop", "..");
         var before = File.ReadAllBytes("in/z.webp");
-        Assert.That(Lines(Apnp(Batch), "status"), Is.EqualTo(new[] { "restored", "restored", "failed", "restored", "failed" }));
+        Assert.That(
+            Lines(Apnp(Batch), "status"),
+            Is.EqualTo(new[] { "restored", "restored", "failed", "restored", "failed" })
+        );
         Assert.That(File.ReadAllBytes("in/z.webp"), Is.EqualTo(before));
     }
 
@@ -109,14 +148,26 @@ public class BatchTests : InFolder
     [TestCase("ID=1 MIN=1 MAX=4 STEP=1 COUNT=4", 0, 4)]
     [TestCase("ID=30 MIN=10 MAX=30 STEP=10 COUNT=3", 2, 3)]
     [TestCase("", 0, 1)]
-    public void TheShardComesFromSlurm(string variables, int index, int count) => Assert.That(FromSlurm(variables), Is.EqualTo(new Shard(index, count)));
+    public void TheShardComesFromSlurm(string variables, int index, int count) =>
+        Assert.That(FromSlurm(variables), Is.EqualTo(new Shard(index, count)));
 
     [Test]
-    public void AnUnevenSlurmArrayIsRefused() => Assert.Throws<InvalidOptionException>(() => FromSlurm("ID=1 MIN=1 MAX=7 STEP=1 COUNT=3"));
+    public void AnUnevenSlurmArrayIsRefused() =>
+        Assert.Throws<InvalidOptionException>(() => FromSlurm("ID=1 MIN=1 MAX=7 STEP=1 COUNT=3"));
 
     internal static List<string?> Lines(Ran ran, string field) =>
-        [.. ran.Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonDocument.Parse(line).RootElement.GetProperty(field).GetString())];
+        [
+            .. ran
+                .Output.Split('\n', StringSplitOptions.RemoveEmptyEntries)
+                .Select(line => JsonDocument.Parse(line).RootElement.GetProperty(field).GetString()),
+        ];
 
     private static Shard FromSlurm(string variables) =>
-        Shard.FromSlurm(name => variables.Split(' ').Select(entry => entry.Split('=')).FirstOrDefault(entry => name == "SLURM_ARRAY_TASK_" + entry[0])?[1]);
+        Shard.FromSlurm(name =>
+            variables
+                .Split(' ')
+                .Select(entry => entry.Split('='))
+                .FirstOrDefault(entry => name == "SLURM_ARRAY_TASK_" + entry[0])
+                ?[1]
+        );
 }

@@ -6,7 +6,8 @@ namespace Apnp.Tests.Command;
 
 public class EvaluateTests : InFolder
 {
-    private const string Evaluate = "evaluate sharp -o scores --psf gaussian:1.2 disk:2 --method apnp-fast,tv --scale 1 2 --noise 2 --json";
+    private const string Evaluate =
+        "evaluate sharp -o scores --psf gaussian:1.2 disk:2 --method apnp-fast,tv --scale 1 2 --noise 2 --json";
 
     [SetUp]
     public void MakePictures()
@@ -20,8 +21,14 @@ public class EvaluateTests : InFolder
     public void PsnrAndSsimAreScikitImages()
     {
         var a = new Grey(new Grid(37, 29, (i, j) => (7 * i * i + 13 * j + i * j) % 256).Floats(), 37);
-        var b = new Grey(new Grid(37, 29, (i, j) => Math.Floor(0.8 * a.Values[37 * i + j]) + (5 * i + j * j) % 41).Floats(), 37);
-        Assert.That(new[] { Metrics.Psnr(a, b), Metrics.Ssim(a, b) }, Is.EqualTo(new[] { 21.892474693860244, 0.9522184159361367 }).Within(1e-9));
+        var b = new Grey(
+            new Grid(37, 29, (i, j) => Math.Floor(0.8 * a.Values[37 * i + j]) + (5 * i + j * j) % 41).Floats(),
+            37
+        );
+        Assert.That(
+            new[] { Metrics.Psnr(a, b), Metrics.Ssim(a, b) },
+            Is.EqualTo(new[] { 21.892474693860244, 0.9522184159361367 }).Within(1e-9)
+        );
     }
 
     [Test]
@@ -32,7 +39,10 @@ public class EvaluateTests : InFolder
         Assert.That(cells.Select(cell => cell.GetProperty("paper").ValueKind), Is.All.EqualTo(JsonValueKind.Null));
         Assert.That(cells[0].GetProperty("psnr").GetDouble(), Is.GreaterThan(cells[2].GetProperty("psnr").GetDouble()));
         Assert.That(File.ReadAllLines("scores/results.csv"), Has.Length.EqualTo(5));
-        Assert.That(File.ReadAllLines("scores/pictures.csv")[1], Does.StartWith("\"'=sum(1,2).png\",gaussian:1.2,apnp-fast"));
+        Assert.That(
+            File.ReadAllLines("scores/pictures.csv")[1],
+            Does.StartWith("\"'=sum(1,2).png\",gaussian:1.2,apnp-fast")
+        );
         Assert.That(File.ReadAllText("scores/plot.svg"), Does.Contain("<svg").And.Contain(">tv<"));
         Assert.That(PictureReader.Read("scores/crops.png").Width, Is.EqualTo(4 * 224 + 3 * 6));
     }
@@ -40,7 +50,11 @@ public class EvaluateTests : InFolder
     [Test]
     public void ItResumesAfterALineThatWasCutShort()
     {
-        IEnumerable<double> Psnrs(string arguments) => Succeeds(arguments).Json.GetProperty("cells").EnumerateArray().Select(cell => cell.GetProperty("psnr").GetDouble());
+        IEnumerable<double> Psnrs(string arguments) =>
+            Succeeds(arguments)
+                .Json.GetProperty("cells")
+                .EnumerateArray()
+                .Select(cell => cell.GetProperty("psnr").GetDouble());
 
         var expected = Psnrs(Evaluate);
         var lines = File.ReadAllLines("scores/records.jsonl");

@@ -11,8 +11,14 @@ public class RestoreTests : InFolder
         Array.ForEach(["blurred.png", "psf.txt"], name => File.Copy(Scenes.Sample(name), name));
         var json = Succeeds("restore blurred.png -o restored.png --psf psf.txt --device cpu --json").Json;
         var sharp = 1 / 255.0 * Load(Scenes.Sample("sharp.png"));
-        Assert.That(Scenes.Psnr(1 / 255.0 * Load("restored.png"), sharp), Is.GreaterThan(Scenes.Psnr(1 / 255.0 * Load("blurred.png"), sharp) + 8));
-        Assert.That((json.GetProperty("method").GetString(), json.GetProperty("device").GetString()), Is.EqualTo(("apnp-fast", "cpu")));
+        Assert.That(
+            Scenes.Psnr(1 / 255.0 * Load("restored.png"), sharp),
+            Is.GreaterThan(Scenes.Psnr(1 / 255.0 * Load("blurred.png"), sharp) + 8)
+        );
+        Assert.That(
+            (json.GetProperty("method").GetString(), json.GetProperty("device").GetString()),
+            Is.EqualTo(("apnp-fast", "cpu"))
+        );
         Assert.That(json.GetProperty("noise").GetDouble(), Is.EqualTo(2).Within(0.3));
         Assert.That(json.GetProperty("seconds").GetDouble(), Is.Positive);
     }
@@ -22,7 +28,10 @@ public class RestoreTests : InFolder
     {
         SaveBlurred("in.jpg", 16, 16);
         var ran = Succeeds("restore in.jpg -o out.png --psf disk:2 --noise 30.5 --json");
-        Assert.That((ran.Json.GetProperty("noise").GetDouble(), ran.Json.GetProperty("method").GetString()), Is.EqualTo((30.5, "apnp-hqs")));
+        Assert.That(
+            (ran.Json.GetProperty("noise").GetDouble(), ran.Json.GetProperty("method").GetString()),
+            Is.EqualTo((30.5, "apnp-hqs"))
+        );
         Assert.That(ran.Errors, Does.Contain("hands over to apnp-hqs"));
     }
 
@@ -64,7 +73,10 @@ public class RestoreTests : InFolder
     }
 
     [Test]
-    public void ATruncatedPictureIsRefused([Values("png", "jpg", "tif", "webp")] string extension, [Values(0.1, 0.6, 0.9)] double share)
+    public void ATruncatedPictureIsRefused(
+        [Values("png", "jpg", "tif", "webp")] string extension,
+        [Values(0.1, 0.6, 0.9)] double share
+    )
     {
         SaveBlurred($"in.{extension}", 96, 96);
         var bytes = File.ReadAllBytes($"in.{extension}");
@@ -78,7 +90,10 @@ public class RestoreTests : InFolder
         SaveBlurred("in.png");
         var bytes = File.ReadAllBytes("in.png");
         BinaryPrimitives.WriteInt64BigEndian(bytes.AsSpan(16), 200_000L << 32 | 200_000);
-        var crc = bytes[12..29].Aggregate(~0u, (sum, value) => Enumerable.Range(0, 8).Aggregate(sum ^ value, (bits, _) => bits >> 1 ^ (bits & 1) * 0xEDB88320));
+        var crc = bytes[12..29]
+            .Aggregate(~0u, (sum, value) =>
+                Enumerable.Range(0, 8).Aggregate(sum ^ value, (bits, _) => bits >> 1 ^ (bits & 1) * 0xEDB88320)
+            );
         BinaryPrimitives.WriteUInt32BigEndian(bytes.AsSpan(29), ~crc);
         File.WriteAllBytes("in.png", bytes);
         IsRefused("restore in.png -o out.png --psf disk:2", "200000 × 200000");
@@ -87,14 +102,23 @@ public class RestoreTests : InFolder
     [Test]
     public void AWrongModelIsRefusedByItsFault()
     {
-        void Refuses(string model, string cause, string flags = "") => IsRefused($"restore in.png -o out.png --psf disk:2 --model {model}{flags}", cause);
+        void Refuses(string model, string cause, string flags = "") =>
+            IsRefused($"restore in.png -o out.png --psf disk:2 --model {model}{flags}", cause);
 
         SaveBlurred("in.png", 16, 16);
         Refuses(TinyModels.Write("rgb.onnx", 3), "takes 4 channels");
         Refuses(TinyModels.Write("image.onnx", 1), "wrong channels for apnp-hqs", " --method apnp-hqs");
         Refuses(TinyModels.Write("half.onnx", 2, TinyModels.ToHalfPrecision), "float16");
-        Refuses(TinyModels.Write("fixed.onnx", 2, model => model.Graph.Input[0].Type.TensorType.Shape.Dim[2].DimValue = 256), "any height and width");
-        Refuses(TinyModels.Write("nan.onnx", 2, model => model.Graph.Initializer[0].FloatData[0] = float.NaN), "not finite");
+        Refuses(
+            TinyModels.Write("fixed.onnx", 2, model =>
+                model.Graph.Input[0].Type.TensorType.Shape.Dim[2].DimValue = 256
+            ),
+            "any height and width"
+        );
+        Refuses(
+            TinyModels.Write("nan.onnx", 2, model => model.Graph.Initializer[0].FloatData[0] = float.NaN),
+            "not finite"
+        );
         Refuses(TinyModels.Write("newer.onnx", 2, TinyModels.WithMetadata("apnp.format", "2")), "apnp.format");
         Refuses(TinyModels.Write("garbled.onnx", 2, TinyModels.WithMetadata("apnp.constants", "{")), "metadata");
     }
@@ -113,10 +137,10 @@ public class RestoreTests : InFolder
     {
         File.WriteAllText("out.png", "old");
         Assert.Throws<IOException>(() => OutputFile.Write("out.png", stream =>
-        {
-            stream.Write(new byte[100_000]);
-            throw new IOException("disk full");
-        }));
+            {
+                stream.Write(new byte[100_000]);
+                throw new IOException("disk full");
+            }));
         Assert.That(Directory.GetFiles(".").Select(File.ReadAllText), Is.EqualTo(new[] { "old" }));
     }
 
@@ -140,8 +164,9 @@ public class RestoreTests : InFolder
     }
 
     [Test]
-    public void HelpHasExamples([Values("restore", "batch", "stream", "degrade", "psf", "evaluate", "bench", "doctor")] string command) =>
-        Assert.That(Succeeds($"{command} --help").Output, Does.Contain($"Examples:\n  apnp {command}"));
+    public void HelpHasExamples(
+        [Values("restore", "batch", "stream", "degrade", "psf", "evaluate", "bench", "doctor")] string command
+    ) => Assert.That(Succeeds($"{command} --help").Output, Does.Contain($"Examples:\n  apnp {command}"));
 
     [Test]
     public void BenchSplitsItsTime()
@@ -159,7 +184,8 @@ public class RestoreTests : InFolder
         var frame = (byte[])SaveBlurred("in.png").Samples;
         Succeeds("restore in.png -o out.png --scale 2");
         var expected = (byte[])PictureReader.Read("out.png").Samples;
-        using MemoryStream whole = new(), cut = new();
+        using MemoryStream whole = new(),
+            cut = new();
         Assert.That(Apnp("stream --size 48x40 --scale 2", new MemoryStream([.. frame, .. frame]), whole).Exit, Is.Zero);
         Assert.That(whole.ToArray(), Is.EqualTo(expected.Concat(expected)));
 

@@ -5,7 +5,8 @@ namespace Apnp.Tests.Cuda;
 public class DoctorTests : InFolder
 {
     [Test]
-    public void IlgpuStillHasTheSetterThatMovesItsContext() => Assert.That(SharedCudaContext.ContextSetter, Is.Not.Null);
+    public void IlgpuStillHasTheSetterThatMovesItsContext() =>
+        Assert.That(SharedCudaContext.ContextSetter, Is.Not.Null);
 
     /// <summary>On a GPU this is the whole parity check.</summary>
     [Test]
@@ -13,6 +14,11 @@ public class DoctorTests : InFolder
     {
         var report = Succeeds("doctor").Output;
         Assert.That(report, Does.Match(@"\ncpu .*: works").And.Contain("emulated: works"));
-        Assert.That(report, CudaInstallation.HasHardware ? Does.Contain("cuda") : Does.Contain("cuda: not available").And.Contain("NVIDIA driver"));
+        Assert.That(
+            report,
+            CudaInstallation.HasHardware
+                ? Does.Contain("cuda")
+                : Does.Contain("cuda: not available").And.Contain("NVIDIA driver")
+        );
     }
 }

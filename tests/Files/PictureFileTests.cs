@@ -17,10 +17,16 @@ public class PictureFileTests : InFolder
     public void EachRangeGivesTheSameResultInItsOwn(string extension, int white)
     {
         var bytes = (byte[])SaveBlurred("eight.png").Samples;
-        Array samples = white > 255 ? Array.ConvertAll(bytes, value => (ushort)Math.Round(value * white / 255.0)) : Array.ConvertAll(bytes, value => value * white / 255f);
+        Array samples =
+            white > 255
+                ? Array.ConvertAll(bytes, value => (ushort)Math.Round(value * white / 255.0))
+                : Array.ConvertAll(bytes, value => value * white / 255f);
         Save(new Picture(48, 40, 1, samples), $"deep.{extension}");
         Succeeds($"restore eight.png -o a.png {Blur}");
-        Assert.That(Succeeds($"restore deep.{extension} -o b.{extension} {Blur} --json").Json.GetProperty("white").GetSingle(), Is.EqualTo(white));
+        Assert.That(
+            Succeeds($"restore deep.{extension} -o b.{extension} {Blur} --json").Json.GetProperty("white").GetSingle(),
+            Is.EqualTo(white)
+        );
         Assert.That(PictureReader.Read($"b.{extension}").Samples, Is.TypeOf(samples.GetType()));
         Assert.That((255.0 / white * Load($"b.{extension}")).Distance(Load("a.png")), Is.LessThan(1));
     }
@@ -28,9 +34,20 @@ public class PictureFileTests : InFolder
     [Test]
     public void FloatsAreNotClippedAndWhiteCanBeSet([Values(1, 3)] int channels)
     {
-        Save(new Picture(16, 16, channels, new Grid(16 * channels, 16, (i, _) => i < 8 ? -0.2 : 1.3).Floats()), "in.tif");
-        Assert.That(Succeeds($"restore in.tif -o out.tif {Blur} --noise 9 --white 2 --json").Json.GetProperty("white").GetSingle(), Is.EqualTo(2));
-        Assert.That(new[] { Load("out.tif")[0, 3], Load("out.tif")[15, 3] }, Is.EqualTo(new[] { -0.2, 1.3 }).Within(0.15));
+        Save(
+            new Picture(16, 16, channels, new Grid(16 * channels, 16, (i, _) => i < 8 ? -0.2 : 1.3).Floats()),
+            "in.tif"
+        );
+        Assert.That(
+            Succeeds($"restore in.tif -o out.tif {Blur} --noise 9 --white 2 --json")
+                .Json.GetProperty("white")
+                .GetSingle(),
+            Is.EqualTo(2)
+        );
+        Assert.That(
+            new[] { Load("out.tif")[0, 3], Load("out.tif")[15, 3] },
+            Is.EqualTo(new[] { -0.2, 1.3 }).Within(0.15)
+        );
     }
 
     [TestCase("Ünï 写真 [Q=1].PNG")]
@@ -48,7 +65,12 @@ public class PictureFileTests : InFolder
     [Test]
     public void APaletteIsItsColours()
     {
-        using var image = Vips(Scenes.AsBytes(Scenes.Interleave(Scenes.Sharp(24, 20), Scenes.Sharp(24, 20, 175), Scenes.Sharp(24, 20, 180)), 3));
+        using var image = Vips(
+            Scenes.AsBytes(
+                Scenes.Interleave(Scenes.Sharp(24, 20), Scenes.Sharp(24, 20, 175), Scenes.Sharp(24, 20, 180)),
+                3
+            )
+        );
         image.Pngsave("palette.png", palette: true);
         Save(PictureReader.Read("palette.png"), "rgb.png");
         Succeeds($"restore palette.png -o a.png {Blur}");
@@ -67,14 +89,29 @@ public class PictureFileTests : InFolder
         Succeeds($"restore opaque.png -o expected.png {Blur}");
         Assert.That(PictureReader.Read($"same.{extension}").Alpha, Is.EqualTo(ramp));
         Assert.That(PictureReader.Read($"same.{extension}").Plane(0, 0), Is.EqualTo(Load("expected.png").Floats()));
-        Assert.That(PictureReader.Read($"large.{extension}").Alpha, Is.EqualTo(Scenes.AsBytes(new Grid(96, 80, (i, j) => (10 + Math.Min(i, 78) + Math.Min(j, 94)) / 255.0)).Samples));
+        Assert.That(
+            PictureReader.Read($"large.{extension}").Alpha,
+            Is.EqualTo(
+                Scenes.AsBytes(new Grid(96, 80, (i, j) => (10 + Math.Min(i, 78) + Math.Min(j, 94)) / 255.0)).Samples
+            )
+        );
     }
 
     [Test]
     public void EachPageOfATiffIsRestored()
     {
-        Grid[] pages = [Scenes.Blurred(24, 20, Psf.Gaussian(1.2), 2), Scenes.Blurred(24, 20, Psf.Gaussian(1.2), 9, left: 220)];
-        Save(Scenes.AsBytes(new Grid(24, 40, [.. pages.SelectMany(page => page.Values)])) with { Height = 20 }, "stack.tif");
+        Grid[] pages =
+        [
+            Scenes.Blurred(24, 20, Psf.Gaussian(1.2), 2),
+            Scenes.Blurred(24, 20, Psf.Gaussian(1.2), 9, left: 220),
+        ];
+        Save(
+            Scenes.AsBytes(new Grid(24, 40, [.. pages.SelectMany(page => page.Values)])) with
+            {
+                Height = 20,
+            },
+            "stack.tif"
+        );
         Save(Scenes.AsBytes(pages[1]), "second.tif");
         Succeeds("restore stack.tif -o both.tif --scale 2");
         Succeeds("restore second.tif -o one.tif --scale 2");
@@ -86,7 +123,9 @@ public class PictureFileTests : InFolder
     [Test]
     public void ARotatedPhotoComesOutUprightWithItsPsfAsShown([Values("png", "tif", "webp")] string extension)
     {
-        using Image upright = Vips(SaveBlurred("upright.png")), stored = upright.Rot270(), tagged = stored.Mutate(image => image.Set(GValue.GIntType, "orientation", 6));
+        using Image upright = Vips(SaveBlurred("upright.png")),
+            stored = upright.Rot270(),
+            tagged = stored.Mutate(image => image.Set(GValue.GIntType, "orientation", 6));
         tagged.WriteToFile($"turned.{extension}", extension == "webp" ? new VOption { ["lossless"] = true } : null);
         Succeeds("restore upright.png -o a.png --psf motion:5,20");
         Succeeds($"restore turned.{extension} -o b.{extension} --psf motion:5,20");
@@ -94,11 +133,18 @@ public class PictureFileTests : InFolder
     }
 
     [Test]
-    public void TheProfileAndMetadataAreKeptAndThePixelSizeFollowsTheScale([Values("png", "jpg", "tif")] string extension)
+    public void TheProfileAndMetadataAreKeptAndThePixelSizeFollowsTheScale(
+        [Values("png", "jpg", "tif")] string extension
+    )
     {
         var grey = Scenes.Sharp(24, 20);
-        using Image plain = Vips(Scenes.AsBytes(Scenes.Interleave(grey, grey, 0.5 * grey), 3)), profiled = plain.IccTransform("p3", inputProfile: "srgb"), sized = profiled.Copy(xres: 10, yres: 10);
-        var (field, type, value) = extension == "tif" ? ("image-description", GValue.RefStrType, "a caption") : ("exif-ifd0-Make", GValue.RefStrType, "a maker");
+        using Image plain = Vips(Scenes.AsBytes(Scenes.Interleave(grey, grey, 0.5 * grey), 3)),
+            profiled = plain.IccTransform("p3", inputProfile: "srgb"),
+            sized = profiled.Copy(xres: 10, yres: 10);
+        var (field, type, value) =
+            extension == "tif"
+                ? ("image-description", GValue.RefStrType, "a caption")
+                : ("exif-ifd0-Make", GValue.RefStrType, "a maker");
         using var tagged = sized.Mutate(image => image.Set(type, field, value));
         tagged.WriteToFile($"in.{extension}");
         Succeeds($"restore in.{extension} -o out.{extension} --scale 2");
@@ -111,7 +157,18 @@ public class PictureFileTests : InFolder
     [Test]
     public void ABigEndianSignedTiffKeepsItsValuesAndType()
     {
-        (int Tag, int Value)[] tags = [(256, 2), (257, 1), (258, 16), (259, 1), (262, 1), (273, 8), (278, 1), (279, 4), (339, 2)];
+        (int Tag, int Value)[] tags =
+        [
+            (256, 2),
+            (257, 1),
+            (258, 16),
+            (259, 1),
+            (262, 1),
+            (273, 8),
+            (278, 1),
+            (279, 4),
+            (339, 2),
+        ];
         var file = new byte[18 + 12 * tags.Length];
         new byte[] { 0x4D, 0x4D, 0, 42, 0, 0, 0, 12, 0x01, 0x02, 0x01, 0x02, 0, (byte)tags.Length }.CopyTo(file, 0);
         foreach (var (index, (tag, value)) in tags.Index())
@@ -146,5 +203,7 @@ public class PictureFileTests : InFolder
     }
 
     private static Image Vips(Picture picture) =>
-        picture.View(picture.Samples, picture.Channels).Copy(interpretation: picture.Channels == 1 ? Enums.Interpretation.Bw : Enums.Interpretation.Srgb);
+        picture
+            .View(picture.Samples, picture.Channels)
+            .Copy(interpretation: picture.Channels == 1 ? Enums.Interpretation.Bw : Enums.Interpretation.Srgb);
 }

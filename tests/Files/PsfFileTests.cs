@@ -31,10 +31,18 @@ public class PsfFileTests : InFolder
     public void TextIsReadHoweverItWasWritten(string text) => IsClean(PsfFile.Parse(Encoding.UTF8.GetBytes(text)));
 
     [Test]
-    public void TextIsReadInAnyEncoding([Values("utf-8", "utf-16", "utf-16BE", "utf-32", "latin1")] string name, [Values] bool marked)
+    public void TextIsReadInAnyEncoding(
+        [Values("utf-8", "utf-16", "utf-16BE", "utf-32", "latin1")] string name,
+        [Values] bool marked
+    )
     {
         var encoding = Encoding.GetEncoding(name);
-        IsClean(PsfFile.Parse([.. marked || name == "utf-32" ? encoding.GetPreamble() : [], .. encoding.GetBytes("Größe in µm\r\n5 20 15\r\n10 40 10\r\n")]));
+        IsClean(
+            PsfFile.Parse([
+                .. marked || name == "utf-32" ? encoding.GetPreamble() : [],
+                .. encoding.GetBytes("Größe in µm\r\n5 20 15\r\n10 40 10\r\n"),
+            ])
+        );
     }
 
     [TestCase("1 2 3\n4 5\n", "ragged: line 2")]
@@ -50,16 +58,30 @@ public class PsfFileTests : InFolder
     [TestCase("500;1.200;500\n20;700;20", "thousands")]
     [TestCase("only words", "no row")]
     public void WhatIsWrongOrAmbiguousIsRefused(string text, string cause) =>
-        Assert.That(Assert.Throws<InvalidPsfException>(() => PsfFile.Parse(Encoding.UTF8.GetBytes(text)))!.Message, Does.Contain(cause));
+        Assert.That(
+            Assert.Throws<InvalidPsfException>(() => PsfFile.Parse(Encoding.UTF8.GetBytes(text)))!.Message,
+            Does.Contain(cause)
+        );
 
     [Test]
-    public void NpyIsReadInEitherOrder([Values("<f8", ">f8", "<f4", "<f2", ">u2", "<i8", "|u1")] string type, [Values] bool fortran) => IsClean(PsfFile.Parse(Npy(type, fortran)));
+    public void NpyIsReadInEitherOrder(
+        [Values("<f8", ">f8", "<f4", "<f2", ">u2", "<i8", "|u1")] string type,
+        [Values] bool fortran
+    ) => IsClean(PsfFile.Parse(Npy(type, fortran)));
 
     [Test]
-    public void APictureOfAnyDepthOnALargeCanvasIsTheSamePsf([Values("png", "tif")] string extension, [Values(8, 16, 32)] int bits)
+    public void APictureOfAnyDepthOnALargeCanvasIsTheSamePsf(
+        [Values("png", "tif")] string extension,
+        [Values(8, 16, 32)] int bits
+    )
     {
-        var canvas = new Grid(1200, 64, (i, j) => i is 31 or 32 && j is >= 599 and <= 601 ? Counts[3 * (i - 31) + j - 599] : 0).Values;
-        Array samples = bits == 8 ? Array.ConvertAll(canvas, byte.CreateChecked) : bits == 16 ? Array.ConvertAll(canvas, ushort.CreateChecked) : Array.ConvertAll(canvas, count => (float)(count / 255));
+        var canvas = new Grid(1200, 64, (i, j) =>
+            i is 31 or 32 && j is >= 599 and <= 601 ? Counts[3 * (i - 31) + j - 599] : 0
+        ).Values;
+        Array samples =
+            bits == 8 ? Array.ConvertAll(canvas, byte.CreateChecked)
+            : bits == 16 ? Array.ConvertAll(canvas, ushort.CreateChecked)
+            : Array.ConvertAll(canvas, count => (float)(count / 255));
         Save(new Picture(1200, 64, 1, samples), $"psf [1].{extension}");
         IsClean(PsfFile.Read($"psf [1].{extension}"));
     }
@@ -68,34 +90,86 @@ public class PsfFileTests : InFolder
     public void WhatThePsfCommandWritesReadsBack([Values("txt", "csv", "tif", "png")] string extension)
     {
         Succeeds($"psf motion:7,30 -o shown.{extension}");
-        Assert.That(PsfFile.Read($"shown.{extension}").Weights.ToArray(), Is.EqualTo(Psf.Motion(7, 30).Weights.ToArray()).Within(2e-6));
+        Assert.That(
+            PsfFile.Read($"shown.{extension}").Weights.ToArray(),
+            Is.EqualTo(Psf.Motion(7, 30).Weights.ToArray()).Within(2e-6)
+        );
     }
 
     [Test]
     public void FuzzedTextGivesAPsfOrARefusal()
     {
-        string[] pieces = ["1", "0", "25", ".", ",", ";", " ", " ", "\t", "\n", "\n", "\r", "-", "e", "1e308", "1e-320", "#", "\"", "[", "nan", "inf", "µ", "\0", "\uFEFF"];
-        Survives(Seeded.Among(pieces).Array[0, 14].Select(parts => Encoding.UTF8.GetBytes(string.Concat(parts))).Cases(6000).Concat(Gen.Byte.Array[0, 40].Cases(1000)), PsfFile.Parse);
+        string[] pieces =
+        [
+            "1",
+            "0",
+            "25",
+            ".",
+            ",",
+            ";",
+            " ",
+            " ",
+            "\t",
+            "\n",
+            "\n",
+            "\r",
+            "-",
+            "e",
+            "1e308",
+            "1e-320",
+            "#",
+            "\"",
+            "[",
+            "nan",
+            "inf",
+            "µ",
+            "\0",
+            "\uFEFF",
+        ];
+        Survives(
+            Seeded
+                .Among(pieces)
+                .Array[0, 14]
+                .Select(parts => Encoding.UTF8.GetBytes(string.Concat(parts)))
+                .Cases(6000)
+                .Concat(Gen.Byte.Array[0, 40].Cases(1000)),
+            PsfFile.Parse
+        );
     }
 
     [Test]
     public void FuzzedSpecsGiveAPsfOrARefusal()
     {
         var number = Seeded.Among("1", "2.5", "0", "-1", "1e-300", "1e300", "NaN", "Infinity", "", "x", "9999", "0.01");
-        Survives(Gen.Select(Seeded.Among("gaussian:", "disk:", "motion:", "box:", ":", ""), number.Array[0, 4], (shape, numbers) => shape + string.Join(',', numbers)).Cases(3000), Psf.Parse);
+        Survives(
+            Gen.Select(
+                    Seeded.Among("gaussian:", "disk:", "motion:", "box:", ":", ""),
+                    number.Array[0, 4],
+                    (shape, numbers) => shape + string.Join(',', numbers)
+                )
+                .Cases(3000),
+            Psf.Parse
+        );
     }
 
     [Test]
     public void FuzzedNpyGivesAPsfOrARefusal()
     {
         var whole = Npy("<f4", fortran: false);
-        var edits = Gen.Select(Gen.Int[6, whole.Length - 1], Gen.OneOf(Gen.Byte, Seeded.Among("0199,() "u8.ToArray()))).Array[0, 3];
-        Survives(Gen.Select(edits, Gen.Int[6, 3 * whole.Length], (changes, length) =>
-        {
-            var bytes = (byte[])whole.Clone();
-            Array.ForEach(changes, change => bytes[change.Item1] = change.Item2);
-            return bytes[..Math.Min(length, bytes.Length)];
-        }).Cases(4000), PsfFile.Parse);
+        var edits = Gen.Select(
+            Gen.Int[6, whole.Length - 1],
+            Gen.OneOf(Gen.Byte, Seeded.Among("0199,() "u8.ToArray()))
+        ).Array[0, 3];
+        Survives(
+            Gen.Select(edits, Gen.Int[6, 3 * whole.Length], (changes, length) =>
+                {
+                    var bytes = (byte[])whole.Clone();
+                    Array.ForEach(changes, change => bytes[change.Item1] = change.Item2);
+                    return bytes[..Math.Min(length, bytes.Length)];
+                })
+                .Cases(4000),
+            PsfFile.Parse
+        );
     }
 
     private static void Survives<T>(IEnumerable<T> inputs, Func<T, Psf> parse)
@@ -126,16 +200,27 @@ public class PsfFileTests : InFolder
 
     private static byte[] Npy(string type, bool fortran)
     {
-        byte[] Item(double value) => type[1..] switch
-        {
-            "f8" => BitConverter.GetBytes(value),
-            "f4" => BitConverter.GetBytes((float)value),
-            "f2" => BitConverter.GetBytes((Half)value),
-            _ => BitConverter.GetBytes((long)value)[..int.Parse(type[2..], CultureInfo.InvariantCulture)],
-        };
+        byte[] Item(double value) =>
+            type[1..] switch
+            {
+                "f8" => BitConverter.GetBytes(value),
+                "f4" => BitConverter.GetBytes((float)value),
+                "f2" => BitConverter.GetBytes((Half)value),
+                _ => BitConverter.GetBytes((long)value)[..int.Parse(type[2..], CultureInfo.InvariantCulture)],
+            };
 
         var header = Encoding.ASCII.GetBytes($"{{'descr': '{type}', 'fortran_order': {fortran}, 'shape': (2, 3), }}\n");
         var items = Enumerable.Range(0, 6).Select(index => Item(Counts[fortran ? index % 2 * 3 + index / 2 : index]));
-        return [0x93, .. "NUMPY"u8, 1, 0, (byte)header.Length, 0, .. header, .. items.SelectMany(item => type[0] == '>' ? Enumerable.Reverse(item) : item)];
+        return
+        [
+            0x93,
+            .. "NUMPY"u8,
+            1,
+            0,
+            (byte)header.Length,
+            0,
+            .. header,
+            .. items.SelectMany(item => type[0] == '>' ? Enumerable.Reverse(item) : item),
+        ];
     }
 }

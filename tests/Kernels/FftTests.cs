@@ -32,18 +32,28 @@ public class FftTests(Backend backend)
     {
         var plane = Grid.Random(width, height, width + height);
         var (spectrum, back) = device is GpuDevice gpu ? OnGpu(gpu, plane) : OnCpu(plane);
-        var expected = Expected.TryGetValue((width, height), out var known) ? known : Expected[(width, height)] = Direct(plane);
-        var worst = spectrum.Max(entry => (entry.Value - expected(entry.K, entry.L)).Magnitude / (width * height * (entry.K + entry.L == 0 ? 1 : 1 / Math.Sqrt(width * height))));
+        var expected = Expected.TryGetValue((width, height), out var known)
+            ? known
+            : Expected[(width, height)] = Direct(plane);
+        var worst = spectrum.Max(entry =>
+            (entry.Value - expected(entry.K, entry.L)).Magnitude
+            / (width * height * (entry.K + entry.L == 0 ? 1 : 1 / Math.Sqrt(width * height)))
+        );
         Assert.That(spectrum, Has.Count.GreaterThan(width * height / 2));
         Assert.That(worst, Is.LessThan(3e-5), $"{width} × {height}");
-        Assert.That((1.0 / width / height * back).Distance(plane), Is.LessThan(5e-6), $"{width} × {height}, there and back");
+        Assert.That(
+            (1.0 / width / height * back).Distance(plane),
+            Is.LessThan(5e-6),
+            $"{width} × {height}, there and back"
+        );
     }
 
     private static Func<int, int, Complex> Direct(Grid plane)
     {
         static Complex[] Dft(Complex[] line)
         {
-            var roots = line.Select((_, j) => Complex.FromPolarCoordinates(1, -2 * Math.PI * j / line.Length)).ToArray();
+            var roots = line.Select((_, j) => Complex.FromPolarCoordinates(1, -2 * Math.PI * j / line.Length))
+                .ToArray();
             var result = new Complex[line.Length];
             for (var k = 0; k < line.Length; k++)
             {
@@ -57,7 +67,10 @@ public class FftTests(Backend backend)
         }
 
         var rows = plane.Values.Select(value => new Complex(value, 0)).Chunk(plane.Width).Select(Dft).ToArray();
-        var columns = Enumerable.Range(0, plane.Width).Select(l => Dft(Array.ConvertAll(rows, row => row[l]))).ToArray();
+        var columns = Enumerable
+            .Range(0, plane.Width)
+            .Select(l => Dft(Array.ConvertAll(rows, row => row[l])))
+            .ToArray();
         return (k, l) => columns[l][k];
     }
 
@@ -90,11 +103,23 @@ public class FftTests(Backend backend)
     {
         using var arena = new GpuArena(device.Launcher);
         var fft = new GpuFft(new SpectrumShape(plane.Width, plane.Height, 1), 1, device.Launcher, arena);
-        var (real, back, spectrum, one) = (arena.Copy(plane.Floats()), arena.Take<float>(plane.Values.Length), arena.Take<Complex32>(fft.Shape.Size), arena.Copy([1]));
+        var (real, back, spectrum, one) = (
+            arena.Copy(plane.Floats()),
+            arena.Take<float>(plane.Values.Length),
+            arena.Take<Complex32>(fft.Shape.Size),
+            arena.Copy([1])
+        );
         fft.Forward(one, new RealPlanes(real, plane.Width, plane.Height), spectrum);
         fft.Inverse(one, new StoredSpectrum(fft.Shape, spectrum), new RealPlanes(back, plane.Width, plane.Height));
         return (
-            [.. spectrum.GetAsArray(device.Launcher.Stream).Select((value, index) => (index % plane.Height, index / plane.Height, new Complex(value.Re, value.Im)))],
-            Grid.Of(back.GetAsArray(device.Launcher.Stream), plane.Width));
+            [
+                .. spectrum
+                    .GetAsArray(device.Launcher.Stream)
+                    .Select(
+                        (value, index) => (index % plane.Height, index / plane.Height, new Complex(value.Re, value.Im))
+                    ),
+            ],
+            Grid.Of(back.GetAsArray(device.Launcher.Stream), plane.Width)
+        );
     }
 }

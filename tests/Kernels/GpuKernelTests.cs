@@ -27,14 +27,35 @@ public partial class GpuKernelTests
         var kernels = device.Launcher.LoadedKernels.Select(kernel => kernel.Method).ToList();
         foreach (var kernel in kernels)
         {
-            var ptx = ((PTXCompiledKernel)compiler.Compile(EntryPointDescription.FromExplicitlyGroupedKernel(kernel), KernelSpecialization.Empty)).PTXAssembly;
+            var ptx = (
+                (PTXCompiledKernel)
+                    compiler.Compile(
+                        EntryPointDescription.FromExplicitlyGroupedKernel(kernel),
+                        KernelSpecialization.Empty
+                    )
+            ).PTXAssembly;
             Assert.That(ptx, Does.Contain(".entry"));
             Assert.That(Forbidden().Matches(ptx).Select(match => match.Value).Distinct(), Is.Empty, kernel.ToString());
         }
 
-        Type[] roles = [typeof(IElementwise), typeof(IReduction), typeof(ILine), typeof(ILineMemory), typeof(IRealSource), typeof(IRealSink), typeof(ISpectralSource)];
-        var written = typeof(GpuDevice).Assembly.GetTypes().Where(type => type.IsValueType && roles.Any(type.IsAssignableTo)).Select(type => type.Name);
-        var compiled = kernels.SelectMany(kernel => kernel.GetGenericArguments()).SelectMany(type => type.GenericTypeArguments.Append(type)).Select(type => type.Name);
+        Type[] roles =
+        [
+            typeof(IElementwise),
+            typeof(IReduction),
+            typeof(ILine),
+            typeof(ILineMemory),
+            typeof(IRealSource),
+            typeof(IRealSink),
+            typeof(ISpectralSource),
+        ];
+        var written = typeof(GpuDevice)
+            .Assembly.GetTypes()
+            .Where(type => type.IsValueType && roles.Any(type.IsAssignableTo))
+            .Select(type => type.Name);
+        var compiled = kernels
+            .SelectMany(kernel => kernel.GetGenericArguments())
+            .SelectMany(type => type.GenericTypeArguments.Append(type))
+            .Select(type => type.Name);
         Assert.That(written, Is.SubsetOf(compiled.Distinct()));
     }
 
@@ -50,7 +71,10 @@ public partial class GpuKernelTests
     public void AnOpenIterationAddsFourteenLaunchesForEachBorderStep()
     {
         using var device = GpuDevice.Emulated();
-        Assert.That(LaunchesOfAnIteration(device, new Layout(11, 7, 16, 16, 1, 2, HasDual: false)), Is.EqualTo(13 + 14 * Workspace.MostBorderSteps));
+        Assert.That(
+            LaunchesOfAnIteration(device, new Layout(11, 7, 16, 16, 1, 2, HasDual: false)),
+            Is.EqualTo(13 + 14 * Workspace.MostBorderSteps)
+        );
     }
 
     /// <summary>The emulated device's groups of one need no barrier; these are real threads that do.</summary>

@@ -19,7 +19,9 @@ public class StepTests(Backend backend)
         var input = bench.Input();
         foreach (var (channel, plane) in Reference.C(x, channels).Index())
         {
-            var padded = new Grid(16, 16, (i, j) => channels == 2 && (i >= 10 || j >= 13) ? 0 : plane[Math.Min(i, 9), Math.Min(j, 12)]);
+            var padded = new Grid(16, 16, (i, j) =>
+                channels == 2 && (i >= 10 || j >= 13) ? 0 : plane[Math.Min(i, 9), Math.Min(j, 12)]
+            );
             Assert.That(input[channel].Distance(padded), Is.LessThan(1e-6));
         }
 
@@ -38,7 +40,10 @@ public class StepTests(Backend backend)
         bench.Workspace.Analyse(1, updateDual: true);
         foreach (var (channel, cx) in Reference.C(x, channels).Index())
         {
-            Assert.That(bench.Input()[channel].Crop(0, 0, 11, 9).Distance(cx - 2 * (z[channel] - cx)), Is.LessThan(2e-6));
+            Assert.That(
+                bench.Input()[channel].Crop(0, 0, 11, 9).Distance(cx - 2 * (z[channel] - cx)),
+                Is.LessThan(2e-6)
+            );
         }
     }
 
@@ -48,15 +53,22 @@ public class StepTests(Backend backend)
     {
         foreach (var (width, height, seed) in Gen.Select(Gen.Int[1, 24], Gen.Int[1, 24], Gen.Int).Cases(25))
         {
-            var (x, g) = (Grid.Random(width, height, seed), new[] { Grid.Random(width, height, seed ^ 1), Grid.Random(width, height, seed ^ 2) });
-            using Bench forward = Periodic(x, Delta, 1, 2), backward = Periodic(0 * x, Delta, 1, 2);
+            var (x, g) = (
+                Grid.Random(width, height, seed),
+                new[] { Grid.Random(width, height, seed ^ 1), Grid.Random(width, height, seed ^ 2) }
+            );
+            using Bench forward = Periodic(x, Delta, 1, 2),
+                backward = Periodic(0 * x, Delta, 1, 2);
             forward.Workspace.Interpolate();
             forward.Workspace.Analyse(1, updateDual: false);
             backward.SetZ(g);
             backward.Workspace.Solve(1);
             var solved = backward.Result();
             var adjoint = solved + Reference.AdjointC(Reference.C(solved, 2));
-            Assert.That(g.Zip(forward.Input(), (plane, dx) => plane.Dot(dx.Crop(0, 0, width, height))).Sum(), Is.EqualTo(x.Dot(adjoint)).Within(1e-4));
+            Assert.That(
+                g.Zip(forward.Input(), (plane, dx) => plane.Dot(dx.Crop(0, 0, width, height))).Sum(),
+                Is.EqualTo(x.Dot(adjoint)).Within(1e-4)
+            );
         }
     }
 
@@ -64,10 +76,32 @@ public class StepTests(Backend backend)
     [Test]
     public void AAndItsAdjointAgree()
     {
-        foreach (var (width, height, scale, side, seed) in Gen.Select(Gen.Int[1, 12], Gen.Int[1, 12], Gen.Int[1, 4], Gen.Int[1, 6], Gen.Int).Cases(25))
+        foreach (
+            var (width, height, scale, side, seed) in Gen.Select(
+                    Gen.Int[1, 12],
+                    Gen.Int[1, 12],
+                    Gen.Int[1, 4],
+                    Gen.Int[1, 6],
+                    Gen.Int
+                )
+                .Cases(25)
+        )
         {
-            var (x, y, psf) = (Grid.Random(width * scale, height * scale, seed), Grid.Random(width, height, seed ^ 1), Reference.AsymmetricPsf(side, 7 - side, seed));
-            var ax = Grid.Of(ForwardModel.Observe(x.Floats(), x.Width, Psf.FromWeights(psf.Values, psf.Width), scale, Boundary.Periodic), width);
+            var (x, y, psf) = (
+                Grid.Random(width * scale, height * scale, seed),
+                Grid.Random(width, height, seed ^ 1),
+                Reference.AsymmetricPsf(side, 7 - side, seed)
+            );
+            var ax = Grid.Of(
+                ForwardModel.Observe(
+                    x.Floats(),
+                    x.Width,
+                    Psf.FromWeights(psf.Values, psf.Width),
+                    scale,
+                    Boundary.Periodic
+                ),
+                width
+            );
             using var bench = Periodic(y, psf, scale, 1);
             bench.Workspace.Solve(1e7f);
             Assert.That(ax.Distance(Reference.A(x, psf, scale)), Is.LessThan(2e-6));
@@ -76,10 +110,17 @@ public class StepTests(Backend backend)
     }
 
     [Test]
-    public void TheXUpdateEqualsADenseSolve([Values(1, 2, 3, 4)] int scale, [Values(1, 2)] int channels, [Values] bool odd)
+    public void TheXUpdateEqualsADenseSolve(
+        [Values(1, 2, 3, 4)] int scale,
+        [Values(1, 2)] int channels,
+        [Values] bool odd
+    )
     {
         var (width, height) = odd ? (15 / scale | 1, 11 / scale | 1) : (14 / scale & ~1, 12 / scale & ~1);
-        var (y, psf) = (Grid.Random(width, height, scale), odd ? Reference.AsymmetricPsf(4, 6, 5) : Reference.AsymmetricPsf(5, 3, 6));
+        var (y, psf) = (
+            Grid.Random(width, height, scale),
+            odd ? Reference.AsymmetricPsf(4, 6, 5) : Reference.AsymmetricPsf(5, 3, 6)
+        );
         Grid[] z = [.. Enumerable.Range(7, channels).Select(seed => Grid.Random(width * scale, height * scale, seed))];
         var dense = new DenseUpdate(y, psf, scale, channels);
         foreach (var alpha in new[] { 2e-6f, 1e-3f, 0.1f, 3 })
@@ -88,7 +129,11 @@ public class StepTests(Backend backend)
             bench.SetZ(z);
             bench.Workspace.Solve(alpha);
             var expected = dense.Solve(z, alpha);
-            Assert.That(bench.Result().Distance(expected), Is.LessThan(2e-5 * expected.Values.Max(Math.Abs)), $"α = {alpha}");
+            Assert.That(
+                bench.Result().Distance(expected),
+                Is.LessThan(2e-5 * expected.Values.Max(Math.Abs)),
+                $"α = {alpha}"
+            );
         }
     }
 
@@ -108,9 +153,17 @@ public class StepTests(Backend backend)
         }
 
         var dense = new DenseUpdate(
-            y.Crop(-layout.Left, -layout.Top, layout.CoarseWidth, layout.CoarseHeight), psf, scale, channels,
-            (i, j) => i >= layout.Top && i < layout.Top + layout.Height && j >= layout.Left && j < layout.Left + layout.Width);
-        Assert.That(bench.Result().Distance(dense.Solve(z, 0.02).Crop(layout.Left * scale, layout.Top * scale, 12, 10)), Is.LessThan(5e-4));
+            y.Crop(-layout.Left, -layout.Top, layout.CoarseWidth, layout.CoarseHeight),
+            psf,
+            scale,
+            channels,
+            (i, j) =>
+                i >= layout.Top && i < layout.Top + layout.Height && j >= layout.Left && j < layout.Left + layout.Width
+        );
+        Assert.That(
+            bench.Result().Distance(dense.Solve(z, 0.02).Crop(layout.Left * scale, layout.Top * scale, 12, 10)),
+            Is.LessThan(5e-4)
+        );
     }
 
     [Test]
@@ -131,13 +184,18 @@ public class StepTests(Backend backend)
         bench.Workspace.Analyse(1, updateDual: false);
         bench.Workspace.Shrink(0.4f);
         var g = Reference.C(x, 2);
-        var expected = new Grid(9, 7, (i, j) => g[0][i, j] * Math.Max(1 - 0.4 / double.Hypot(g[0][i, j], g[1][i, j]), 0));
+        var expected = new Grid(9, 7, (i, j) =>
+            g[0][i, j] * Math.Max(1 - 0.4 / double.Hypot(g[0][i, j], g[1][i, j]), 0)
+        );
         Assert.That(bench.Result(takeDenoised: true).Distance(expected), Is.LessThan(1e-6));
     }
 
     private Bench Periodic(Grid y, Grid psf, int scale, int channels, bool hasDual = false)
     {
-        var bench = new Bench(Backends.Open(backend), new Layout(y.Width, y.Height, y.Width, y.Height, scale, channels, hasDual));
+        var bench = new Bench(
+            Backends.Open(backend),
+            new Layout(y.Width, y.Height, y.Width, y.Height, scale, channels, hasDual)
+        );
         bench.Begin(y, psf);
         return bench;
     }

@@ -9,9 +9,22 @@ public partial class PlanTests
     private static readonly Grid Y = Scenes.Blurred(40, 30, Blur, 2);
 
     [Test]
-    public void AFrameAllocatesNothing([Values(Method.ApnpFast, Method.PnpAdmm, Method.Tv)] Method method, [Values(1, 3)] int channels)
+    public void AFrameAllocatesNothing(
+        [Values(Method.ApnpFast, Method.PnpAdmm, Method.Tv)] Method method,
+        [Values(1, 3)] int channels
+    )
     {
-        using var plan = Scenes.Cpu.Plan(40, 30, Blur, new() { Method = method, Channels = channels, Scale = 2 });
+        using var plan = Scenes.Cpu.Plan(
+            40,
+            30,
+            Blur,
+            new()
+            {
+                Method = method,
+                Channels = channels,
+                Scale = 2,
+            }
+        );
         var source = (byte[])Scenes.AsBytes(Scenes.Blurred(40 * channels, 30, Blur, 2)).Samples;
         var (restored, other) = (new byte[4 * source.Length], Psf.Disk(2));
         long Allocated(Psf psf, float noise)
@@ -43,7 +56,8 @@ public partial class PlanTests
     public void APlanOutlivesAnotherOfItsSizeAndCanBeMadeAgain()
     {
         using var engine = new Engine(new() { Device = Device.Cpu });
-        Plan first = engine.Plan(40, 30, Blur), second = engine.Plan(40, 30, Blur);
+        Plan first = engine.Plan(40, 30, Blur),
+            second = engine.Plan(40, 30, Blur);
         var expected = Run(first);
         first.Dispose();
         Assert.That(Run(second).Distance(expected), Is.Zero);
@@ -90,7 +104,9 @@ public partial class PlanTests
                 cancellation.Cancel();
             }
         });
-        Assert.Throws<OperationCanceledException>(() => plan.Restore<float>(Y.Floats(), 2, destination, progress: cancelHalfway, cancellation: cancellation.Token));
+        Assert.Throws<OperationCanceledException>(() =>
+            plan.Restore<float>(Y.Floats(), 2, destination, progress: cancelHalfway, cancellation: cancellation.Token)
+        );
         Assert.That(reports, Is.EqualTo(Enumerable.Range(1, 12).Select(step => step / 24.0)));
         Assert.That(destination, Is.All.Zero);
         Assert.That(Run(plan).Distance(expected), Is.Zero);
@@ -100,8 +116,17 @@ public partial class PlanTests
     public void PlansOfOneEngineRunAtOnceOnDifferentThreads()
     {
         var expected = Scenes.Restore(Y, Blur, 2);
-        var tasks = Enumerable.Range(0, 4).Select(_ => Task.Factory.StartNew(
-            () => Enumerable.Range(0, 8).Max(_ => Scenes.Restore(Y, Blur, 2).Distance(expected)), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)).ToList();
+        var tasks = Enumerable
+            .Range(0, 4)
+            .Select(_ =>
+                Task.Factory.StartNew(
+                    () => Enumerable.Range(0, 8).Max(_ => Scenes.Restore(Y, Blur, 2).Distance(expected)),
+                    CancellationToken.None,
+                    TaskCreationOptions.LongRunning,
+                    TaskScheduler.Default
+                )
+            )
+            .ToList();
         Assert.That(tasks.Select(task => task.Result), Is.All.Zero);
     }
 
@@ -110,7 +135,18 @@ public partial class PlanTests
     {
         using var plan = Scenes.Cpu.Plan(40, 30, Blur);
         var refusals = new List<Exception?>();
-        plan.Restore<float>(Y.Floats(), 2, new float[1200], progress: new Listener(_ => refusals.Add(Task.Run(() => Run(plan)).ContinueWith(task => task.Exception?.InnerException, TaskScheduler.Default).Result)));
+        plan.Restore<float>(
+            Y.Floats(),
+            2,
+            new float[1200],
+            progress: new Listener(_ =>
+                refusals.Add(
+                    Task.Run(() => Run(plan))
+                        .ContinueWith(task => task.Exception?.InnerException, TaskScheduler.Default)
+                        .Result
+                )
+            )
+        );
         Assert.That(refusals, Has.Count.EqualTo(4).And.All.TypeOf<InvalidOperationException>());
     }
 
@@ -137,14 +173,19 @@ public partial class PlanTests
     {
         using var plan = Scenes.Cpu.Plan(40, 30, Blur);
         var holed = new Grid(40, 30, (i, j) => (i, j) == (7, 11) ? double.NegativeInfinity : 0.5).Floats();
-        Assert.That(Assert.Throws<InvalidPictureException>(() => plan.Restore<float>(holed, 2, holed))!.Message, Does.Contain("x = 11, y = 7"));
+        Assert.That(
+            Assert.Throws<InvalidPictureException>(() => plan.Restore<float>(holed, 2, holed))!.Message,
+            Does.Contain("x = 11, y = 7")
+        );
         Assert.Throws<InvalidPictureException>(() => plan.Restore<float>(new float[1199], 2, new float[1200]));
         Assert.Throws<InvalidPictureException>(() => plan.Restore<double>(new double[1200], 2, new double[1200]));
         Assert.Throws<InvalidPictureException>(() => Scenes.Cpu.Plan(200_000, 200_000, Blur));
         Assert.Throws<InvalidOptionException>(() => plan.Restore<float>(Y.Floats(), float.NaN, holed));
         Assert.Throws<InvalidOptionException>(() => plan.Restore<float>(Y.Floats(), -1, holed));
         Assert.Throws<InvalidOptionException>(() => Scenes.Cpu.Plan(4, 4, Blur, new() { Scale = 100 }));
-        Assert.Throws<InvalidModelException>(() => Scenes.Cpu.Plan(4, 4, Blur, new() { ModelPath = Scenes.Sample("sharp.png") }));
+        Assert.Throws<InvalidModelException>(() =>
+            Scenes.Cpu.Plan(4, 4, Blur, new() { ModelPath = Scenes.Sample("sharp.png") })
+        );
         Assert.Throws<InvalidPsfException>(() => Psf.FromWeights([0, 0, 0], 3));
     }
 
@@ -160,7 +201,10 @@ public partial class PlanTests
         var report = plan.Restore<float>(y.Floats(), noise, restored);
         Assert.That(report.Method, Is.EqualTo(Method.ApnpHqs));
         Assert.That(report.Handover, Does.Contain(reason));
-        Assert.That(restored, Is.EqualTo(Scenes.Restore(y, plan.Psf, noise, options with { Method = Method.ApnpHqs }).Floats()));
+        Assert.That(
+            restored,
+            Is.EqualTo(Scenes.Restore(y, plan.Psf, noise, options with { Method = Method.ApnpHqs }).Floats())
+        );
     }
 
     [Test]

@@ -4,7 +4,10 @@ public class PsfTests
 {
     [Test]
     public void AnEvenSizedPsfKeepsItsCentreAtHalfItsSize() =>
-        Assert.That(Psf.FromWeights([1, 2, 3, 4], 2).Weights.ToArray(), Is.EqualTo(new[] { 0.1, 0.2, 0, 0.3, 0.4, 0, 0, 0, 0 }).Within(1e-7));
+        Assert.That(
+            Psf.FromWeights([1, 2, 3, 4], 2).Weights.ToArray(),
+            Is.EqualTo(new[] { 0.1, 0.2, 0, 0.3, 0.4, 0, 0, 0, 0 }).Within(1e-7)
+        );
 
     [Test]
     public void ALevelMotionIsABox()
@@ -22,20 +25,42 @@ public class PsfTests
     public void ASpecHasItsMoments(string spec, double across, double up, double risingToTheRight)
     {
         var psf = Psf.Parse(spec);
-        double Moment(Func<int, int, double> term) => Grid.Of(psf.Weights, psf.Width).Dot(new(psf.Width, psf.Height, (i, j) => term(j - psf.Width / 2, psf.Height / 2 - i)));
+        double Moment(Func<int, int, double> term) =>
+            Grid.Of(psf.Weights, psf.Width)
+                .Dot(new(psf.Width, psf.Height, (i, j) => term(j - psf.Width / 2, psf.Height / 2 - i)));
 
-        Assert.That(new[] { Moment((x, _) => x * x), Moment((_, y) => y * y), Moment((x, y) => x * y) }, Is.EqualTo(new[] { across, up, risingToTheRight }).Within(0.03));
+        Assert.That(
+            new[] { Moment((x, _) => x * x), Moment((_, y) => y * y), Moment((x, y) => x * y) },
+            Is.EqualTo(new[] { across, up, risingToTheRight }).Within(0.03)
+        );
         Assert.That(psf.Warnings, Is.Empty);
     }
 
     [Test]
     public void OffCentreWarnsOfAShift() =>
-        Assert.That(Psf.FromWeights(new Grid(25, 25, (i, j) => Math.Exp(-((i - 5) * (i - 5) + (j - 16) * (j - 16)) / 4.0)).Values, 25).Warnings.Single(), Does.Contain("(4, -7)").And.Contain("shifted"));
+        Assert.That(
+            Psf.FromWeights(
+                    new Grid(25, 25, (i, j) => Math.Exp(-((i - 5) * (i - 5) + (j - 16) * (j - 16)) / 4.0)).Values,
+                    25
+                )
+                .Warnings.Single(),
+            Does.Contain("(4, -7)").And.Contain("shifted")
+        );
 
     [Test]
     public void ABackgroundWarnsOfHalos() =>
-        Assert.That(Psf.FromWeights(new Grid(25, 25, (i, j) => 0.05 + Math.Exp(-((i - 12) * (i - 12) + (j - 12) * (j - 12)) / 4.0)).Values, 25).Warnings.Single(), Does.Contain("background").And.Contain("halos"));
+        Assert.That(
+            Psf.FromWeights(
+                    new Grid(25, 25, (i, j) =>
+                        0.05 + Math.Exp(-((i - 12) * (i - 12) + (j - 12) * (j - 12)) / 4.0)
+                    ).Values,
+                    25
+                )
+                .Warnings.Single(),
+            Does.Contain("background").And.Contain("halos")
+        );
 
     [Test]
-    public void ABoxIsNoBackground() => Assert.That(Psf.FromWeights(Enumerable.Repeat(1.0, 81).ToArray(), 9).Warnings, Is.Empty);
+    public void ABoxIsNoBackground() =>
+        Assert.That(Psf.FromWeights(Enumerable.Repeat(1.0, 81).ToArray(), 9).Warnings, Is.Empty);
 }

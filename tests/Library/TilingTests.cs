@@ -9,7 +9,10 @@ public class TilingTests
     public void WindowsFitTheBudgetAndKeepEachPixelOnceWithItsSurroundings()
     {
         var lengths = Gen.Select(Gen.Int[1, 40], Seeded.Among(1, 7, 200), (count, factor) => 8 * count * factor);
-        foreach (var (height, width, reach, extra) in Gen.Select(lengths, lengths, Gen.Int[1, 100], Gen.Int[0, 1000]).Cases(500))
+        foreach (
+            var (height, width, reach, extra) in Gen.Select(lengths, lengths, Gen.Int[1, 100], Gen.Int[0, 1000])
+                .Cases(500)
+        )
         {
             var side = extra % 2 * extra + Math.Max(64, 4 * reach);
             var tiling = Tiling.Cheapest(height, width, side, reach);
@@ -20,8 +23,18 @@ public class TilingTests
                 for (var index = 0; index < cuts.Count; index++)
                 {
                     var (window, start, end) = cuts[index];
-                    var holdsItsReach = window >= 0 && window <= Math.Max(start - reach, 0) && window + cuts.WindowLength >= Math.Min(end + reach, length);
-                    Assert.That(start == covered && end >= start && holdsItsReach && window % 8 == 0 && window + cuts.WindowLength <= length, $"{tiling}, at {index}");
+                    var holdsItsReach =
+                        window >= 0
+                        && window <= Math.Max(start - reach, 0)
+                        && window + cuts.WindowLength >= Math.Min(end + reach, length);
+                    Assert.That(
+                        start == covered
+                            && end >= start
+                            && holdsItsReach
+                            && window % 8 == 0
+                            && window + cuts.WindowLength <= length,
+                        $"{tiling}, at {index}"
+                    );
                     covered = end;
                 }
 

@@ -9,13 +9,31 @@ public sealed class WholeRunTests : InFolder, IDisposable
     public void Dispose() => emulated.Dispose();
 
     [Test]
-    public void ThePapersMethodsMatchTheReference([ValueSource(nameof(PaperMethods))] Method method, [Values(1, 2, 3)] int scale, [Values(0, 7.65f)] float noise)
+    public void ThePapersMethodsMatchTheReference(
+        [ValueSource(nameof(PaperMethods))] Method method,
+        [Values(1, 2, 3)] int scale,
+        [Values(0, 7.65f)] float noise
+    )
     {
         var psf = Reference.AsymmetricPsf(4, 5, scale);
         var y = Reference.A(Scenes.Sharp(15 / scale * scale, 11 / scale * scale), psf, scale);
         var model = TinyModels.Write("tiny.onnx", method is Method.Dpir or Method.PnpAdmm ? 1 : 2);
-        var restored = Scenes.Restore(y, Psf.FromWeights(psf.Values, 4), noise, new() { Method = method, Scale = scale, Boundary = Boundary.Periodic, ModelPath = model });
-        Assert.That(restored.Distance(Reference.Run(method, y, psf, scale, noise, TinyModels.Denoise)), Is.LessThan(1e-3));
+        var restored = Scenes.Restore(
+            y,
+            Psf.FromWeights(psf.Values, 4),
+            noise,
+            new()
+            {
+                Method = method,
+                Scale = scale,
+                Boundary = Boundary.Periodic,
+                ModelPath = model,
+            }
+        );
+        Assert.That(
+            restored.Distance(Reference.Run(method, y, psf, scale, noise, TinyModels.Denoise)),
+            Is.LessThan(1e-3)
+        );
     }
 
     [Test]
@@ -23,7 +41,10 @@ public sealed class WholeRunTests : InFolder, IDisposable
     {
         var y = Scenes.Blurred(21, 13, Lopsided, 3);
         var twin = Scenes.Restore(y, Lopsided, 3, new() { ModelPath = TinyModels.Write("tiny.onnx", channels) });
-        Assert.That(Scenes.Restore(y, Lopsided, 3, new() { Denoiser = new Tiny(channels) }).Distance(twin), Is.LessThan(1e-4));
+        Assert.That(
+            Scenes.Restore(y, Lopsided, 3, new() { Denoiser = new Tiny(channels) }).Distance(twin),
+            Is.LessThan(1e-4)
+        );
     }
 
     [Test]
@@ -31,10 +52,18 @@ public sealed class WholeRunTests : InFolder, IDisposable
     {
         var y = Scenes.Blurred(21, 13, Lopsided, 3);
         var plain = TinyModels.Write("plain.onnx", 2);
-        var tuned = TinyModels.Write("tuned.onnx", 2, TinyModels.WithMetadata(
-            "apnp.constants", """{"apnp-hqs": {"quiet": {"lambda": 0.1, "lastSigma": 1}, "noisy": {"lambda": 1.6, "lastSigma": 1}, "firstSigma": 49}}"""));
+        var tuned = TinyModels.Write(
+            "tuned.onnx",
+            2,
+            TinyModels.WithMetadata(
+                "apnp.constants",
+                """{"apnp-hqs": {"quiet": {"lambda": 0.1, "lastSigma": 1}, "noisy": {"lambda": 1.6, "lastSigma": 1}, "firstSigma": 49}}"""
+            )
+        );
         double Difference(float? onTuned, float onPlain) =>
-            Scenes.Restore(y, Lopsided, 2.5f, new() { ModelPath = tuned, Lambda = onTuned }).Distance(Scenes.Restore(y, Lopsided, 2.5f, new() { ModelPath = plain, Lambda = onPlain }));
+            Scenes
+                .Restore(y, Lopsided, 2.5f, new() { ModelPath = tuned, Lambda = onTuned })
+                .Distance(Scenes.Restore(y, Lopsided, 2.5f, new() { ModelPath = plain, Lambda = onPlain }));
 
         Assert.That(Difference(null, 0.4f), Is.LessThan(1e-4));
         Assert.That(Difference(null, 0.18f), Is.GreaterThan(1e-3));
@@ -45,19 +74,44 @@ public sealed class WholeRunTests : InFolder, IDisposable
     public void EmulatedMatchesCpu([Values] Method method, [Values] Boundary boundary, [Values(1, 3)] int scale)
     {
         var y = Scenes.Blurred(scale == 1 ? 29 : 11, scale == 1 ? 17 : 7, Lopsided, 4, scale);
-        var options = new PlanOptions { Method = method, Boundary = boundary, Scale = scale };
-        Assert.That(Scenes.Restore(y, Lopsided, 4, options, emulated).Distance(Scenes.Restore(y, Lopsided, 4, options)), Is.LessThan(1e-3));
+        var options = new PlanOptions
+        {
+            Method = method,
+            Boundary = boundary,
+            Scale = scale,
+        };
+        Assert.That(
+            Scenes.Restore(y, Lopsided, 4, options, emulated).Distance(Scenes.Restore(y, Lopsided, 4, options)),
+            Is.LessThan(1e-3)
+        );
     }
 
     [Test]
     public void ABatchOfColourFramesEqualsEachAlone([Values(Device.Cpu, Device.Emulated)] Device device)
     {
-        Grid Frame(int left) => Scenes.Interleave([.. Enumerable.Range(left, 3).Select(each => Scenes.Blurred(13, 9, Lopsided, 2, left: each))]);
+        Grid Frame(int left) =>
+            Scenes.Interleave([
+                .. Enumerable.Range(left, 3).Select(each => Scenes.Blurred(13, 9, Lopsided, 2, left: each)),
+            ]);
 
         var batch = new Grid(39, 18, [.. Frame(170).Values, .. Frame(220).Values]);
-        var together = Scenes.Restore(batch, Lopsided, 2, new() { Channels = 3, Frames = 2, Scale = 2 }, device == Device.Cpu ? null : emulated);
+        var together = Scenes.Restore(
+            batch,
+            Lopsided,
+            2,
+            new()
+            {
+                Channels = 3,
+                Frames = 2,
+                Scale = 2,
+            },
+            device == Device.Cpu ? null : emulated
+        );
         Grid Alone(int left) => Scenes.Restore(Frame(left), Lopsided, 2, new() { Channels = 3, Scale = 2 });
-        Assert.That(together.Distance(new Grid(78, 36, [.. Alone(170).Values, .. Alone(220).Values])), Is.LessThan(1e-3));
+        Assert.That(
+            together.Distance(new Grid(78, 36, [.. Alone(170).Values, .. Alone(220).Values])),
+            Is.LessThan(1e-3)
+        );
     }
 
     [Test]
@@ -75,7 +129,10 @@ public sealed class WholeRunTests : InFolder, IDisposable
         var y = new Grid(29, 17, (i, j) => Math.Min(bright[i, j] / bright.Values.Max() * 1.1, 1));
         var onCpu = Scenes.Restore(y, Lopsided, 2);
         Assert.That(Scenes.Restore(y, Lopsided, 2, engine: emulated).Distance(onCpu), Is.LessThan(1e-3));
-        Assert.That(Scenes.Restore(y, Lopsided, 2, new() { TreatsClippedAsUnseen = false }).Distance(onCpu), Is.GreaterThan(3e-3));
+        Assert.That(
+            Scenes.Restore(y, Lopsided, 2, new() { TreatsClippedAsUnseen = false }).Distance(onCpu),
+            Is.GreaterThan(3e-3)
+        );
     }
 
     [Test]
@@ -83,9 +140,13 @@ public sealed class WholeRunTests : InFolder, IDisposable
     {
         var y = Scenes.Blurred(13, 18, Lopsided, 2);
         var options = new PlanOptions { Frames = 2, Scale = 2 };
-        using Plan plan = emulated.Plan(13, 9, Lopsided, options), onCpu = Scenes.Cpu.Plan(13, 9, Lopsided, options);
+        using Plan plan = emulated.Plan(13, 9, Lopsided, options),
+            onCpu = Scenes.Cpu.Plan(13, 9, Lopsided, options);
         var restored = new float[4 * y.Values.Length];
-        fixed (float* source = y.Floats(), destination = restored)
+        fixed (
+            float* source = y.Floats(),
+                destination = restored
+        )
         {
             var (from, to) = ((nint)source, (nint)destination);
             plan.Enqueue(from, 2, to);
@@ -100,6 +161,10 @@ public sealed class WholeRunTests : InFolder, IDisposable
         public int Channels => channels;
 
         public void Denoise(ReadOnlySpan<float> noisy, int width, int height, float sigma, Span<float> clean) =>
-            TinyModels.Denoise([.. noisy.ToArray().Chunk(width * height).Select(plane => Grid.Of(plane, width))], sigma).SelectMany(plane => plane.Floats()).ToArray().CopyTo(clean);
+            TinyModels
+                .Denoise([.. noisy.ToArray().Chunk(width * height).Select(plane => Grid.Of(plane, width))], sigma)
+                .SelectMany(plane => plane.Floats())
+                .ToArray()
+                .CopyTo(clean);
     }
 }

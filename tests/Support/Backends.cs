@@ -42,19 +42,28 @@ internal static class Backends
     }
 
     /// <summary>Skips, unless CI has promised that the thing is there.</summary>
-    public static Exception Absent(string reason) => Environment.GetEnvironmentVariable("APNP_REQUIRE_TEST_TOOLS") == "1" ? new AssertionException(reason) : new IgnoreException(reason);
+    public static Exception Absent(string reason) =>
+        Environment.GetEnvironmentVariable("APNP_REQUIRE_TEST_TOOLS") == "1"
+            ? new AssertionException(reason)
+            : new IgnoreException(reason);
 
     private static GpuDevice OpenCuda() =>
-        Diagnosis.MissingForCuda() is [var missing, ..] ? throw new IgnoreException(missing) : (cuda = new SharedCudaContext(0, usesGraphs: false)).Device;
+        Diagnosis.MissingForCuda() is [var missing, ..]
+            ? throw new IgnoreException(missing)
+            : (cuda = new SharedCudaContext(0, usesGraphs: false)).Device;
 
     /// <summary>PoCL 3 has no generic address space, which ILGPU insists on. Once everything is inlined, global memory serves.</summary>
     private static GpuDevice OpenPocl()
     {
         OnnxEnvironment.SetNativeVariable("POCL_EXTRA_BUILD_FLAGS", "-D__generic=__global");
         var context = GpuDevice.NewContext().OpenCL(_ => true).ToContext();
-        var device = context.Devices.OfType<CLDevice>().FirstOrDefault(each => each.PlatformName.Contains("Portable", StringComparison.Ordinal))
+        var device = context
+            .Devices.OfType<CLDevice>()
+            .FirstOrDefault(each => each.PlatformName.Contains("Portable", StringComparison.Ordinal))
             ?? throw Absent("PoCL is not installed (Debian: pocl-opencl-icd and ocl-icd-opencl-dev)");
-        typeof(CLCapabilityContext).GetProperty(nameof(CLCapabilityContext.GenericAddressSpace))!.SetValue(device.Capabilities, true);
+        typeof(CLCapabilityContext)
+            .GetProperty(nameof(CLCapabilityContext.GenericAddressSpace))!
+            .SetValue(device.Capabilities, true);
         var accelerator = device.CreateCLAccelerator(context);
         return new GpuDevice(accelerator, accelerator.DefaultStream, groupSize: 8, accelerator, context);
     }

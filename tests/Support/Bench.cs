@@ -21,7 +21,14 @@ internal sealed unsafe class Bench(IBackend device, Layout layout) : IDisposable
     /// <summary>The padding gets values that must not matter.</summary>
     public void SetZ(Grid[] z)
     {
-        float[] values = [.. z.SelectMany(plane => new Grid(layout.PaddedWidth, layout.PaddedHeight, (i, j) => i < plane.Height && j < plane.Width ? plane[i, j] : 99).Floats())];
+        float[] values =
+        [
+            .. z.SelectMany(plane =>
+                new Grid(layout.PaddedWidth, layout.PaddedHeight, (i, j) =>
+                    i < plane.Height && j < plane.Width ? plane[i, j] : 99
+                ).Floats()
+            ),
+        ];
         if (Workspace is GpuWorkspace gpu)
         {
             gpu.Output.CopyFromCPU(((GpuDevice)device).Launcher.Stream, values);

@@ -32,8 +32,12 @@ public abstract class InFolder
     /// <summary>Arguments part at spaces; ~ stands for a space within one.</summary>
     private protected static Ran Apnp(string arguments, Stream? input = null, Stream? output = null)
     {
-        using StringWriter results = new(), messages = new();
-        var exit = Cli.Program.Run([.. arguments.Split(' ').Select(word => word.Replace('~', ' '))], new Streams(results, messages, () => input!, () => output!));
+        using StringWriter results = new(),
+            messages = new();
+        var exit = Cli.Program.Run(
+            [.. arguments.Split(' ').Select(word => word.Replace('~', ' '))],
+            new Streams(results, messages, () => input!, () => output!)
+        );
         return new(exit, results.ToString(), messages.ToString());
     }
 
@@ -47,7 +51,12 @@ public abstract class InFolder
     /// <summary>Exit 2, one line that names the cause, and no file made or lost.</summary>
     private protected static void IsRefused(string arguments, string cause)
     {
-        static string[] Files() => [.. Directory.GetFiles(".", "*", SearchOption.AllDirectories).Select(path => $"{path} {new FileInfo(path).LastWriteTimeUtc.Ticks}")];
+        static string[] Files() =>
+            [
+                .. Directory
+                    .GetFiles(".", "*", SearchOption.AllDirectories)
+                    .Select(path => $"{path} {new FileInfo(path).LastWriteTimeUtc.Ticks}"),
+            ];
 
         var before = Files();
         var ran = Apnp(arguments);
@@ -56,9 +65,17 @@ public abstract class InFolder
         Assert.That(Files(), Is.EquivalentTo(before));
     }
 
-    private protected static Ran Spawn(string program, string arguments, params (string Name, string Value)[] environment)
+    private protected static Ran Spawn(
+        string program,
+        string arguments,
+        params (string Name, string Value)[] environment
+    )
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         Array.ForEach(environment, variable => start.Environment[variable.Name] = variable.Value);
         using var process = Process.Start(start)!;
         var errors = process.StandardError.ReadToEndAsync();
@@ -68,7 +85,11 @@ public abstract class InFolder
     }
 
     private protected static Ran SpawnApnp(string arguments, params (string Name, string Value)[] environment) =>
-        Spawn(Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", $"\"{Path.Join(AppContext.BaseDirectory, "apnp.dll")}\" {arguments}", environment);
+        Spawn(
+            Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet",
+            $"\"{Path.Join(AppContext.BaseDirectory, "apnp.dll")}\" {arguments}",
+            environment
+        );
 
     private protected static void Save(Picture picture, string path)
     {

@@ -3,32 +3,68 @@ namespace Apnp.Tests.Support;
 /// <summary>The method from its definitions, in double precision and with no FFT. It shares no code with the engine.</summary>
 internal static class Reference
 {
-    public static Grid A(Grid x, Grid psf, int scale) => new(x.Width / scale, x.Height / scale, (i, j) =>
-        Taps(psf).Sum(tap => tap.Weight * x[scale * i - tap.Down, scale * j - tap.Right]));
+    public static Grid A(Grid x, Grid psf, int scale) =>
+        new(x.Width / scale, x.Height / scale, (i, j) =>
+            Taps(psf).Sum(tap => tap.Weight * x[scale * i - tap.Down, scale * j - tap.Right])
+        );
 
     public static Grid AdjointA(Grid y, Grid psf, int scale)
     {
-        var spread = new Grid(y.Width * scale, y.Height * scale, (i, j) => i % scale == 0 && j % scale == 0 ? y[i / scale, j / scale] : 0);
-        return new(spread.Width, spread.Height, (i, j) => Taps(psf).Sum(tap => tap.Weight * spread[i + tap.Down, j + tap.Right]));
+        var spread = new Grid(y.Width * scale, y.Height * scale, (i, j) =>
+            i % scale == 0 && j % scale == 0 ? y[i / scale, j / scale] : 0
+        );
+        return new(spread.Width, spread.Height, (i, j) =>
+            Taps(psf).Sum(tap => tap.Weight * spread[i + tap.Down, j + tap.Right])
+        );
     }
 
     public static Grid[] C(Grid x, int channels) =>
-        channels == 1 ? [x] : [new(x.Width, x.Height, (i, j) => x[i, j + 1] - x[i, j]), new(x.Width, x.Height, (i, j) => x[i + 1, j] - x[i, j])];
+        channels == 1
+            ? [x]
+            :
+            [
+                new(x.Width, x.Height, (i, j) => x[i, j + 1] - x[i, j]),
+                new(x.Width, x.Height, (i, j) => x[i + 1, j] - x[i, j]),
+            ];
 
-    public static Grid AdjointC(Grid[] v) => v.Length == 1 ? v[0] : new(v[0].Width, v[0].Height, (i, j) => v[0][i, j - 1] - v[0][i, j] + v[1][i - 1, j] - v[1][i, j]);
+    public static Grid AdjointC(Grid[] v) =>
+        v.Length == 1
+            ? v[0]
+            : new(v[0].Width, v[0].Height, (i, j) => v[0][i, j - 1] - v[0][i, j] + v[1][i - 1, j] - v[1][i, j]);
 
     public static Grid Cubic(Grid y, int scale)
     {
-        static double Keys(double d) => d < 1 ? 1.5 * d * d * d - 2.5 * d * d + 1 : d < 2 ? -0.5 * d * d * d + 2.5 * d * d - 4 * d + 2 : 0;
+        static double Keys(double d) =>
+            d < 1 ? 1.5 * d * d * d - 2.5 * d * d + 1
+            : d < 2 ? -0.5 * d * d * d + 2.5 * d * d - 4 * d + 2
+            : 0;
 
         return new(y.Width * scale, y.Height * scale, (i, j) =>
-            (from p in Enumerable.Range(i / scale - 1, 4) from q in Enumerable.Range(j / scale - 1, 4) select y[p, q] * Keys(Math.Abs((double)i / scale - p)) * Keys(Math.Abs((double)j / scale - q))).Sum());
+            (
+                from p in Enumerable.Range(i / scale - 1, 4)
+                from q in Enumerable.Range(j / scale - 1, 4)
+                select y[p, q] * Keys(Math.Abs((double)i / scale - p)) * Keys(Math.Abs((double)j / scale - q))
+            ).Sum()
+        );
     }
 
     /// <summary>A whole run of one of the paper's four methods, with its constants. The noise is on the 0–255 scale.</summary>
-    public static Grid Run(Method method, Grid y, Grid psf, int scale, double noise, Func<Grid[], double, Grid[]> denoise)
+    public static Grid Run(
+        Method method,
+        Grid y,
+        Grid psf,
+        int scale,
+        double noise,
+        Func<Grid[], double, Grid[]> denoise
+    )
     {
-        var (channels, hasDual, lambda) = method switch { Method.ApnpHqs => (2, false, 0.18), Method.ApnpAdmm => (2, true, 0.24), Method.Dpir => (1, false, 0.23), _ => (1, true, 0.38) };
+        var (channels, hasDual, lambda) = method switch
+        {
+            Method.ApnpHqs => (2, false, 0.18),
+            Method.ApnpAdmm => (2, true, 0.24),
+            Method.Dpir => (1, false, 0.23),
+            _ => (1, true, 0.38),
+        };
         var update = new DenseUpdate(y, psf, scale, channels);
         var x = Cubic(y, scale);
         var u = C(0 * x, channels);
@@ -42,7 +78,10 @@ internal static class Reference
                 continue;
             }
 
-            var z = denoise([.. C(x, channels).Zip(u, (c, dual) => c - dual)], (channels == 2 ? Math.Sqrt(2) : 1) * sigma / 255);
+            var z = denoise(
+                [.. C(x, channels).Zip(u, (c, dual) => c - dual)],
+                (channels == 2 ? Math.Sqrt(2) : 1) * sigma / 255
+            );
             x = update.Solve([.. z.Zip(u, (a, b) => a + b)], alpha);
             u = hasDual ? [.. u.Zip(z, C(x, channels)).Select(each => each.First + each.Second - each.Third)] : u;
         }
@@ -59,7 +98,9 @@ internal static class Reference
     }
 
     private static IEnumerable<(int Down, int Right, double Weight)> Taps(Grid psf) =>
-        psf.Values.Select((weight, index) => (index / psf.Width - psf.Height / 2, index % psf.Width - psf.Width / 2, weight));
+        psf.Values.Select(
+            (weight, index) => (index / psf.Width - psf.Height / 2, index % psf.Width - psf.Width / 2, weight)
+        );
 }
 
 /// <summary>argmin ‖M (A x − y)‖² + α ‖C x − v‖² by Cholesky on the normal equations. The mask M drops unseen samples.</summary>
@@ -74,7 +115,10 @@ internal sealed class DenseUpdate
         Grid Masked(Grid g) => new(g.Width, g.Height, (i, j) => isSeen?.Invoke(i, j) == false ? 0 : g[i, j]);
 
         back = Reference.AdjointA(Masked(y), psf, scale);
-        var units = Enumerable.Range(0, back.Values.Length).Select(unit => new Grid(back.Width, back.Height, (i, j) => i * back.Width + j == unit ? 1 : 0)).ToList();
+        var units = Enumerable
+            .Range(0, back.Values.Length)
+            .Select(unit => new Grid(back.Width, back.Height, (i, j) => i * back.Width + j == unit ? 1 : 0))
+            .ToList();
         data = [.. units.Select(unit => Reference.AdjointA(Masked(Reference.A(unit, psf, scale)), psf, scale).Values)];
         prior = [.. units.Select(unit => Reference.AdjointC(Reference.C(unit, channels)).Values)];
     }

@@ -23,8 +23,16 @@ internal static class Scenes
     public static Grid Blurred(int width, int height, Psf psf, float noise, int scale = 1, int left = 170, int top = 90)
     {
         const int Margin = 24;
-        var scene = Sharp((width + 2 * Margin) * scale, (height + 2 * Margin) * scale, left - Margin * scale, top - Margin * scale);
-        var observed = Array.ConvertAll(ForwardModel.Observe(scene.Floats(), scene.Width, psf, scale, Boundary.Periodic), value => MathF.Round(255 * value) / 255);
+        var scene = Sharp(
+            (width + 2 * Margin) * scale,
+            (height + 2 * Margin) * scale,
+            left - Margin * scale,
+            top - Margin * scale
+        );
+        var observed = Array.ConvertAll(
+            ForwardModel.Observe(scene.Floats(), scene.Width, psf, scale, Boundary.Periodic),
+            value => MathF.Round(255 * value) / 255
+        );
         ForwardModel.AddNoise(observed, noise / 255, seed: left);
         return Grid.Of(observed, width + 2 * Margin).Crop(Margin, Margin, width, height);
     }
@@ -39,13 +47,25 @@ internal static class Scenes
     }
 
     /// <summary>Three planes as one of interleaved samples.</summary>
-    public static Grid Interleave(params Grid[] planes) => new(planes[0].Width * planes.Length, planes[0].Height, (i, j) => planes[j % planes.Length][i, j / planes.Length]);
+    public static Grid Interleave(params Grid[] planes) =>
+        new(planes[0].Width * planes.Length, planes[0].Height, (i, j) =>
+            planes[j % planes.Length][i, j / planes.Length]
+        );
 
     public static double Psnr(Grid a, Grid b) => -10 * Math.Log10((a - b).Dot(a - b) / a.Values.Length);
 
     public static Picture AsBytes(Grid grid, int channels = 1) =>
-        new(grid.Width / channels, grid.Height, channels, Array.ConvertAll(grid.Values, value => byte.CreateSaturating(Math.Round(255 * value))));
+        new(
+            grid.Width / channels,
+            grid.Height,
+            channels,
+            Array.ConvertAll(grid.Values, value => byte.CreateSaturating(Math.Round(255 * value)))
+        );
 
     public static Grid SamplesOf(Picture picture) =>
-        new(picture.Width * picture.Channels, picture.Height * picture.Pages, [.. picture.Samples.Cast<IConvertible>().Select(sample => sample.ToDouble(null))]);
+        new(
+            picture.Width * picture.Channels,
+            picture.Height * picture.Pages,
+            [.. picture.Samples.Cast<IConvertible>().Select(sample => sample.ToDouble(null))]
+        );
 }

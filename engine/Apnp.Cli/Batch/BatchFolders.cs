@@ -18,7 +18,11 @@ internal sealed class BatchFolders(string input, string output)
     {
         if (!Directory.Exists(input) || Paths.Comparer.Equals(realInput, realOutput))
         {
-            throw new InvalidOptionException(Directory.Exists(input) ? "the output folder is the input folder; choose another" : $"{input}: no such folder");
+            throw new InvalidOptionException(
+                Directory.Exists(input)
+                    ? "the output folder is the input folder; choose another"
+                    : $"{input}: no such folder"
+            );
         }
 
         var found = Walk("", [realInput]).OrderBy(entry => entry.Name, StringComparer.Ordinal).ToList();
@@ -28,7 +32,12 @@ internal sealed class BatchFolders(string input, string output)
         }
 
         var taken = new Dictionary<string, string>(Paths.Comparer);
-        foreach (var path in found.Select(entry => Path.Join(input, entry.Name)).Concat(otherInputs.OfType<string>()).Where(File.Exists))
+        foreach (
+            var path in found
+                .Select(entry => Path.Join(input, entry.Name))
+                .Concat(otherInputs.OfType<string>())
+                .Where(File.Exists)
+        )
         {
             taken[Paths.Resolve(path)] = $"the input {path}";
         }
@@ -37,8 +46,15 @@ internal sealed class BatchFolders(string input, string output)
         {
             var (source, target) = (Path.Join(input, entry.Name), Path.Join(output, entry.Name));
             var place = Paths.Resolve(target);
-            var clash = taken.TryAdd(place, $"the output of {source}") ? null : $"{target} would overwrite {taken[place]}";
-            return new Job(source, target, Path.Join(output, RecordsFolder, entry.Name + ".json"), entry.Fault ?? clash);
+            var clash = taken.TryAdd(place, $"the output of {source}")
+                ? null
+                : $"{target} would overwrite {taken[place]}";
+            return new Job(
+                source,
+                target,
+                Path.Join(output, RecordsFolder, entry.Name + ".json"),
+                entry.Fault ?? clash
+            );
         });
     }
 
@@ -60,14 +76,21 @@ internal sealed class BatchFolders(string input, string output)
         List<(string, string?)> found = [];
         try
         {
-            foreach (var entry in new DirectoryInfo(Path.Join(input, folder)).EnumerateFileSystemInfos().Where(entry => !entry.Name.StartsWith('.')))
+            foreach (
+                var entry in new DirectoryInfo(Path.Join(input, folder))
+                    .EnumerateFileSystemInfos()
+                    .Where(entry => !entry.Name.StartsWith('.'))
+            )
             {
                 var name = folder + entry.Name;
                 if (entry is not DirectoryInfo)
                 {
                     found.AddRange(PictureWriter.HasPictureExtension(name) ? [(name, null)] : []);
                 }
-                else if (Paths.Resolve(entry.FullName) is var real && !ancestors.Append(realOutput).Contains(real, Paths.Comparer))
+                else if (
+                    Paths.Resolve(entry.FullName) is var real
+                    && !ancestors.Append(realOutput).Contains(real, Paths.Comparer)
+                )
                 {
                     found.AddRange(Walk(name + "/", [.. ancestors, real]));
                 }

@@ -28,7 +28,9 @@ internal sealed class BatchRun(Restorer restorer, RestoreSettings settings, Stre
                 var loaded = read.GetAwaiter().GetResult();
 
                 // What was already done takes no time, and must not shorten the estimate of what is left.
-                var outcome = loaded.Picture is null ? null : restorer.Restore(loaded.Picture, new PartOf(progress, index - skipped, jobs.Count - skipped));
+                var outcome = loaded.Picture is null
+                    ? null
+                    : restorer.Restore(loaded.Picture, new PartOf(progress, index - skipped, jobs.Count - skipped));
                 skipped += outcome is null ? 1 : 0;
                 finish = outcome is null ? () => Skip(job) : () => Write(job, loaded.Fingerprint, outcome);
             }
@@ -45,11 +47,14 @@ internal sealed class BatchRun(Restorer restorer, RestoreSettings settings, Stre
         return tally;
     }
 
-    private static bool IsOneFilesFault(Exception error) => error is ApnpException or IOException or UnauthorizedAccessException or OutOfMemoryException;
+    private static bool IsOneFilesFault(Exception error) =>
+        error is ApnpException or IOException or UnauthorizedAccessException or OutOfMemoryException;
 
     private Loaded Read(Job job)
     {
-        var fingerprint = (job.Fault ?? InputFile.Fault(job.Input)) is { } fault ? throw new InvalidPictureException(fault) : Fingerprint.OfFile(job.Input);
+        var fingerprint = (job.Fault ?? InputFile.Fault(job.Input)) is { } fault
+            ? throw new InvalidPictureException(fault)
+            : Fingerprint.OfFile(job.Input);
         if (DoneRecord.Vouches(job, settingsPrint, fingerprint))
         {
             return new(fingerprint, null);
@@ -89,7 +94,11 @@ internal sealed class BatchRun(Restorer restorer, RestoreSettings settings, Stre
     private void Fail(Job job, Exception error)
     {
         tally = tally with { Failed = tally.Failed + 1 };
-        streams.Say(error.Message.StartsWith(job.Input, StringComparison.Ordinal) ? error.Message : $"{job.Input}: {error.Message}");
+        streams.Say(
+            error.Message.StartsWith(job.Input, StringComparison.Ordinal)
+                ? error.Message
+                : $"{job.Input}: {error.Message}"
+        );
         Print("failed", new() { ["input"] = job.Input, ["error"] = error.Message });
     }
 

@@ -12,8 +12,10 @@ internal sealed record DoneRecord(int Format, string Settings, string Input, str
     {
         try
         {
-            return File.Exists(job.Record) && File.Exists(job.Output)
-                && JsonSerializer.Deserialize<DoneRecord>(File.ReadAllText(job.Record), JsonSerializerOptions.Web) == For(job, settings, input);
+            return File.Exists(job.Record)
+                && File.Exists(job.Output)
+                && JsonSerializer.Deserialize<DoneRecord>(File.ReadAllText(job.Record), JsonSerializerOptions.Web)
+                    == For(job, settings, input);
         }
         catch (JsonException)
         {
@@ -24,8 +26,12 @@ internal sealed record DoneRecord(int Format, string Settings, string Input, str
     public static void Write(Job job, string settings, string input)
     {
         Directory.CreateDirectory(Path.GetDirectoryName(job.Record)!);
-        OutputFile.WriteText(job.Record, JsonSerializer.Serialize(For(job, settings, input), JsonSerializerOptions.Web) + "\n");
+        OutputFile.WriteText(
+            job.Record,
+            JsonSerializer.Serialize(For(job, settings, input), JsonSerializerOptions.Web) + "\n"
+        );
     }
 
-    private static DoneRecord For(Job job, string settings, string input) => new(CurrentFormat, settings, input, Fingerprint.OfFile(job.Output));
+    private static DoneRecord For(Job job, string settings, string input) =>
+        new(CurrentFormat, settings, input, Fingerprint.OfFile(job.Output));
 }

@@ -13,20 +13,29 @@ internal sealed class BatchCommand : ApnpCommand
 
     public BatchCommand(Streams streams)
         : base(
-            streams, "batch", "Restore a folder tree into another under the same names, printing a JSON line for each file. Run it again to resume.",
+            streams,
+            "batch",
+            "Restore a folder tree into another under the same names, printing a JSON line for each file. Run it again to resume.",
             "apnp batch photos -o restored --psf disk:3",
-            "apnp batch photos -o restored --psf psf.txt --shard 0/4")
+            "apnp batch photos -o restored --psf psf.txt --shard 0/4"
+        )
     {
         input = this.Path("INPUT_DIR", "A folder of pictures, with its subfolders.");
         output = this.Output("DIR", "The folder for the results.");
-        shard = this.Value("--shard", Flags.Pair('/', "K/N", "K/N, such as 0/4"), "Do part K of N, counting from 0. In a Slurm job array the default is the task's own part.");
+        shard = this.Value(
+            "--shard",
+            Flags.Pair('/', "K/N", "K/N, such as 0/4"),
+            "Do part K of N, counting from 0. In a Slurm job array the default is the task's own part."
+        );
         flags = new RestoreFlags(this);
         this.Switch("--json", "Accepted as restore's is; the lines are always JSON.");
     }
 
     protected override int Run(ParseResult given)
     {
-        var part = given.GetValue(shard) is var (index, count) ? Shard.Of(index, count) : Shard.FromSlurm(Environment.GetEnvironmentVariable);
+        var part = given.GetValue(shard) is var (index, count)
+            ? Shard.Of(index, count)
+            : Shard.FromSlurm(Environment.GetEnvironmentVariable);
         var settings = flags.Read(given, Streams);
         var folders = new BatchFolders(given.GetRequiredValue(input), given.GetRequiredValue(output));
         var jobs = part.Select(folders.Jobs(flags.Inputs(given)));
@@ -34,7 +43,9 @@ internal sealed class BatchCommand : ApnpCommand
         engine.Plan(1, 1, Psf.Disk(0.5), settings.Options).Dispose(); // a wrong model is one refusal, and not one for each file
         folders.CreateOutput();
         using var restorer = new Restorer(engine, settings);
-        var tally = ProgressDisplay.Show(Streams, $"{jobs.Count} pictures", (progress, streams) => new BatchRun(restorer, settings, streams).Run(jobs, progress));
+        var tally = ProgressDisplay.Show(Streams, $"{jobs.Count} pictures", (progress, streams) =>
+            new BatchRun(restorer, settings, streams).Run(jobs, progress)
+        );
         Streams.Say($"{tally.Restored} restored, {tally.Skipped} already done, {tally.Failed} failed");
         return tally.Failed == 0 ? 0 : Program.Failure;
     }

@@ -10,14 +10,22 @@ internal sealed class BenchCommand : ApnpCommand
 
     private readonly Option<(int Width, int Height)?> size;
     private readonly Option<Method?> method;
-    private readonly Option<int?> batch, frames;
-    private readonly Option<bool> colour, json;
+    private readonly Option<int?> batch,
+        frames;
+    private readonly Option<bool> colour,
+        json;
     private readonly BlurFlags blur;
     private readonly PriorFlags prior;
     private readonly EngineFlags device;
 
     public BenchCommand(Streams streams)
-        : base(streams, "bench", "Measure latency and throughput on this machine.", "apnp bench --size 1280x720", "apnp bench --method apnp-hqs --batch 4 --frames 5 --json")
+        : base(
+            streams,
+            "bench",
+            "Measure latency and throughput on this machine.",
+            "apnp bench --size 1280x720",
+            "apnp bench --method apnp-hqs --batch 4 --frames 5 --json"
+        )
     {
         size = this.Value("--size", Flags.Size, "Of an input frame. Default: 512x512.");
         method = this.Value("--method", Flags.Methods, "Default: apnp-fast.");
@@ -29,7 +37,8 @@ internal sealed class BenchCommand : ApnpCommand
     }
 
     /// <summary>The least value that this share of the sorted values do not exceed.</summary>
-    public static double Percentile(IReadOnlyList<double> sorted, double share) => sorted[(int)Math.Ceiling(share * sorted.Count) - 1];
+    public static double Percentile(IReadOnlyList<double> sorted, double share) =>
+        sorted[(int)Math.Ceiling(share * sorted.Count) - 1];
 
     /// <summary>Blurred, noisy blobs: the open boundary takes as many steps on these as on a photograph.</summary>
     public static float[] MadeUpFrames(int width, int rows, int channels, Psf psf)
@@ -41,7 +50,13 @@ internal sealed class BenchCommand : ApnpCommand
             for (var index = 0; index < sharp.Length; index++)
             {
                 var (row, column) = Math.DivRem(index, width);
-                sharp[index] = 0.5f + 0.25f * MathF.Sign(MathF.Sin(0.11f * column + 2 * MathF.Sin(0.05f * row) + channel) + MathF.Cos(0.07f * row + 0.02f * column));
+                sharp[index] =
+                    0.5f
+                    + 0.25f
+                        * MathF.Sign(
+                            MathF.Sin(0.11f * column + 2 * MathF.Sin(0.05f * row) + channel)
+                                + MathF.Cos(0.07f * row + 0.02f * column)
+                        );
             }
 
             var blurred = ForwardModel.Observe(sharp, width, psf, 1, Boundary.Open);
@@ -66,7 +81,10 @@ internal sealed class BenchCommand : ApnpCommand
             Frames = given.GetValue(batch) ?? 1,
             Channels = given.GetValue(colour) ? 3 : 1,
         };
-        var psf = calls < 1 ? throw new InvalidOptionException("--frames must be at least 1") : blur.Psf(given, Streams, "gaussian:1.6");
+        var psf =
+            calls < 1
+                ? throw new InvalidOptionException("--frames must be at least 1")
+                : blur.Psf(given, Streams, "gaussian:1.6");
         using var engine = device.Open(given, Streams);
         using var plan = engine.Plan(width, height, psf, options);
         var source = MadeUpFrames(width, height * options.Frames, options.Channels, psf);
@@ -75,7 +93,11 @@ internal sealed class BenchCommand : ApnpCommand
 
         var first = Call();
         var reports = new List<Report>();
-        for (var spent = 0.0; calls is null ? spent < 5 || reports.Count < 3 : reports.Count < calls; spent += reports[^1].Elapsed.TotalSeconds)
+        for (
+            var spent = 0.0;
+            calls is null ? spent < 5 || reports.Count < 3 : reports.Count < calls;
+            spent += reports[^1].Elapsed.TotalSeconds
+        )
         {
             reports.Add(Call());
         }
@@ -83,28 +105,35 @@ internal sealed class BenchCommand : ApnpCommand
         // On a GPU the split needs waits that the timed calls must not have.
         plan.TimesEachStep = true;
         var parts = engine.Device == Device.Cuda ? [Call(), Call(), Call()] : reports;
-        double Share(Func<Report, TimeSpan> part) => Math.Round(parts.Sum(report => part(report).TotalSeconds) / parts.Sum(report => report.Elapsed.TotalSeconds), 4);
+        double Share(Func<Report, TimeSpan> part) =>
+            Math.Round(
+                parts.Sum(report => part(report).TotalSeconds) / parts.Sum(report => report.Elapsed.TotalSeconds),
+                4
+            );
 
         var times = reports.Select(report => report.Elapsed.TotalMilliseconds).Order().ToList();
-        Print(given, new JsonObject
-        {
-            ["method"] = first.Method.Name(),
-            ["device"] = Flags.Name(engine.Device),
-            ["threads"] = device.Threads(given),
-            ["width"] = width,
-            ["height"] = height,
-            ["scale"] = options.Scale,
-            ["channels"] = options.Channels,
-            ["batch"] = options.Frames,
-            ["calls"] = times.Count,
-            ["megapixels_per_second"] = Math.Round(restored.Length / options.Channels / times.Average() / 1000, 4),
-            ["first_ms"] = Math.Round(first.Elapsed.TotalMilliseconds, 3),
-            ["p50_ms"] = Math.Round(Percentile(times, 0.5), 3),
-            ["p99_ms"] = Math.Round(Percentile(times, 0.99), 3),
-            ["denoiser_share"] = Share(report => report.Denoiser),
-            ["fft_share"] = Share(report => report.Fft),
-            ["rest_share"] = Share(report => report.Elapsed - report.Denoiser - report.Fft),
-        });
+        Print(
+            given,
+            new JsonObject
+            {
+                ["method"] = first.Method.Name(),
+                ["device"] = Flags.Name(engine.Device),
+                ["threads"] = device.Threads(given),
+                ["width"] = width,
+                ["height"] = height,
+                ["scale"] = options.Scale,
+                ["channels"] = options.Channels,
+                ["batch"] = options.Frames,
+                ["calls"] = times.Count,
+                ["megapixels_per_second"] = Math.Round(restored.Length / options.Channels / times.Average() / 1000, 4),
+                ["first_ms"] = Math.Round(first.Elapsed.TotalMilliseconds, 3),
+                ["p50_ms"] = Math.Round(Percentile(times, 0.5), 3),
+                ["p99_ms"] = Math.Round(Percentile(times, 0.99), 3),
+                ["denoiser_share"] = Share(report => report.Denoiser),
+                ["fft_share"] = Share(report => report.Fft),
+                ["rest_share"] = Share(report => report.Elapsed - report.Denoiser - report.Fft),
+            }
+        );
         return 0;
     }
 
@@ -116,7 +145,12 @@ internal sealed class BenchCommand : ApnpCommand
         }
         else
         {
-            Streams.Results.Write(TextTable.Format([["measure", "value"], .. result.Select(entry => new[] { entry.Key.Replace('_', ' '), entry.Value!.ToString() })]));
+            Streams.Results.Write(
+                TextTable.Format([
+                    ["measure", "value"],
+                    .. result.Select(entry => new[] { entry.Key.Replace('_', ' '), entry.Value!.ToString() }),
+                ])
+            );
         }
     }
 }

@@ -14,27 +14,40 @@ internal sealed class DegradeCommand : ApnpCommand
 
     public DegradeCommand(Streams streams)
         : base(
-            streams, "degrade", "Blur, shrink and add noise to a sharp picture, to make a test input. Past an open boundary the scene is mirrored.",
+            streams,
+            "degrade",
+            "Blur, shrink and add noise to a sharp picture, to make a test input. Past an open boundary the scene is mirrored.",
             "apnp degrade sharp.png -o blurred.png --psf motion:15,30 --noise 2.55",
-            "apnp degrade sharp.png -o small.png --psf gaussian:1.6 --scale 2 --boundary periodic --seed 7")
+            "apnp degrade sharp.png -o small.png --psf gaussian:1.6 --scale 2 --boundary periodic --seed 7"
+        )
     {
         input = this.Path("INPUT", "A sharp picture.");
         output = this.Output("FILE", "Where the result goes.");
         blur = new BlurFlags(this);
-        noise = this.Value("--noise", Flags.Noise, "The deviation of the noise to add, where white is 255. Default: 0.");
+        noise = this.Value(
+            "--noise",
+            Flags.Noise,
+            "The deviation of the noise to add, where white is 255. Default: 0."
+        );
         seed = this.Value("--seed", Flags.Whole, "Of the noise. Default: 0.");
     }
 
     protected override int Run(ParseResult given)
     {
-        var (source, target, scale) = (given.GetRequiredValue(input), given.GetRequiredValue(output), blur.Scale(given));
+        var (source, target, scale) = (
+            given.GetRequiredValue(input),
+            given.GetRequiredValue(output),
+            blur.Scale(given)
+        );
         new PlanOptions { Scale = scale }.Validate();
         OutputFile.Check(target, source, blur.PsfSource(given));
         var sharp = PictureReader.Read(source);
         var losses = PictureWriter.Check(target, sharp, 1);
         if (Math.Min(sharp.Width, sharp.Height) < scale || (sharp.Samples as float[])?.All(float.IsFinite) == false)
         {
-            throw new InvalidPictureException($"{source}: it is smaller than the scale, or has pixels that are not finite");
+            throw new InvalidPictureException(
+                $"{source}: it is smaller than the scale, or has pixels that are not finite"
+            );
         }
 
         var (psf, white) = (blur.Psf(given, Streams), sharp.GuessWhite());

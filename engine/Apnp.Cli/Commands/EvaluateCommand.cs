@@ -13,24 +13,39 @@ internal sealed class EvaluateCommand : ApnpCommand
     private readonly Option<Method[]> methods;
     private readonly Option<int[]> scales;
     private readonly Option<float[]> noises;
-    private readonly Option<bool> allPairs, json;
+    private readonly Option<bool> allPairs,
+        json;
     private readonly Option<int?> seed;
     private readonly PriorFlags prior;
     private readonly EngineFlags device;
 
     public EvaluateCommand(Streams streams)
         : base(
-            streams, "evaluate", "Degrade sharp pictures, restore them and score the results, as the paper's table does. Run it again to resume.",
+            streams,
+            "evaluate",
+            "Degrade sharp pictures, restore them and score the results, as the paper's table does. Run it again to resume.",
             "apnp evaluate bsd68 -o scores",
-            "apnp evaluate photos -o scores --psf motion:15,30 disk:4 --method apnp-fast tv --scale 1 --noise 2.55")
+            "apnp evaluate photos -o scores --psf motion:15,30 disk:4 --method apnp-fast tv --scale 1 --noise 2.55"
+        )
     {
         input = this.Path("SHARP_DIR", "A folder of sharp pictures. They are scored in 8-bit grey.");
         output = this.Output("DIR", "The folder for the records, tables, plot and sheet of crops.");
-        psfs = this.List("--psf", Flags.Text with { Placeholder = "FILE|SPEC" }, "One or more. Default: the paper's eight Gaussians.", commas: false);
+        psfs = this.List(
+            "--psf",
+            Flags.Text with
+            {
+                Placeholder = "FILE|SPEC",
+            },
+            "One or more. Default: the paper's eight Gaussians.",
+            commas: false
+        );
         methods = this.List("--method", Flags.Methods, "One or more. Default: apnp-fast.");
         scales = this.List("--scale", Flags.Whole, "One or more. Default: 1 2 3.");
         noises = this.List("--noise", Flags.Noise, "One or more, where white is 255. Default: 0 7.65.");
-        allPairs = this.Switch("--all-pairs", "Give every picture every PSF. By default picture i gets PSF i mod their number.");
+        allPairs = this.Switch(
+            "--all-pairs",
+            "Give every picture every PSF. By default picture i gets PSF i mod their number."
+        );
         seed = this.Value("--seed", Flags.Whole, "Of the noise. Default: 0.");
         (prior, device) = (new(this), new(this));
         json = this.Switch("--json", "Print the results as JSON, not as a table.");
@@ -38,16 +53,32 @@ internal sealed class EvaluateCommand : ApnpCommand
 
     protected override int Run(ParseResult given)
     {
-        T[] Values<T>(Option<T[]> option, params T[] usual) => given.GetValue(option) is [_, ..] values ? values : usual;
+        T[] Values<T>(Option<T[]> option, params T[] usual) =>
+            given.GetValue(option) is [_, ..] values ? values : usual;
 
         var (source, folder) = (given.GetRequiredValue(input), given.GetRequiredValue(output));
-        Cell[] cells = [.. from method in Values(methods, Method.ApnpFast) from scale in Values(scales, 1, 2, 3) from noise in Values(noises, 0, 7.65f) select new Cell(method, scale, noise)];
-        var experiment = new Experiment(source, Values(psfs, Paper.Kernels), cells, prior.Read(given), given.GetValue(allPairs), given.GetValue(seed) ?? 0);
+        Cell[] cells =
+        [
+            .. from method in Values(methods, Method.ApnpFast)
+            from scale in Values(scales, 1, 2, 3)
+            from noise in Values(noises, 0, 7.65f)
+            select new Cell(method, scale, noise),
+        ];
+        var experiment = new Experiment(
+            source,
+            Values(psfs, Paper.Kernels),
+            cells,
+            prior.Read(given),
+            given.GetValue(allPairs),
+            given.GetValue(seed) ?? 0
+        );
         using var engine = device.Open(given, Streams);
         experiment.CheckModels(engine);
         using var plans = new PlanCache(engine);
         using var log = OpenLog(source, folder);
-        var scores = ProgressDisplay.Show(Streams, "evaluating", (progress, _) => experiment.Run(plans, engine.Device, log, progress));
+        var scores = ProgressDisplay.Show(Streams, "evaluating", (progress, _) =>
+            experiment.Run(plans, engine.Device, log, progress)
+        );
 
         var summaries = experiment.Summarise(scores);
         var asJson = Tables.Json(summaries, given.GetValue(allPairs), engine.Device);

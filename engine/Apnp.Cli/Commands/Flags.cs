@@ -7,10 +7,18 @@ namespace Apnp.Cli.Commands;
 /// <summary>Declares a command's arguments and options, each with a one-line complaint that names it.</summary>
 internal static class Flags
 {
-    public static readonly Kind<string> Text = new("TEXT", "some text", (string text, out string value) => (value = text).Length > 0);
-    public static readonly Kind<int> Whole = new("N", "a whole number", (string text, out int value) => int.TryParse(text, CultureInfo.InvariantCulture, out value));
+    public static readonly Kind<string> Text = new("TEXT", "some text", (string text, out string value) =>
+        (value = text).Length > 0
+    );
+    public static readonly Kind<int> Whole = new("N", "a whole number", (string text, out int value) =>
+        int.TryParse(text, CultureInfo.InvariantCulture, out value)
+    );
     public static readonly Kind<float> Real = new("X", "a number", TryReal);
-    public static readonly Kind<float> Noise = new("SIGMA", "a noise level from 0 to 255", (string text, out float value) => TryReal(text, out value) && value is >= 0 and <= 255);
+    public static readonly Kind<float> Noise = new(
+        "SIGMA",
+        "a noise level from 0 to 255",
+        (string text, out float value) => TryReal(text, out value) && value is >= 0 and <= 255
+    );
     public static readonly Kind<Method> Methods = Choice<Method>(MethodNames.Name);
     public static readonly Kind<(int Width, int Height)> Size = Pair('x', "WxH", "a size such as 1920x1080");
 
@@ -26,20 +34,32 @@ internal static class Flags
         return new(string.Join('|', byName.Keys), $"one of {string.Join(", ", byName.Keys)}", byName.TryGetValue);
     }
 
-    public static Kind<(int, int)> Pair(char separator, string placeholder, string expected) => new(placeholder, expected, (string text, out (int, int) value) =>
-    {
-        value = default;
-        return text.ToLowerInvariant().Split(separator) is [var first, var second] && Whole.TryParse(first, out value.Item1) && Whole.TryParse(second, out value.Item2);
-    });
+    public static Kind<(int, int)> Pair(char separator, string placeholder, string expected) =>
+        new(placeholder, expected, (string text, out (int, int) value) =>
+        {
+            value = default;
+            return text.ToLowerInvariant().Split(separator) is [var first, var second]
+                && Whole.TryParse(first, out value.Item1)
+                && Whole.TryParse(second, out value.Item2);
+        });
 
     public static Argument<string> Path(this Command command, string name, string description)
     {
-        var argument = new Argument<string>(name) { Description = description, CustomParser = result => Parse(result, name, Text, result.Tokens[0].Value) };
+        var argument = new Argument<string>(name)
+        {
+            Description = description,
+            CustomParser = result => Parse(result, name, Text, result.Tokens[0].Value),
+        };
         command.Add(argument);
         return argument;
     }
 
-    public static Option<string> Output(this Command command, string placeholder, string description, bool required = true)
+    public static Option<string> Output(
+        this Command command,
+        string placeholder,
+        string description,
+        bool required = true
+    )
     {
         var option = command.String("--output", placeholder, description);
         option.Aliases.Add("-o");
@@ -48,22 +68,51 @@ internal static class Flags
     }
 
     public static Option<string> String(this Command command, string name, string placeholder, string description) =>
-        command.Declare(new Option<string>(name) { HelpName = placeholder, Description = description, CustomParser = result => Parse(result, name, Text, result.Tokens[^1].Value) });
+        command.Declare(
+            new Option<string>(name)
+            {
+                HelpName = placeholder,
+                Description = description,
+                CustomParser = result => Parse(result, name, Text, result.Tokens[^1].Value),
+            }
+        );
 
     /// <summary>Null when it is not given.</summary>
     public static Option<T?> Value<T>(this Command command, string name, Kind<T> kind, string description)
         where T : struct =>
-        command.Declare(new Option<T?>(name) { HelpName = kind.Placeholder, Description = description, CustomParser = result => Parse(result, name, kind, result.Tokens[^1].Value) });
+        command.Declare(
+            new Option<T?>(name)
+            {
+                HelpName = kind.Placeholder,
+                Description = description,
+                CustomParser = result => Parse(result, name, kind, result.Tokens[^1].Value),
+            }
+        );
 
     /// <summary>Values part by spaces, by repeating the option, or by commas where a value holds none.</summary>
-    public static Option<T[]> List<T>(this Command command, string name, Kind<T> kind, string description, bool commas = true) => command.Declare(new Option<T[]>(name)
-    {
-        HelpName = kind.Placeholder,
-        Description = description,
-        AllowMultipleArgumentsPerToken = true,
-        Arity = ArgumentArity.OneOrMore,
-        CustomParser = result => [.. result.Tokens.SelectMany(token => commas ? token.Value.Split(',').Distinct() : [token.Value]).Select(text => Parse(result, name, kind, text)).Distinct()],
-    });
+    public static Option<T[]> List<T>(
+        this Command command,
+        string name,
+        Kind<T> kind,
+        string description,
+        bool commas = true
+    ) =>
+        command.Declare(
+            new Option<T[]>(name)
+            {
+                HelpName = kind.Placeholder,
+                Description = description,
+                AllowMultipleArgumentsPerToken = true,
+                Arity = ArgumentArity.OneOrMore,
+                CustomParser = result =>
+                    [
+                        .. result
+                            .Tokens.SelectMany(token => commas ? token.Value.Split(',').Distinct() : [token.Value])
+                            .Select(text => Parse(result, name, kind, text))
+                            .Distinct(),
+                    ],
+            }
+        );
 
     public static Option<bool> Switch(this Command command, string name, string description) =>
         command.Declare(new Option<bool>(name) { Description = description, Arity = ArgumentArity.Zero });
@@ -84,7 +133,8 @@ internal static class Flags
         return value;
     }
 
-    private static bool TryReal(string text, out float value) => float.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && float.IsFinite(value);
+    private static bool TryReal(string text, out float value) =>
+        float.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && float.IsFinite(value);
 
     /// <summary>A sort of value: how help shows it, how an error describes it, and how it is read.</summary>
     internal sealed record Kind<T>(string Placeholder, string Expected, Parser<T> TryParse);

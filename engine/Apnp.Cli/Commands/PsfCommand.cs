@@ -10,7 +10,13 @@ internal sealed class PsfCommand : ApnpCommand
     private readonly Option<string> output;
 
     public PsfCommand(Streams streams)
-        : base(streams, "psf", "Show what a PSF spec or file means: normalised, and cropped around its centre.", "apnp psf motion:15,30 -o psf.png", "apnp psf disk:1.5")
+        : base(
+            streams,
+            "psf",
+            "Show what a PSF spec or file means: normalised, and cropped around its centre.",
+            "apnp psf motion:15,30 -o psf.png",
+            "apnp psf disk:1.5"
+        )
     {
         input = this.Path("SPEC", "gaussian:SIGMA[,SIGMA_Y,DEGREES], disk:RADIUS, motion:LENGTH,DEGREES, or a file.");
         output = this.Output("FILE", "A .txt, .csv, .png or .tif file. Default: print the matrix.", required: false);

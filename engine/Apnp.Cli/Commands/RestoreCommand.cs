@@ -13,10 +13,13 @@ internal sealed class RestoreCommand : ApnpCommand
 
     public RestoreCommand(Streams streams)
         : base(
-            streams, "restore", "Deblur a picture, and enlarge it if asked.",
+            streams,
+            "restore",
+            "Deblur a picture, and enlarge it if asked.",
             "apnp restore blurred.png -o sharp.png --psf gaussian:1.6",
             "apnp restore shaken.jpg -o sharp.png --psf measured-psf.txt --noise 2",
-            "apnp restore small.png -o large.png --scale 3 --align-centres")
+            "apnp restore small.png -o large.png --scale 3 --align-centres"
+        )
     {
         input = this.Path("INPUT", "A PNG, JPEG, TIFF or WebP picture.");
         output = this.Output("FILE", "Where the result goes. Its extension chooses the format.");
@@ -43,7 +46,9 @@ internal sealed class RestoreCommand : ApnpCommand
         {
             try
             {
-                outcome = ProgressDisplay.Show(Streams, "restoring", (progress, _) => restorer.Restore(picture, progress));
+                outcome = ProgressDisplay.Show(Streams, "restoring", (progress, _) =>
+                    restorer.Restore(picture, progress)
+                );
             }
             catch (InvalidPictureException error)
             {
@@ -61,7 +66,8 @@ internal sealed class RestoreCommand : ApnpCommand
         else
         {
             Streams.Results.WriteLine(
-                $"{target}: {outcome.Picture.Width} × {outcome.Picture.Height}, {outcome.Method.Name()} on {Flags.Name(outcome.Device)}, noise {outcome.Noise:0.0#}, {outcome.Seconds:0.00} s");
+                $"{target}: {outcome.Picture.Width} × {outcome.Picture.Height}, {outcome.Method.Name()} on {Flags.Name(outcome.Device)}, noise {outcome.Noise:0.0#}, {outcome.Seconds:0.00} s"
+            );
         }
 
         return 0;

@@ -13,8 +13,11 @@ internal sealed class StreamCommand : ApnpCommand
 
     public StreamCommand(Streams streams)
         : base(
-            streams, "stream", "Restore raw frames from stdin to stdout, as between two ffmpeg commands.",
-            "apnp stream --size 640x360 --pixel-format rgb24 --psf disk:3 < blurred.raw > sharp.raw")
+            streams,
+            "stream",
+            "Restore raw frames from stdin to stdout, as between two ffmpeg commands.",
+            "apnp stream --size 640x360 --pixel-format rgb24 --psf disk:3 < blurred.raw > sharp.raw"
+        )
     {
         size = this.Value("--size", Flags.Size, "Of an input frame.");
         size.Required = true;
@@ -52,18 +55,29 @@ internal sealed class StreamCommand : ApnpCommand
     private void Pump<T>(Plan plan, RestoreSettings settings, int length)
         where T : unmanaged, INumber<T>
     {
-        using Stream input = Streams.OpenInput(), output = Streams.OpenOutput();
-        T[] frame = new T[length], restored = new T[length * settings.Options.Scale * settings.Options.Scale];
+        using Stream input = Streams.OpenInput(),
+            output = Streams.OpenOutput();
+        T[] frame = new T[length],
+            restored = new T[length * settings.Options.Scale * settings.Options.Scale];
         var bytes = MemoryMarshal.AsBytes(frame.AsSpan());
         var hasSaidHandover = false;
-        for (int number = 1, read; (read = input.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false)) > 0; number++)
+        for (
+            int number = 1, read;
+            (read = input.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false)) > 0;
+            number++
+        )
         {
             if (read < bytes.Length)
             {
-                throw new InvalidPictureException($"the input ends {read} bytes into frame {number}, which needs {bytes.Length}; check --size and --pixel-format");
+                throw new InvalidPictureException(
+                    $"the input ends {read} bytes into frame {number}, which needs {bytes.Length}; check --size and --pixel-format"
+                );
             }
 
-            if (plan.Restore<T>(frame, settings.Noise ?? plan.EstimateNoise<T>(frame), restored).Handover is { } reason && !hasSaidHandover)
+            if (
+                plan.Restore<T>(frame, settings.Noise ?? plan.EstimateNoise<T>(frame), restored).Handover is { } reason
+                && !hasSaidHandover
+            )
             {
                 Streams.Say(Restorer.HandoverNote(reason));
                 hasSaidHandover = true;

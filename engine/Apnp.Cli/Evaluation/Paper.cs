@@ -6,8 +6,14 @@ internal static class Paper
     /// <summary>The eight Gaussian kernels of Zhang, Van Gool and Timofte (2020), by their measured moments.</summary>
     public static readonly string[] Kernels =
     [
-        "gaussian:0.7", "gaussian:1.2", "gaussian:1.6", "gaussian:2",
-        "gaussian:2.6458,1.4142,0", "gaussian:3,1.2247,36", "gaussian:2.8284,1.2247,135", "gaussian:2.6458,2.2361,127.8",
+        "gaussian:0.7",
+        "gaussian:1.2",
+        "gaussian:1.6",
+        "gaussian:2",
+        "gaussian:2.6458,1.4142,0",
+        "gaussian:3,1.2247,36",
+        "gaussian:2.8284,1.2247,135",
+        "gaussian:2.6458,2.2361,127.8",
     ];
 
     private static readonly Method[] Columns = [Method.Dpir, Method.ApnpHqs, Method.PnpAdmm, Method.ApnpAdmm];
@@ -26,13 +32,17 @@ internal static class Paper
     public static Quoted? Figures(Cell cell)
     {
         var column = Math.Max(Array.IndexOf(Columns, cell.Method), 0);
-        return Rows.TryGetValue((cell.Scale, cell.Noise), out var row) ? new(Columns[column].Name(), row[column].Psnr, row[column].Ssim) : null;
+        return Rows.TryGetValue((cell.Scale, cell.Noise), out var row)
+            ? new(Columns[column].Name(), row[column].Psnr, row[column].Ssim)
+            : null;
     }
 
     /// <summary>BSD68 is known by its count and size, and the kernels by their weights.</summary>
     public static bool IsItsExperiment(IReadOnlyList<(int Width, int Height)> pictures, IReadOnlyList<Psf> psfs) =>
-        pictures.Count == 68 && pictures.All(size => size is (481, 321) or (321, 481))
-        && psfs.Count == Kernels.Length && Kernels.Select(Psf.Parse).All(kernel => psfs.Any(psf => Overlap(kernel, psf) > 0.995));
+        pictures.Count == 68
+        && pictures.All(size => size is (481, 321) or (321, 481))
+        && psfs.Count == Kernels.Length
+        && Kernels.Select(Psf.Parse).All(kernel => psfs.Any(psf => Overlap(kernel, psf) > 0.995));
 
     private static double Overlap(Psf a, Psf b)
     {
@@ -41,7 +51,10 @@ internal static class Paper
         {
             for (int columns = Math.Min(a.Width, b.Width) / 2, column = -columns; column <= columns; column++)
             {
-                shared += Math.Min(a.Weights[a.Weights.Length / 2 + row * a.Width + column], b.Weights[b.Weights.Length / 2 + row * b.Width + column]);
+                shared += Math.Min(
+                    a.Weights[a.Weights.Length / 2 + row * a.Width + column],
+                    b.Weights[b.Weights.Length / 2 + row * b.Width + column]
+                );
             }
         }
 

@@ -4,7 +4,19 @@ using System.Text.Json;
 namespace Apnp.Cli.Evaluation;
 
 /// <summary>One restoration. <paramref name="Key"/> fingerprints all that went into it; <paramref name="RanAs"/> differs from the method after a handover.</summary>
-internal sealed record Score(int Format, string Key, string Picture, string Psf, string Method, string RanAs, int Scale, float Noise, double Psnr, double Ssim, double Seconds)
+internal sealed record Score(
+    int Format,
+    string Key,
+    string Picture,
+    string Psf,
+    string Method,
+    string RanAs,
+    int Scale,
+    float Noise,
+    double Psnr,
+    double Ssim,
+    double Seconds
+)
 {
     public const int CurrentFormat = 1;
 }
@@ -12,7 +24,10 @@ internal sealed record Score(int Format, string Key, string Picture, string Psf,
 /// <summary>A JSON line for each score, written as it is made, so that an evaluation resumes.</summary>
 internal sealed class ScoreLog : IDisposable
 {
-    public static readonly JsonSerializerOptions Json = new() { PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower };
+    public static readonly JsonSerializerOptions Json = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+    };
 
     private readonly FileStream file;
     private readonly Dictionary<string, Score> known = [];
@@ -49,7 +64,9 @@ internal sealed class ScoreLog : IDisposable
     {
         try
         {
-            return JsonSerializer.Deserialize<Score>(line, Json) is { Format: Score.CurrentFormat, Key: not null } score ? score : null;
+            return JsonSerializer.Deserialize<Score>(line, Json) is { Format: Score.CurrentFormat, Key: not null } score
+                ? score
+                : null;
         }
         catch (JsonException)
         {

@@ -13,46 +13,87 @@ internal static class Tables
     public static string Text(Summary[] summaries)
     {
         var columns = summaries.Any(summary => summary.Paper is not null) ? 9 : 7;
-        string[] header = ["method", "scale", "noise", "pairs", "PSNR", "SSIM", "seconds", "paper (quoted)", "PSNR - paper"];
-        return TextTable.Format([header[..columns], .. summaries.Select(row => new[]
-        {
-            row.Method, Invariant($"{row.Scale}"), Invariant($"{row.Noise}"), Invariant($"{row.Count}"), Invariant($"{row.Psnr:0.00}"), Invariant($"{row.Ssim:0.0000}"), Invariant($"{row.Seconds:0.000}"),
-            row.Paper is { } paper ? Invariant($"{paper.Method} {paper.Psnr:0.00} / {paper.Ssim:0.0000}") : "", Invariant($"{row.Psnr - row.Paper?.Psnr:+0.00;-0.00}"),
-        }[..columns])]);
+        string[] header =
+        [
+            "method",
+            "scale",
+            "noise",
+            "pairs",
+            "PSNR",
+            "SSIM",
+            "seconds",
+            "paper (quoted)",
+            "PSNR - paper",
+        ];
+        return TextTable.Format([
+            header[..columns],
+            .. summaries.Select(row =>
+                new[]
+                {
+                    row.Method,
+                    Invariant($"{row.Scale}"),
+                    Invariant($"{row.Noise}"),
+                    Invariant($"{row.Count}"),
+                    Invariant($"{row.Psnr:0.00}"),
+                    Invariant($"{row.Ssim:0.0000}"),
+                    Invariant($"{row.Seconds:0.000}"),
+                    row.Paper is { } paper ? Invariant($"{paper.Method} {paper.Psnr:0.00} / {paper.Ssim:0.0000}") : "",
+                    Invariant($"{row.Psnr - row.Paper?.Psnr:+0.00;-0.00}"),
+                }[..columns]
+            ),
+        ]);
     }
 
     public static string Json(Summary[] summaries, bool allPairs, Device device) =>
-        JsonSerializer.Serialize(new { Format = Score.CurrentFormat, AllPairs = allPairs, Device = Commands.Flags.Name(device), Cells = summaries }, ScoreLog.Json) + "\n";
+        JsonSerializer.Serialize(
+            new
+            {
+                Format = Score.CurrentFormat,
+                AllPairs = allPairs,
+                Device = Commands.Flags.Name(device),
+                Cells = summaries,
+            },
+            ScoreLog.Json
+        ) + "\n";
 
-    public static string Csv(Summary[] summaries) => Csv(summaries.Select(row => new
-    {
-        method = row.Method,
-        scale = row.Scale,
-        noise = row.Noise,
-        count = row.Count,
-        psnr = row.Psnr,
-        ssim = row.Ssim,
-        seconds = row.Seconds,
-        paper_method = row.Paper?.Method,
-        paper_psnr = row.Paper?.Psnr,
-        paper_ssim = row.Paper?.Ssim,
-    }));
+    public static string Csv(Summary[] summaries) =>
+        Csv(
+            summaries.Select(row => new
+            {
+                method = row.Method,
+                scale = row.Scale,
+                noise = row.Noise,
+                count = row.Count,
+                psnr = row.Psnr,
+                ssim = row.Ssim,
+                seconds = row.Seconds,
+                paper_method = row.Paper?.Method,
+                paper_psnr = row.Paper?.Psnr,
+                paper_ssim = row.Paper?.Ssim,
+            })
+        );
 
-    public static string Csv(Score[][] scores) => Csv(scores.SelectMany(cell => cell).Select(row => new
-    {
-        picture = AsText(row.Picture),
-        psf = AsText(row.Psf),
-        method = row.Method,
-        ran_as = row.RanAs,
-        scale = row.Scale,
-        noise = row.Noise,
-        psnr = row.Psnr,
-        ssim = row.Ssim,
-        seconds = row.Seconds,
-    }));
+    public static string Csv(Score[][] scores) =>
+        Csv(
+            scores
+                .SelectMany(cell => cell)
+                .Select(row => new
+                {
+                    picture = AsText(row.Picture),
+                    psf = AsText(row.Psf),
+                    method = row.Method,
+                    ran_as = row.RanAs,
+                    scale = row.Scale,
+                    noise = row.Noise,
+                    psnr = row.Psnr,
+                    ssim = row.Ssim,
+                    seconds = row.Seconds,
+                })
+        );
 
     /// <summary>A spreadsheet would run a name that starts like a formula. CsvHelper's own guard would also catch negative numbers.</summary>
-    private static string AsText(string name) => name is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? "'" + name : name;
+    private static string AsText(string name) =>
+        name is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? "'" + name : name;
 
     private static string Csv<T>(IEnumerable<T> rows)
     {

@@ -20,8 +20,11 @@ internal sealed class ExamplesHelp(HelpAction usual) : SynchronousCommandLineAct
     {
         var status = usual.Invoke(parseResult);
         var command = parseResult.CommandResult.Command;
-        var examples = (command as ApnpCommand)?.Examples ?? command.Subcommands.OfType<ApnpCommand>().Select(each => each.Examples[0]);
-        parseResult.InvocationConfiguration.Output.WriteLine("Examples:\n" + string.Join('\n', examples.Select(example => "  " + example)));
+        var examples = (command as ApnpCommand)?.Examples
+            ?? command.Subcommands.OfType<ApnpCommand>().Select(each => each.Examples[0]);
+        parseResult.InvocationConfiguration.Output.WriteLine(
+            "Examples:\n" + string.Join('\n', examples.Select(example => "  " + example))
+        );
         return status;
     }
 }

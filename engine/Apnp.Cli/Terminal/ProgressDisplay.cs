@@ -16,14 +16,36 @@ internal static class ProgressDisplay
             return work(new Lines(streams, label), streams);
         }
 
-        var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(streams.Messages), Interactive = InteractionSupport.Yes });
+        var console = AnsiConsole.Create(
+            new AnsiConsoleSettings
+            {
+                Out = new AnsiConsoleOutput(streams.Messages),
+                Interactive = InteractionSupport.Yes,
+            }
+        );
         var above = new LineWriter(console);
         isCursorHidden = true;
         try
         {
-            return console.Progress().AutoClear(true)
-                .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn())
-                .Start(context => work(context.AddTask(label, maxValue: 1), streams with { Messages = above, Results = Console.IsOutputRedirected ? streams.Results : above }));
+            return console
+                .Progress()
+                .AutoClear(true)
+                .Columns(
+                    new TaskDescriptionColumn(),
+                    new ProgressBarColumn(),
+                    new PercentageColumn(),
+                    new RemainingTimeColumn()
+                )
+                .Start(context =>
+                    work(
+                        context.AddTask(label, maxValue: 1),
+                        streams with
+                        {
+                            Messages = above,
+                            Results = Console.IsOutputRedirected ? streams.Results : above,
+                        }
+                    )
+                );
         }
         finally
         {

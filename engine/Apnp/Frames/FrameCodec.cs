@@ -16,7 +16,8 @@ internal readonly record struct Loaded(bool IsGrey, float Ceiling);
 internal readonly struct FrameCodec(Workspace workspace, PlanOptions options, float white)
 {
     private const float HalfLevel = 0.5f / 255;
-    private const float Root2 = 1.4142135f, Root6 = 2.4494898f;
+    private const float Root2 = 1.4142135f,
+        Root6 = 2.4494898f;
 
     public static float DefaultWhite<T>() =>
         typeof(T) == typeof(byte) ? byte.MaxValue
@@ -27,11 +28,16 @@ internal readonly struct FrameCodec(Workspace workspace, PlanOptions options, fl
     /// <summary>Returns the stride, in samples; 0 means packed rows.</summary>
     public int CheckBuffer(string name, int length, int stride, int scale)
     {
-        int row = workspace.Layout.Width * scale * options.Channels, rows = workspace.Layout.Height * scale * options.Frames;
+        int row = workspace.Layout.Width * scale * options.Channels,
+            rows = workspace.Layout.Height * scale * options.Frames;
         stride = stride == 0 ? row : stride;
         return stride >= row && length >= (long)stride * (rows - 1) + row
             ? stride
-            : throw new InvalidPictureException(Invariant($"the {name} needs {rows} rows of {row} samples, and has {length} samples at a stride of {stride}"));
+            : throw new InvalidPictureException(
+                Invariant(
+                    $"the {name} needs {rows} rows of {row} samples, and has {length} samples at a stride of {stride}"
+                )
+            );
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -56,10 +62,14 @@ internal readonly struct FrameCodec(Workspace workspace, PlanOptions options, fl
                 continue;
             }
 
-            Span<float> redBlue = workspace.Observed(frames + 2 * frame)[offset..], magentaGreen = workspace.Observed(frames + 2 * frame + 1)[offset..];
+            Span<float> redBlue = workspace.Observed(frames + 2 * frame)[offset..],
+                magentaGreen = workspace.Observed(frames + 2 * frame + 1)[offset..];
             for (var j = 0; j < width; j++)
             {
-                float r = Decode(samples[3 * j]), g = Decode(samples[3 * j + 1]), b = Decode(samples[3 * j + 2]), purple = r - g + (b - g);
+                float r = Decode(samples[3 * j]),
+                    g = Decode(samples[3 * j + 1]),
+                    b = Decode(samples[3 * j + 2]),
+                    purple = r - g + (b - g);
                 (luma[j], redBlue[j], magentaGreen[j]) = (g + purple / 3, (r - b) / Root2, purple / Root6);
                 brightest = float.MaxNative(brightest, luma[j]);
                 isGrey &= r == g && g == b;
@@ -80,7 +90,9 @@ internal readonly struct FrameCodec(Workspace workspace, PlanOptions options, fl
         {
             if (FirstNotFinite<float>(workspace.Restored(plane)) >= 0)
             {
-                throw new InvalidModelException("the result is not finite: the denoiser gave NaN or infinity, or the samples are far above the white level");
+                throw new InvalidModelException(
+                    "the result is not finite: the denoiser gave NaN or infinity, or the samples are far above the white level"
+                );
             }
         }
 
@@ -99,11 +111,17 @@ internal readonly struct FrameCodec(Workspace workspace, PlanOptions options, fl
                 continue;
             }
 
-            Span<float> redBlue = workspace.Restored(frames + 2 * frame)[offset..], magentaGreen = workspace.Restored(frames + 2 * frame + 1)[offset..];
+            Span<float> redBlue = workspace.Restored(frames + 2 * frame)[offset..],
+                magentaGreen = workspace.Restored(frames + 2 * frame + 1)[offset..];
             for (var j = 0; j < width; j++)
             {
-                float red = isGrey ? 0 : redBlue[j] / Root2, purple = isGrey ? 0 : magentaGreen[j] / Root6;
-                (samples[3 * j], samples[3 * j + 1], samples[3 * j + 2]) = (Encode<T>(luma[j] + purple + red), Encode<T>(luma[j] - 2 * purple), Encode<T>(luma[j] + purple - red));
+                float red = isGrey ? 0 : redBlue[j] / Root2,
+                    purple = isGrey ? 0 : magentaGreen[j] / Root6;
+                (samples[3 * j], samples[3 * j + 1], samples[3 * j + 2]) = (
+                    Encode<T>(luma[j] + purple + red),
+                    Encode<T>(luma[j] - 2 * purple),
+                    Encode<T>(luma[j] + purple - red)
+                );
             }
         }
     }
@@ -128,7 +146,11 @@ internal readonly struct FrameCodec(Workspace workspace, PlanOptions options, fl
     {
         if (FirstNotFinite(samples) is >= 0 and var index)
         {
-            throw new InvalidPictureException(Invariant($"the pixel at x = {index / options.Channels}, y = {row} is {samples[index]}; replace what is not finite"));
+            throw new InvalidPictureException(
+                Invariant(
+                    $"the pixel at x = {index / options.Channels}, y = {row} is {samples[index]}; replace what is not finite"
+                )
+            );
         }
     }
 
@@ -137,7 +159,9 @@ internal readonly struct FrameCodec(Workspace workspace, PlanOptions options, fl
         where T : unmanaged, INumber<T>
     {
         var value = float.CreateTruncating(sample) / white;
-        return !options.LinearLight ? value : value <= 0.04045f ? value / 12.92f : MathF.Pow((value + 0.055f) / 1.055f, 2.4f);
+        return !options.LinearLight ? value
+            : value <= 0.04045f ? value / 12.92f
+            : MathF.Pow((value + 0.055f) / 1.055f, 2.4f);
     }
 
     /// <summary>Integers are rounded, and clipped to the white level. Floats are neither.</summary>
@@ -145,7 +169,13 @@ internal readonly struct FrameCodec(Workspace workspace, PlanOptions options, fl
     private T Encode<T>(float light)
         where T : unmanaged, INumber<T>
     {
-        var value = white * (!options.LinearLight ? light : light <= 0.0031308f ? 12.92f * light : 1.055f * MathF.Pow(light, 1 / 2.4f) - 0.055f);
+        var value =
+            white
+            * (
+                !options.LinearLight ? light
+                : light <= 0.0031308f ? 12.92f * light
+                : 1.055f * MathF.Pow(light, 1 / 2.4f) - 0.055f
+            );
         return typeof(T) == typeof(float)
             ? T.CreateTruncating(value)
             : T.CreateSaturating(float.ConvertToIntegerNative<int>(float.ClampNative(value, 0, white) + 0.5f));

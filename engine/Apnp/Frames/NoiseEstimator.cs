@@ -20,8 +20,17 @@ internal sealed class NoiseEstimator
     private const float PsfError = 0.12f;
     private const float MostPsfAllowance = 2;
 
-    private static readonly float[] Basis = [.. Enumerable.Range(0, Side * Side).Select(index =>
-        (float)(Math.Sqrt(index < Side ? 0.125 : 0.25) * Math.Cos(Math.PI * (index / Side) * (index % Side + 0.5) / Side)))];
+    private static readonly float[] Basis =
+    [
+        .. Enumerable
+            .Range(0, Side * Side)
+            .Select(index =>
+                (float)(
+                    Math.Sqrt(index < Side ? 0.125 : 0.25)
+                    * Math.Cos(Math.PI * (index / Side) * (index % Side + 0.5) / Side)
+                )
+            ),
+    ];
 
     private readonly float[] activities = new float[MostBlocks];
     private readonly float[] powers = new float[MostBlocks];
@@ -32,7 +41,14 @@ internal sealed class NoiseEstimator
     public NoiseEstimator(Psf psf, int scale)
     {
         (this.psf, this.scale) = (psf, scale);
-        byLeastSignal = [.. Enumerable.Range(1, Side * Side - 1).OrderBy(index => ExpectedSignal(index / Side, index % Side) + ExpectedSignal(index / Side, -(index % Side)))];
+        byLeastSignal =
+        [
+            .. Enumerable
+                .Range(1, Side * Side - 1)
+                .OrderBy(index =>
+                    ExpectedSignal(index / Side, index % Side) + ExpectedSignal(index / Side, -(index % Side))
+                ),
+        ];
     }
 
     /// <summary>The deviation of the noise, on the 0–255 scale. Blocks that touch 0 or <paramref name="clippedAt"/> are avoided, as clipping hides noise.</summary>
@@ -67,7 +83,8 @@ internal sealed class NoiseEstimator
         for (var point = 0; point < points; point++)
         {
             // A golden-ratio lattice covers the picture evenly with any number of points.
-            int row = (int)((point + 0.5) * height / points), column = (int)(point * 0.6180339887 % 1 * width);
+            int row = (int)((point + 0.5) * height / points),
+                column = (int)(point * 0.6180339887 % 1 * width);
             var change = -plane[row * width + column];
             for (var i = 0; i < psf.Height; i++)
             {
@@ -103,10 +120,13 @@ internal sealed class NoiseEstimator
     {
         for (var i = 0; i < Side; i++)
         {
-            Vector4 left = new(rows[(i * pitch)..]), right = new(rows[(i * pitch + 4)..]);
+            Vector4 left = new(rows[(i * pitch)..]),
+                right = new(rows[(i * pitch + 4)..]);
             for (var k = 0; k < Side; k++)
             {
-                turned[k * Side + i] = Vector4.Sum(left * new Vector4(Basis.AsSpan(k * Side)) + right * new Vector4(Basis.AsSpan(k * Side + 4)));
+                turned[k * Side + i] = Vector4.Sum(
+                    left * new Vector4(Basis.AsSpan(k * Side)) + right * new Vector4(Basis.AsSpan(k * Side + 4))
+                );
             }
         }
     }
@@ -115,7 +135,8 @@ internal sealed class NoiseEstimator
     [MethodImpl(AggressiveOptimization)]
     private double ExpectedSignal(int k, int l)
     {
-        Complex response = 0, turn = Lengths.Root(l, 2 * Side * scale);
+        Complex response = 0,
+            turn = Lengths.Root(l, 2 * Side * scale);
         for (var i = 0; i < psf.Height; i++)
         {
             var phase = Lengths.Root(i * k, 2 * Side * scale);
@@ -131,14 +152,17 @@ internal sealed class NoiseEstimator
     [MethodImpl(AggressiveOptimization)]
     private int Survey(ReadOnlySpan<float> plane, int width, float clippedAt)
     {
-        int rows = plane.Length / width - Side + 1, columns = width - Side + 1, count = 0;
+        int rows = plane.Length / width - Side + 1,
+            columns = width - Side + 1,
+            count = 0;
         var step = 3; // odd, so that blocks do not keep to a JPEG's own
         while ((long)((rows + step - 1) / step) * ((columns + step - 1) / step) > MostBlocks)
         {
             step += 2;
         }
 
-        Span<float> turned = stackalloc float[Side * Side], coefficients = stackalloc float[Side * Side];
+        Span<float> turned = stackalloc float[Side * Side],
+            coefficients = stackalloc float[Side * Side];
         for (var top = 0; top < rows; top += step)
         {
             for (var left = 0; left < columns; left += step)
@@ -148,7 +172,10 @@ internal sealed class NoiseEstimator
                 {
                     TransformRows(block, width, turned);
                     TransformRows(turned, Side, coefficients);
-                    (powers[count], activities[count]) = (Power(coefficients, 0, Measured), Power(coefficients, Measured, Consulted));
+                    (powers[count], activities[count]) = (
+                        Power(coefficients, 0, Measured),
+                        Power(coefficients, Measured, Consulted)
+                    );
                     count++;
                 }
             }

@@ -40,27 +40,40 @@ public sealed class Psf
         }
 
         var (peak, sum) = PeakAndSum(weights, width);
-        int centreRow = weights.Length / width / 2, centreColumn = width / 2, rows = 0, columns = 0;
+        int centreRow = weights.Length / width / 2,
+            centreColumn = width / 2,
+            rows = 0,
+            columns = 0;
         for (var index = 0; index < weights.Length; index++)
         {
             // Below this a weight is lost in the rounding of a float.
             if (Math.Abs(weights[index]) / peak > 1e-10)
             {
-                (rows, columns) = (Math.Max(rows, Math.Abs(index / width - centreRow)), Math.Max(columns, Math.Abs(index % width - centreColumn)));
+                (rows, columns) = (
+                    Math.Max(rows, Math.Abs(index / width - centreRow)),
+                    Math.Max(columns, Math.Abs(index % width - centreColumn))
+                );
             }
         }
 
         if (2 * Math.Max(rows, columns) + 1 > Limits.PsfSide)
         {
-            throw new InvalidPsfException(Invariant(
-                $"the PSF spans {2 * columns + 1} × {2 * rows + 1} pixels around its centre, past the limit of {Limits.PsfSide}; centre it, crop it or subtract its background"));
+            throw new InvalidPsfException(
+                Invariant(
+                    $"the PSF spans {2 * columns + 1} × {2 * rows + 1} pixels around its centre, past the limit of {Limits.PsfSide}; centre it, crop it or subtract its background"
+                )
+            );
         }
 
         var cropped = new float[(2 * rows + 1) * (2 * columns + 1)];
         for (var index = 0; index < cropped.Length; index++)
         {
-            int row = centreRow - rows + index / (2 * columns + 1), column = centreColumn - columns + index % (2 * columns + 1);
-            cropped[index] = row < weights.Length / width && column < width ? (float)(weights[row * width + column] / peak / sum) : 0;
+            int row = centreRow - rows + index / (2 * columns + 1),
+                column = centreColumn - columns + index % (2 * columns + 1);
+            cropped[index] =
+                row < weights.Length / width && column < width
+                    ? (float)(weights[row * width + column] / peak / sum)
+                    : 0;
         }
 
         return new Psf(cropped, 2 * columns + 1);
@@ -70,7 +83,8 @@ public sealed class Psf
     public static Psf Gaussian(double sigma) => Gaussian(sigma, sigma, 0);
 
     /// <summary>A Gaussian whose first axis is turned anticlockwise from the horizontal.</summary>
-    public static Psf Gaussian(double sigmaX, double sigmaY, double degrees) => PsfDrawing.Gaussian(sigmaX, sigmaY, degrees);
+    public static Psf Gaussian(double sigmaX, double sigmaY, double degrees) =>
+        PsfDrawing.Gaussian(sigmaX, sigmaY, degrees);
 
     /// <summary>A lens out of focus.</summary>
     public static Psf Disk(double radius) => PsfDrawing.Disk(radius);
@@ -91,12 +105,16 @@ public sealed class Psf
     /// <summary>The sum is in units of the peak, so that it cannot overflow.</summary>
     private static (double Peak, double Sum) PeakAndSum(ReadOnlySpan<double> weights, int width)
     {
-        double peak = 0, sum = 0, size = 0;
+        double peak = 0,
+            sum = 0,
+            size = 0;
         for (var index = 0; index < weights.Length; index++)
         {
             peak = double.IsFinite(weights[index])
                 ? Math.Max(peak, Math.Abs(weights[index]))
-                : throw new InvalidPsfException(Invariant($"the PSF has {weights[index]} in row {index / width + 1}, column {index % width + 1}"));
+                : throw new InvalidPsfException(
+                    Invariant($"the PSF has {weights[index]} in row {index / width + 1}, column {index % width + 1}")
+                );
         }
 
         if (peak == 0)
@@ -109,6 +127,10 @@ public sealed class Psf
             (sum, size) = (sum + weight / peak, size + Math.Abs(weight / peak));
         }
 
-        return sum > 1e-3 * size ? (peak, sum) : throw new InvalidPsfException("the PSF's weights must sum to a positive number, and these cancel or are negative");
+        return sum > 1e-3 * size
+            ? (peak, sum)
+            : throw new InvalidPsfException(
+                "the PSF's weights must sum to a positive number, and these cancel or are negative"
+            );
     }
 }

@@ -13,7 +13,9 @@ internal static class PsfDrawing
         Check("a Gaussian's sigma", sigmaX, LargestReach / 5);
         Check("a Gaussian's sigma", sigmaY, LargestReach / 5);
         var (sin, cos) = Direction(degrees);
-        return Draw(5 * Math.Max(sigmaX, sigmaY), (x, y) => Math.Exp(-0.5 * (Math.Pow((x * cos + y * sin) / sigmaX, 2) + Math.Pow((y * cos - x * sin) / sigmaY, 2))));
+        return Draw(5 * Math.Max(sigmaX, sigmaY), (x, y) =>
+            Math.Exp(-0.5 * (Math.Pow((x * cos + y * sin) / sigmaX, 2) + Math.Pow((y * cos - x * sin) / sigmaY, 2)))
+        );
     }
 
     public static Psf Disk(double radius)
@@ -36,7 +38,10 @@ internal static class PsfDrawing
         var (sin, cos) = Direction(degrees);
 
         // A line one pixel wide with soft edges, so that a level one of odd length is exactly that many equal weights.
-        return Draw(length / 2 + 1, (x, y) => Math.Clamp((length + 1) / 2 - Math.Abs(x * cos + y * sin), 0, 1) * Math.Max(1 - Math.Abs(y * cos - x * sin), 0));
+        return Draw(length / 2 + 1, (x, y) =>
+            Math.Clamp((length + 1) / 2 - Math.Abs(x * cos + y * sin), 0, 1)
+            * Math.Max(1 - Math.Abs(y * cos - x * sin), 0)
+        );
     }
 
     /// <summary>h′[d] = h[d + (s − 1) / 2], so that sample i looks at the middle of its block. Half pixels are interpolated.</summary>
@@ -46,12 +51,17 @@ internal static class PsfDrawing
         var weights = psf.Weights.ToArray();
         double Shifted(double x, double y)
         {
-            double column = x + shift + psf.Width / 2, row = shift - y + psf.Height / 2, sum = 0;
+            double column = x + shift + psf.Width / 2,
+                row = shift - y + psf.Height / 2,
+                sum = 0;
             for (var i = Math.Max((int)row - 2, 0); i < Math.Min(row + 2, psf.Height); i++)
             {
                 for (var j = Math.Max((int)column - 2, 0); j < Math.Min(column + 2, psf.Width); j++)
                 {
-                    sum += weights[i * psf.Width + j] * Formulas.Keys((float)(i - row)) * Formulas.Keys((float)(j - column));
+                    sum +=
+                        weights[i * psf.Width + j]
+                        * Formulas.Keys((float)(i - row))
+                        * Formulas.Keys((float)(j - column));
                 }
             }
 
@@ -63,7 +73,8 @@ internal static class PsfDrawing
 
     private static Psf Draw(double reach, Func<double, double, double> weightAt)
     {
-        int half = (int)Math.Ceiling(reach), side = 2 * half + 1;
+        int half = (int)Math.Ceiling(reach),
+            side = 2 * half + 1;
         var weights = new double[side * side];
         for (var index = 0; index < weights.Length; index++)
         {
@@ -74,7 +85,9 @@ internal static class PsfDrawing
     }
 
     private static (double Sin, double Cos) Direction(double degrees) =>
-        double.IsFinite(degrees) ? double.SinCosPi(degrees / 180) : throw new InvalidPsfException(Invariant($"a PSF's angle must be a number of degrees, not {degrees}"));
+        double.IsFinite(degrees)
+            ? double.SinCosPi(degrees / 180)
+            : throw new InvalidPsfException(Invariant($"a PSF's angle must be a number of degrees, not {degrees}"));
 
     private static void Check(string what, double value, int most)
     {

@@ -8,15 +8,20 @@ internal sealed class PsfShape
     public PsfShape(float[] weights, int width)
     {
         var height = weights.Length / width;
-        double At(int row, int column) => row < 0 || column < 0 || row >= height || column >= width ? 0 : weights[row * width + column];
+        double At(int row, int column) =>
+            row < 0 || column < 0 || row >= height || column >= width ? 0 : weights[row * width + column];
 
-        double[] byRow = new double[height / 2 + 1], byColumn = new double[width / 2 + 1];
-        double right = 0, down = 0;
+        double[] byRow = new double[height / 2 + 1],
+            byColumn = new double[width / 2 + 1];
+        double right = 0,
+            down = 0;
         for (var row = -1; row < height; row++)
         {
             for (var column = -1; column < width; column++)
             {
-                double weight = At(row, column), across = At(row, column + 1) - weight, below = At(row + 1, column) - weight;
+                double weight = At(row, column),
+                    across = At(row, column + 1) - weight,
+                    below = At(row + 1, column) - weight;
                 (Energy, GradientEnergy) = (Energy + weight * weight, GradientEnergy + across * across + below * below);
                 (right, down) = (right + weight * (column - width / 2), down + weight * (row - height / 2));
                 if (weight != 0)
@@ -28,8 +33,21 @@ internal sealed class PsfShape
         }
 
         (SpanX, SpanY) = (Span(byColumn), Span(byRow));
-        Spread = Math.Sqrt(Math.Max(weights.Select((weight, index) =>
-            weight * (Math.Pow(index % width - width / 2 - right, 2) + Math.Pow(index / width - height / 2 - down, 2))).Sum(), 0));
+        Spread = Math.Sqrt(
+            Math.Max(
+                weights
+                    .Select(
+                        (weight, index) =>
+                            weight
+                            * (
+                                Math.Pow(index % width - width / 2 - right, 2)
+                                + Math.Pow(index / width - height / 2 - down, 2)
+                            )
+                    )
+                    .Sum(),
+                0
+            )
+        );
         Warnings = [.. OffCentre(right, down), .. Background(weights, width)];
     }
 
@@ -69,14 +87,21 @@ internal sealed class PsfShape
         if (double.Hypot(right, down) > Math.Max(2, 1.25 * Spread))
         {
             yield return Invariant(
-                $"the PSF is off centre by ({right:0.#}, {down:0.#}) pixels, so the result will be shifted as far the other way; centre it on index size / 2");
+                $"the PSF is off centre by ({right:0.#}, {down:0.#}) pixels, so the result will be shifted as far the other way; centre it on index size / 2"
+            );
         }
     }
 
     private static IEnumerable<string> Background(float[] weights, int width)
     {
         var height = weights.Length / width;
-        var rim = weights.Where((_, index) => index % width % Math.Max(width - 1, 1) == 0 || index / width % Math.Max(height - 1, 1) == 0).Order().ToArray();
+        var rim = weights
+            .Where(
+                (_, index) =>
+                    index % width % Math.Max(width - 1, 1) == 0 || index / width % Math.Max(height - 1, 1) == 0
+            )
+            .Order()
+            .ToArray();
         var level = rim[rim.Length / 2];
 
         // A box is all rim, and a tightly cropped bell falls away towards its corners.
@@ -84,7 +109,8 @@ internal sealed class PsfShape
         if (Math.Min(width, height) >= 7 && isLevel && level * weights.Length > 0.1 && level < 0.5 * weights.Max())
         {
             yield return Invariant(
-                $"the PSF has a bright background that holds about {level * weights.Length * 100:0}% of its light, so the result will have halos and too much contrast; subtract the background");
+                $"the PSF has a bright background that holds about {level * weights.Length * 100:0}% of its light, so the result will have halos and too much contrast; subtract the background"
+            );
         }
     }
 }

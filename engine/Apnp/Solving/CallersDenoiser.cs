@@ -13,11 +13,15 @@ internal sealed unsafe class CallersDenoiser(IDenoiser denoiser, Workspace works
         for (long plane = 0; plane < planes; plane++)
         {
             var input = (float*)workspace.DenoiserInput + plane * (length + layout.PaddedArea);
-            denoiser.Denoise(new(input, length), layout.PaddedWidth, layout.PaddedHeight, input[length], new((float*)workspace.DenoiserOutput + plane * length, length));
+            denoiser.Denoise(
+                new(input, length),
+                layout.PaddedWidth,
+                layout.PaddedHeight,
+                input[length],
+                new((float*)workspace.DenoiserOutput + plane * length, length)
+            );
         }
     }
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 }

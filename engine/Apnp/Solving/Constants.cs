@@ -22,7 +22,11 @@ internal sealed record Constants(Setting Quiet, Setting Noisy, float FirstSigma 
             using var document = JsonDocument.Parse(json);
             if (document.RootElement.TryGetProperty(variant.Method.Name(), out var tuned))
             {
-                return new(Read(tuned.GetProperty("quiet")), Read(tuned.GetProperty("noisy")), Positive(tuned, "firstSigma"));
+                return new(
+                    Read(tuned.GetProperty("quiet")),
+                    Read(tuned.GetProperty("noisy")),
+                    Positive(tuned, "firstSigma")
+                );
             }
         }
 
@@ -32,11 +36,17 @@ internal sealed record Constants(Setting Quiet, Setting Noisy, float FirstSigma 
     public Setting At(float noise)
     {
         var share = Math.Min(noise / NoisyFrom, 1);
-        return new(Quiet.Lambda * MathF.Pow(Noisy.Lambda / Quiet.Lambda, share), Quiet.LastSigma * MathF.Pow(Noisy.LastSigma / Quiet.LastSigma, share));
+        return new(
+            Quiet.Lambda * MathF.Pow(Noisy.Lambda / Quiet.Lambda, share),
+            Quiet.LastSigma * MathF.Pow(Noisy.LastSigma / Quiet.LastSigma, share)
+        );
     }
 
-    private static Setting Read(JsonElement setting) => new(Positive(setting, "lambda"), Positive(setting, "lastSigma"));
+    private static Setting Read(JsonElement setting) =>
+        new(Positive(setting, "lambda"), Positive(setting, "lastSigma"));
 
     private static float Positive(JsonElement parent, string name) =>
-        parent.GetProperty(name).GetSingle() is > 0 and < 1e6f and var value ? value : throw new FormatException($"{name} must be positive");
+        parent.GetProperty(name).GetSingle() is > 0 and < 1e6f and var value
+            ? value
+            : throw new FormatException($"{name} must be positive");
 }

@@ -27,14 +27,24 @@ internal sealed class LearnedSchedule : Schedule
         var layers = document.RootElement.GetProperty(name).GetProperty("layers");
         var hidden = new Layer(layers[0], Features);
         var output = new Layer(layers[1], hidden.Values.Length);
-        return output.Values.Length is >= 3 and var count && count % 2 == 1 ? new(hidden, output, scale) : throw new FormatException("a schedule needs 2 T + 1 outputs");
+        return output.Values.Length is >= 3 and var count && count % 2 == 1
+            ? new(hidden, output, scale)
+            : throw new FormatException("a schedule needs 2 T + 1 outputs");
     }
 
     public override void Prepare(float noise, Psf psf)
     {
         var variance = noise * noise + RoundingVariance;
         var shape = psf.Shape;
-        hidden.Apply([MathF.Log(variance) / 4, scale - 2, (float)Math.Log(shape.Energy) / 2 + 1.5f, (float)Math.Log(shape.GradientEnergy / shape.Energy) / 2], MathF.Tanh);
+        hidden.Apply(
+            [
+                MathF.Log(variance) / 4,
+                scale - 2,
+                (float)Math.Log(shape.Energy) / 2 + 1.5f,
+                (float)Math.Log(shape.GradientEnergy / shape.Energy) / 2,
+            ],
+            MathF.Tanh
+        );
         output.Apply(hidden.Values, MathF.Exp);
         (StartAlpha, ReachesFar) = (variance * output.Values[0], shape.Spread > FarSpread);
         for (var t = 0; t < Steps.Length; t++)
@@ -50,11 +60,15 @@ internal sealed class LearnedSchedule : Schedule
 
         public Layer(JsonElement layer, int inputs)
         {
-            static float[] Numbers(JsonElement array) => [.. array.EnumerateArray().Select(number => number.GetSingle())];
+            static float[] Numbers(JsonElement array) =>
+                [.. array.EnumerateArray().Select(number => number.GetSingle())];
 
             weights = [.. layer.GetProperty("weights").EnumerateArray().Select(Numbers)];
             bias = Numbers(layer.GetProperty("bias"));
-            Values = weights.Length == bias.Length && weights.All(row => row.Length == inputs) ? new float[bias.Length] : throw new FormatException("its layers do not fit together");
+            Values =
+                weights.Length == bias.Length && weights.All(row => row.Length == inputs)
+                    ? new float[bias.Length]
+                    : throw new FormatException("its layers do not fit together");
         }
 
         public float[] Values { get; }

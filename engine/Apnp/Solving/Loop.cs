@@ -22,7 +22,13 @@ internal static class Loop
     private static ReadOnlySpan<float> LooseningSteps => [7.56f, 1.87f, 1.07f];
 
     /// <summary>Restores the planes that the workspace has begun. Without a denoiser, the prior is total variation.</summary>
-    public static void Run(Workspace workspace, Variant variant, Schedule schedule, IBoundDenoiser? denoiser, Tracker tracker)
+    public static void Run(
+        Workspace workspace,
+        Variant variant,
+        Schedule schedule,
+        IBoundDenoiser? denoiser,
+        Tracker tracker
+    )
     {
         void Solve(float alpha)
         {

@@ -14,16 +14,17 @@ internal sealed class ModelStore(int threads, SharedCudaContext? cuda) : IDispos
     public bool RunsEightBit => cuda is null && (AvxVnni.IsSupported || Avx512Vbmi.IsSupported || Dp.IsSupported);
 
     public OnnxModel BuiltIn(string name) => Load(name, $"the built-in model '{name}'", isQuickToOpen: true, options =>
-    {
-        using var resource = typeof(ModelStore).Assembly.GetManifestResourceStream($"{name}.onnx")!;
-        var bytes = new byte[resource.Length];
-        resource.ReadExactly(bytes);
-        return new InferenceSession(bytes, options);
-    });
+        {
+            using var resource = typeof(ModelStore).Assembly.GetManifestResourceStream($"{name}.onnx")!;
+            var bytes = new byte[resource.Length];
+            resource.ReadExactly(bytes);
+            return new InferenceSession(bytes, options);
+        });
 
-    public OnnxModel Open(string path) => File.Exists(path)
-        ? Load(Path.GetFullPath(path), path, isQuickToOpen: false, options => new InferenceSession(path, options))
-        : throw new InvalidModelException($"the model {path} does not exist");
+    public OnnxModel Open(string path) =>
+        File.Exists(path)
+            ? Load(Path.GetFullPath(path), path, isQuickToOpen: false, options => new InferenceSession(path, options))
+            : throw new InvalidModelException($"the model {path} does not exist");
 
     public void Dispose()
     {
@@ -33,13 +34,20 @@ internal sealed class ModelStore(int threads, SharedCudaContext? cuda) : IDispos
         }
     }
 
-    private OnnxModel Load(string key, string description, bool isQuickToOpen, Func<SessionOptions, InferenceSession> open)
+    private OnnxModel Load(
+        string key,
+        string description,
+        bool isQuickToOpen,
+        Func<SessionOptions, InferenceSession> open
+    )
     {
         lock (loaded)
         {
             try
             {
-                return loaded.TryGetValue(key, out var model) ? model : loaded[key] = new OnnxModel(open, threads, cuda, isQuickToOpen);
+                return loaded.TryGetValue(key, out var model)
+                    ? model
+                    : loaded[key] = new OnnxModel(open, threads, cuda, isQuickToOpen);
             }
             catch (InvalidDataException error)
             {

@@ -19,7 +19,8 @@ internal abstract class Schedule(int iterations)
 }
 
 /// <summary>The paper's: σ_t falls geometrically from 49 to max(s, noise), and α_t = λ σ² / σ_t².</summary>
-internal sealed class GeometricSchedule(int iterations, int scale, int channels, Constants constants, float? lambda) : Schedule(iterations)
+internal sealed class GeometricSchedule(int iterations, int scale, int channels, Constants constants, float? lambda)
+    : Schedule(iterations)
 {
     private const float LeastNoise = 0.255f;
 
@@ -30,8 +31,12 @@ internal sealed class GeometricSchedule(int iterations, int scale, int channels,
         var gain = MathF.Sqrt(channels); // a difference of white noise has twice its variance; α_t does not take this
         for (var t = 0; t < Steps.Length; t++)
         {
-            var sigma = constants.FirstSigma * MathF.Pow(last / constants.FirstSigma, t / Math.Max(Steps.Length - 1f, 1));
-            Steps[t] = new Step(gain * sigma / 255, (lambda ?? setting.Lambda) * MathF.Pow(Math.Max(noise, LeastNoise) / sigma, 2));
+            var sigma =
+                constants.FirstSigma * MathF.Pow(last / constants.FirstSigma, t / Math.Max(Steps.Length - 1f, 1));
+            Steps[t] = new Step(
+                gain * sigma / 255,
+                (lambda ?? setting.Lambda) * MathF.Pow(Math.Max(noise, LeastNoise) / sigma, 2)
+            );
         }
     }
 }

@@ -21,7 +21,12 @@ internal sealed class Tracker
     public TimeSpan Denoiser { get; private set; }
     public TimeSpan Fft { get; private set; }
 
-    public void StartFrame(int denoiserPasses, Workspace? waitAfterSteps, IProgress<double>? listener, CancellationToken token)
+    public void StartFrame(
+        int denoiserPasses,
+        Workspace? waitAfterSteps,
+        IProgress<double>? listener,
+        CancellationToken token
+    )
     {
         (passes, passesDone, waitsFor, progress, cancellation) = (denoiserPasses, 0, waitAfterSteps, listener, token);
         Denoiser = Fft = TimeSpan.Zero;
