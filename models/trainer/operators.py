@@ -25,16 +25,23 @@ def observe(x: Tensor, spectrum: Tensor, scale: int) -> Tensor:
     return torch.fft.ifft2(torch.fft.fft2(x) * spectrum).real[..., ::scale, ::scale]
 
 
+def laplacian(height: int, width: int, device: torch.device) -> Tensor:
+    """L, the spectrum of D^T D."""
+    rows, columns = (torch.fft.fftfreq(length, device=device) for length in (height, width))
+    return 4 * (torch.pi * rows[:, None]).sin() ** 2 + 4 * (torch.pi * columns).sin() ** 2
+
+
 class DataStep:
-    """argmin |A x - y|^2 + alpha |D x - z|^2, as docs/method.md derives it."""
+    """argmin |A x - y|^2 + alpha |D x - z|^2, as docs/method.md derives it.
+
+    For noise that is not white, alpha is a spectrum: the weight times the noise's relative power.
+    """
 
     def __init__(self, y: Tensor, spectrum: Tensor, scale: int) -> None:
         self.scale = scale
         self.spectrum = spectrum
-        rows, columns = (torch.fft.fftfreq(length, device=y.device) for length in spectrum.shape[2:])
-        laplacian = 4 * (torch.pi * rows[:, None]).sin() ** 2 + 4 * (torch.pi * columns).sin() ** 2
-        laplacian[0, 0] = torch.inf
-        self.inverse_laplacian = 1 / laplacian
+        self.inverse_laplacian = 1 / laplacian(spectrum.shape[2], spectrum.shape[3], y.device)
+        self.inverse_laplacian[0, 0] = 0
         self.energy = self.fold(spectrum.abs() ** 2 * self.inverse_laplacian)
         self.back = spectrum.conj() * self.inverse_laplacian
         self.data = torch.fft.fft2(y)

@@ -1,4 +1,4 @@
-"""apnp-fast: a few HQS steps, trained end to end together with their schedule."""
+"""apnp-fast and apnp-live: a few HQS steps, trained end to end together with their schedule."""
 from __future__ import annotations
 
 import json
@@ -9,7 +9,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from . import psfs
+from . import psfs, scenes
 from .degradations import Problems, draw_noise
 from .network import Prior
 from .operators import DataStep, gradient
@@ -18,6 +18,9 @@ from .task import Task, psnr
 
 ROUNDING_VARIANCE = 1 / 12
 CHROMA_SHARE = 0.1
+SYNTHETIC_SHARE = 0.07  # of the grey patches: stars, cells and text
+SMOOTH_BELOW = 2.5 / 255  # the mean size of the gradient in a smooth area
+RIPPLE_WEIGHT = 0.6
 
 
 class Schedule(nn.Module):
@@ -65,6 +68,7 @@ class Unrolled(Task):
 
     def solve(self, problems: Problems, schedule: Schedule) -> Tensor:
         alphas, sigmas = schedule(problems)
+        alphas = alphas * problems.noise_power
         data_step = DataStep(problems.y, problems.spectrum(), problems.scale)
         height, width = problems.sharp.shape[2:]
         x = data_step(torch.zeros_like(problems.sharp).repeat(1, 2, 1, 1), alphas[:, :1])
@@ -81,7 +85,8 @@ class Unrolled(Task):
         height, width = ((patch - int(random.choice([0, 0, 1, 3, 7]))) // scale * scale for _ in range(2))
         is_chroma = random.random() < CHROMA_SHARE
         crop = photographs.chroma if is_chroma else photographs.grey
-        sharp = self.tensor([crop(random, height, width) for _ in range(batch)])[:, None]
+        sources = [scenes.draw if not is_chroma and random.random() < SYNTHETIC_SHARE else crop for _ in range(batch)]
+        sharp = self.tensor([source(random, height, width) for source in sources])[:, None]
         kernels = [psfs.draw(random, scale) for _ in range(batch)]
         problems = Problems(sharp, kernels, [draw_noise(random) for _ in range(batch)], scale, random)
         if not is_chroma:
@@ -95,7 +100,8 @@ class Unrolled(Task):
 
         # The log makes this mean PSNR; the floor keeps nearly flat patches from ruling it.
         floor = 3e-5 * scale + 0.3 * (problems.noise.flatten() / 255) ** 2
-        return (mse + floor).log().mean()
+        can_ripple = self.tensor([psfs.has_zeros(kernel) for kernel in kernels])
+        return ((mse + floor).log() + RIPPLE_WEIGHT * can_ripple * ripple(errors * weights, sharp)).mean()
 
     def scores(self, sharp: Tensor) -> dict[str, float]:
         random = np.random.default_rng(0)
@@ -118,3 +124,12 @@ class Unrolled(Task):
         schedules = json.loads(metadata["apnp.schedule"])
         self.luma.load_description(schedules["luma"])
         self.chroma.load_description(schedules["chroma"])
+
+
+def ripple(errors: Tensor, sharp: Tensor) -> Tensor:
+    """The log of the squared error in smooth areas, where PSNR hardly counts it and the eye sees it first."""
+    activity = functional.avg_pool2d(gradient(sharp).abs().mean(1, keepdim=True), 9, 1, 4, count_include_pad=False)
+    is_smooth = (activity < SMOOTH_BELOW).float()
+    area = is_smooth.sum((1, 2, 3))
+    mse = (errors * is_smooth).sum((1, 2, 3)) / (area + 1)
+    return (mse + (0.5 / 255) ** 2).log() * (area / 1000).clamp(max=1)
