@@ -59,10 +59,11 @@ def parser() -> argparse.ArgumentParser:
     command = commands.add_parser("train", help="train a model, or go on from its checkpoint, and export it")
     command.set_defaults(action=train)
     command.add_argument("recipe", choices=RECIPES)
-    command.add_argument("--data", type=Path, required=True, help="a folder of sharp photographs")
+    command.add_argument("--data", type=Path, action="append", required=True, help="a folder of sharp photographs (repeatable)")
     command.add_argument("--validate", type=Path, help="a folder of other photographs to score on")
     command.add_argument("--checkpoint", type=Path, help="default: runs/RECIPE.pt")
-    command.add_argument("--start", type=Path, help="an ONNX file of the same recipe, whose weights a new run begins with")
+    command.add_argument("--start", type=Path,
+                         help="an ONNX file of the same recipe (for blind, or of fast), whose weights a new run begins with")
     command.add_argument("--constants", type=Path, help="a JSON file of tuned constants, for the model's metadata")
     command.add_argument("--seed", type=int, default=1)
     command.add_argument("-o", "--output", type=Path, required=True, help="the ONNX file to write")

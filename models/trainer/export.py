@@ -1,6 +1,7 @@
 """Writes a network as an ONNX file that meets the engine's model contract."""
 from __future__ import annotations
 
+import copy
 import io
 import os
 import warnings
@@ -46,10 +47,11 @@ def export(network: Prior | DruNet, metadata: dict[str, str], path: Path, ranges
             axes.update({name: {0: "N", 2: "memory_H", 3: "memory_W"} for name in (inputs[1], outputs[1])})
             metadata["apnp.memory_stride"] = str(STRIDE)
 
+    contract = Contract(copy.deepcopy(network)).cpu().eval()  # a copy: the caller's stays on its device, for calibration
     file = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The shape inference of prim::Constant")  # harmless, in PyTorch 1.13
-        torch.onnx.export(Contract(network).cpu().eval(), tuple(examples), file, opset_version=17,
+        torch.onnx.export(contract, tuple(examples), file, opset_version=17,
                           input_names=inputs, output_names=outputs, dynamic_axes=axes)
     model = onnx.load_from_string(file.getvalue())
     for output, count in zip(model.graph.output, channels):

@@ -73,6 +73,8 @@ def doubled(x: Tensor) -> Tensor:
 class Prior(nn.Module):
     """Denoises a gradient (2 channels) or an image (1 channel), by the engine's model contract.
 
+    The PSF estimator is the same network with more channels.
+
     The trunk sees only differences, in units of sigma. Its only biases are thresholds in front of a ReLU, which
     `constrain` keeps at or below zero. So zero in gives exactly zero out, and a flat picture stays flat.
     """
@@ -83,17 +85,18 @@ class Prior(nn.Module):
         self.shape = shape
         self.memory = shape.memory
         width = shape.widths[0]
-        self.head = nn.Conv2d(4, width, STRIDE + 2, stride=STRIDE, padding=1, bias=False)
+        differences = max(channels, 2)
+        self.head = nn.Conv2d(2 * differences, width, STRIDE + 2, stride=STRIDE, padding=1, bias=False)
         self.recall = nn.Conv2d(shape.memory, width, 1, bias=False) if shape.memory else None
         self.trunk = Level(shape)
         self.tail = nn.Conv2d(width, channels * STRIDE**2, 3, padding=1, bias=False)
-        self.head.weight.data *= torch.tensor([0.5, 0.5, 2.0, 2.0])[:, None, None]
+        self.head.weight.data *= torch.tensor([0.5, 2.0]).repeat_interleave(differences)[:, None, None]
         self.tail.weight.data *= 0.1
 
     def forward(self, planes: Tensor, memory: Tensor | None = None) -> tuple[Tensor, Tensor]:
         """Takes the noisy channels and a plane of sigma; gives the clean channels and the features to remember."""
         noisy, sigma = planes[:, :self.channels], planes[:, self.channels:, :1, :1]
-        edges = (noisy if self.channels == 2 else inner_differences(noisy)) * (0.5 / sigma)
+        edges = (inner_differences(noisy) if self.channels == 1 else noisy) * (0.5 / sigma)
         both = torch.cat([edges, edges.tanh()], 1)  # the saturating copy tells the trunk how strong the noise is
         features = self.head(both.contiguous(memory_format=torch.channels_last))
         if self.recall is not None and memory is not None:

@@ -1,7 +1,8 @@
-"""Patches from a folder of sharp photographs."""
+"""Patches from folders of sharp photographs."""
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,12 +16,10 @@ CHROMA = np.array([[1, 0, -1] / np.sqrt(2), [1, -2, 1] / np.sqrt(6)], np.float32
 
 
 class Photographs:
-    def __init__(self, folder: Path, smallest: int) -> None:
-        paths = sorted(path for path in folder.rglob("*") if path.suffix.lower() in SUFFIXES)
-        pictures = (read_rgb(path) for path in paths)
-        self.pictures = [picture for picture in pictures if min(picture.shape[:2]) >= smallest]
-        if not self.pictures:
-            raise ValueError(f"{folder} holds no picture of at least {smallest} pixels a side")
+    def __init__(self, folder: Path | Sequence[Path], smallest: int) -> None:
+        """Reads one folder or several, without the pictures that have a side shorter than `smallest`."""
+        folders = [folder] if isinstance(folder, Path) else folder
+        self.pictures = [picture for each in folders for picture in read_folder(each, smallest)]
 
     def grey(self, random: np.random.Generator, height: int, width: int) -> Plane:
         """The busier of two patches: flat sky teaches little."""
@@ -41,6 +40,14 @@ class Photographs:
         corners = [((picture.shape[0] - size) // 2, (picture.shape[1] - size) // 2) for picture in self.pictures]
         crops = [picture[top:top + size, left:left + size] for picture, (top, left) in zip(self.pictures, corners)]
         return np.round(np.stack(crops) @ LUMA) / 255
+
+
+def read_folder(folder: Path, smallest: int) -> list[NDArray[np.uint8]]:
+    paths = sorted(path for path in folder.rglob("*") if path.suffix.lower() in SUFFIXES)
+    pictures = [picture for picture in map(read_rgb, paths) if min(picture.shape[:2]) >= smallest]
+    if not pictures:
+        raise ValueError(f"{folder} holds no picture of at least {smallest} pixels a side")
+    return pictures
 
 
 def read_rgb(path: Path) -> NDArray[np.uint8]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from torch import Tensor
 
+from . import blind
 from .denoising import Denoising
 from .drunet import DruNet
 from .network import Prior, Shape
@@ -27,6 +28,8 @@ class Recipe:
         if self.shape is None:
             return Denoising(DruNet(self.channels))
         network = Prior(self.channels, self.shape)
+        if self.channels == blind.CHANNELS:
+            return blind.Blind(network)
         return Unrolled(network, self.unroll) if self.unroll else Denoising(network)
 
     def fitted_to(self, weights: dict[str, Tensor]) -> Recipe:
@@ -44,6 +47,8 @@ RECIPES = {
                    batch=6, patch=80, steps=38_000, adam_rate=0.0015, muon_rate=0.006, unroll=4),
     "live": Recipe(2, Shape((16, 32, 48), (1, 1, 1), memory=8),
                    batch=8, patch=80, steps=40_000, adam_rate=0.003, muon_rate=0.01, unroll=3),
+    "blind": Recipe(blind.CHANNELS, Shape((32, 64, 96), memory=16, detectors=(48, 64, 96)),
+                    batch=3, patch=216, steps=40_000, adam_rate=0.0015, muon_rate=0.005),
     "paper-gradient": Recipe(2, None, batch=128, patch=128, steps=1_000_000, adam_rate=1e-4),
     "paper-image": Recipe(1, None, batch=128, patch=128, steps=1_000_000, adam_rate=1e-4),
 }

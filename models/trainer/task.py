@@ -30,6 +30,11 @@ class Task(nn.Module):
     def load_metadata(self, metadata: dict[str, str]) -> None:
         """The inverse of `metadata`."""
 
+    def load_exported(self, weights: dict[str, Tensor], metadata: dict[str, str]) -> None:
+        """Takes what an ONNX file holds: the network's weights, and `metadata`."""
+        self.network.load_state_dict({name: weights[name] for name in self.network.state_dict()})
+        self.load_metadata(metadata)
+
     @property
     def device(self) -> torch.device:
         return next(self.parameters()).device

@@ -24,8 +24,7 @@ def start_from(path: Path, name: str, recipe: Recipe, seed: int) -> Run:
 def load_exported(task: Task, path: Path) -> None:
     weights, metadata = read_exported(path)
     try:
-        task.network.load_state_dict({name: weights[f"network.{name}"] for name in task.network.state_dict()})
-        task.load_metadata(metadata)
+        task.load_exported({name.removeprefix("network."): weight for name, weight in weights.items()}, metadata)
     except (KeyError, RuntimeError) as error:
         raise ValueError(f"{path} is not a float model of this recipe") from error
 

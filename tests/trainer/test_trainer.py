@@ -8,6 +8,7 @@ import sys
 import tempfile
 import unittest
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import torch
@@ -84,6 +85,14 @@ class TrainerTests(unittest.TestCase):
             load_exported(RECIPES["image"].task(), Path("fast.onnx"))
         with self.assertRaisesRegex(ValueError, "not an ONNX file"):
             load_exported(second.task, SHARP)
+
+    def test_exporting_leaves_the_network_on_its_device_for_calibration(self):
+        task = RECIPES["gradient"].task()
+        with mock.patch.object(torch.nn.Module, "cpu", autospec=True, side_effect=lambda module: module) as cpu:
+            export(task.network, {}, Path("gradient.onnx"))
+        moved = {id(weight) for call in cpu.call_args_list for weight in call.args[0].parameters()}
+        self.assertTrue(moved)
+        self.assertFalse(moved & {id(weight) for weight in task.parameters()})
 
     def test_narrowing_loses_only_what_the_dropped_channels_held(self):
         task = start_from(HERE.parents[1] / "models" / "fast.onnx", "fast", RECIPES["fast"], 1).task.eval()

@@ -1,0 +1,232 @@
+"""The PSF estimator: a network picks the edges worth trusting, a PSF is fitted to them, and both are trained as one."""
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from typing import Iterator
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.fft import irfft2, rfft2
+from torch.nn import functional
+
+from . import psf_fitting as fitting
+from .blurred_shots import Shot, draw_psf, draw_shot, misjudged, record
+from .network import STRIDE, Prior
+from .operators import gradient, gradient_adjoint
+from .photographs import Photographs
+from .task import Task
+
+CHANNELS = 6  # in: D x, D x - z, clipping, stage. Out: z, a correction of z, its gate, the PSF's log error
+CONTRAST = 0.2  # the deviation to which every picture is brought
+LEAST_CONTRAST = 0.04
+CLIPPED = 0.98
+ERROR_FLOOR = 0.008  # PSF errors below it are lost in the noise
+TYPICAL_LOG_ERROR = -2.5
+GUESSED_SHARE = 0.15  # of the batches, which start from a user's guess and not from a point
+CONSTANTS_PACE = 4  # makes the constants learn this much more quickly than the weights
+
+
+@dataclass(frozen=True)
+class Size:
+    """A level of the pyramid."""
+
+    side: int
+    window: int
+
+    @property
+    def grid(self) -> int:
+        return self.side * 5 // 4
+
+
+PYRAMID = [Size(32, 7), Size(48, 9), Size(64, 13), Size(96, 19), Size(128, 27), Size(176, 39)]
+FINEST_ODDS = np.array([0, 0, 0.1, 0.48, 0.35, 0.07])
+
+
+class Stage(nn.Module):
+    """The learned constants of the search through the pyramid, or of the polish at its finest level."""
+
+    def __init__(self, flag: float, **start: float) -> None:
+        super().__init__()
+        self.flag = flag
+        self.names = list(start)
+        self.logs = nn.Parameter(torch.zeros(len(start)))
+        self.load_description(start)
+
+    def constants(self) -> dict[str, Tensor]:
+        return dict(zip(self.names, (CONSTANTS_PACE * self.logs).exp()))
+
+    def describe(self) -> dict[str, float]:
+        return {name: float(value) for name, value in self.constants().items()}
+
+    def load_description(self, values: dict[str, float]) -> None:
+        self.logs.data.copy_(torch.tensor([values[name] for name in self.names]).log() / CONSTANTS_PACE)
+
+
+class Level:
+    """A batch of blurred pictures at one scale, on a periodic grid that is wider than they are."""
+
+    def __init__(self, blurred: Tensor, size: Size) -> None:
+        self.size = size
+        finest = blurred.shape[-1]
+        self.gain = CONTRAST / blurred.std((1, 2, 3), keepdim=True).clamp(min=LEAST_CONTRAST)
+        self.variance = (255 * self.gain * noise_level(blurred) * size.side / finest) ** 2
+        self.clipped = functional.adaptive_avg_pool2d((blurred >= CLIPPED).float(), size.side)
+        y = self.reduced(blurred)
+        self.spectrum = rfft2(y)
+        self.laplacian = fitting.laplacian(size.grid, y.device)
+        self.gradient_spectrum = rfft2(self.on_grid(gradient(y)[..., :size.side - 1, :size.side - 1]))
+
+    def reduced(self, planes: Tensor) -> Tensor:
+        return fitting.shrunk(fitting.made_periodic(planes * self.gain, planes.shape[-1] * 5 // 4), self.size.grid)
+
+    def on_grid(self, planes: Tensor, offset: int = 0) -> Tensor:
+        rest = self.size.grid - planes.shape[-1] - offset
+        return functional.pad(planes, (offset, rest, offset, rest))
+
+    def seen(self, planes: Tensor) -> Tensor:
+        return planes[..., :self.size.side, :self.size.side]
+
+    def solve(self, psf: Tensor, z: Tensor | None, alpha: Tensor) -> Tensor:
+        """D x, of the x that minimises |psf * x - y|^2 + alpha |D x - z|^2."""
+        transfer = fitting.half_spectrum(psf, self.size.grid)
+        pull = transfer.conj() * self.spectrum
+        if z is not None:
+            pull = pull + alpha * rfft2(gradient_adjoint(z))
+        x = irfft2(pull * (1 / (fitting.power(transfer) + alpha * self.laplacian)), (self.size.grid,) * 2)
+        return gradient(x)
+
+    def inner(self, edges: Tensor) -> Tensor:
+        """Without those near the border, whose blur has partly left the frame."""
+        margin = max(self.size.window // 4, 2)
+        return self.on_grid(edges[..., margin:-margin, margin:-margin], margin)
+
+
+@dataclass(frozen=True)
+class Step:
+    given: Tensor  # the PSF that the picture was restored with
+    log_error: Tensor  # what the network makes of that PSF
+    z: Tensor
+    psf: Tensor
+
+
+class Blind(Task):
+    def __init__(self, network: Prior) -> None:
+        super().__init__(network)
+        self.search = Stage(0, first_alpha=5e-3, first_alpha_per_variance=5e-4, alpha=0.012, alpha_per_variance=1e-3,
+                            sigma=0.08, ridge=0.02, sparsity=0.02)
+        self.polish = Stage(1, first_alpha=4e-3, first_alpha_per_variance=1e-3, alpha=0.012, alpha_per_variance=2e-3,
+                            sigma=0.06, ridge=0.005, sparsity=0.01)
+
+    def steps(self, level: Level, psf: Tensor, stage: Stage, count: int) -> Iterator[Step]:
+        """Alternates between the picture and the PSF."""
+        constants = stage.constants()
+        sigma = constants["sigma"]
+        hints = sigma * torch.cat([2 * level.clipped, torch.full_like(level.clipped, stage.flag)], 1)
+        z: Tensor | None = None
+        memory: list[Tensor] = []
+        for _ in range(count):
+            name = "first_alpha" if z is None else "alpha"
+            restored = level.solve(psf, z, constants[name] + constants[f"{name}_per_variance"] * level.variance)
+            put_back = torch.zeros_like(restored) if z is None else restored - z
+            planes = torch.cat([level.seen(restored), level.seen(put_back), hints], 1)
+            output, features = self.denoise(planes, sigma, *memory)
+            memory = [features]
+
+            change = output - planes
+            z = restored + level.on_grid(change[:, :2])
+            edges = (output[:, :2] + change[:, 2:4]) * torch.sigmoid(2 * change[:, 4:5] / sigma + 1)
+            log_error = TYPICAL_LOG_ERROR + 4 * change[:, 5].mean((1, 2)) / sigma
+            given = psf
+            psf = fitting.fitted(level.inner(edges), level.gradient_spectrum, psf, constants["ridge"], constants["sparsity"])
+            yield Step(given, log_error, level.seen(z), psf)
+
+    def loss(self, photographs: Photographs, random: np.random.Generator, batch: int, patch: int) -> Tensor:
+        """`patch` limits the finest level and its PSF together."""
+        odds = FINEST_ODDS * [size.side + size.window <= patch for size in PYRAMID]
+        sizes = PYRAMID[:1 + (random.choice(len(odds), p=odds / odds.sum()) if odds.any() else 0)]
+        finest = sizes[-1]
+        shots = [draw_shot(photographs, random, finest.side, finest.window) for _ in range(batch)]
+        sharp, truth, blurred = self.stacked(shots)
+        truth = fitting.half_spectrum(truth, finest.grid)
+
+        plan = [(size, self.search, int(random.integers(2, 4)) if size.side < 96 else 2) for size in sizes]
+        psf = point(batch, self.device)
+        if random.random() < GUESSED_SHARE:
+            plan = plan[-1:] if random.random() < 0.4 else []
+            psf = self.tensor([misjudged(random, shot.psf) for shot in shots])[:, None]
+        plan.append((finest, self.polish, int(random.integers(2, 4 if plan else 5))))
+
+        total = torch.zeros((), device=self.device)
+        level = Level(blurred, plan[0][0])
+        for size, stage, count in plan:
+            if size != level.size:
+                psf = fitting.zoomed(psf, size.side / level.size.side, size.window)
+                level = Level(blurred, size)
+            steps = list(self.steps(level, psf, stage, count))
+            total = total + level_loss(level, steps, sharp, truth) * (size.side / finest.side) ** 0.5
+            psf = steps[-1].psf.detach()
+        return total / len(plan)
+
+    def stacked(self, shots: list[Shot]) -> list[Tensor]:
+        return [self.tensor(planes)[:, None] for planes in zip(*((shot.sharp, shot.psf, shot.blurred) for shot in shots))]
+
+    def estimate(self, blurred: Tensor, sizes: list[Size]) -> Tensor:
+        psf = point(len(blurred), self.device)
+        for coarser, size in zip([sizes[0], *sizes], sizes):
+            level = Level(blurred, size)
+            psf = fitting.zoomed(psf, size.side / coarser.side, size.window)
+            psf = list(self.steps(level, psf, self.search, 3))[-1].psf
+        return list(self.steps(level, psf, self.polish, 3))[-1].psf
+
+    def scores(self, sharp: Tensor) -> dict[str, float]:
+        """How far the PSF's error lies below a photograph's detail."""
+        random = np.random.default_rng(0)
+        sizes = [size for size in PYRAMID if size.side + size.window <= sharp.shape[-1]]
+        side, window = sizes[-1].side, sizes[-1].window
+        truth = self.tensor([draw_psf(random, window) for _ in sharp])[:, None]
+        clean = functional.conv2d(sharp.transpose(0, 1), truth.flip(2, 3), groups=len(sharp))[0, :, :side, :side]
+        blurred = self.tensor([record(random, plane) for plane in clean.cpu().numpy()])[:, None]
+        spectrum = fitting.half_spectrum(truth, sizes[-1].grid)
+        guesses = {"a point": point(len(sharp), self.device), "estimated": self.estimate(blurred, sizes)}
+        return {name: float(-10 * (fitting.psf_error(psf, spectrum) + ERROR_FLOOR).log10().mean())
+                for name, psf in guesses.items()}
+
+    def metadata(self) -> dict[str, str]:
+        return {"apnp.estimator": json.dumps({"search": self.search.describe(), "polish": self.polish.describe()})}
+
+    def load_metadata(self, metadata: dict[str, str]) -> None:
+        stages = json.loads(metadata["apnp.estimator"])
+        self.search.load_description(stages["search"])
+        self.polish.load_description(stages["polish"])
+
+    def load_exported(self, weights: dict[str, Tensor], metadata: dict[str, str]) -> None:
+        """Takes an estimator, or apnp-fast, which becomes the part that turns D x into z."""
+        if "apnp.schedule" not in metadata:
+            super().load_exported(weights, metadata)
+            return
+        head = torch.zeros_like(self.network.state_dict()["head.weight"], device="cpu")
+        head[:, [0, 1, CHANNELS, CHANNELS + 1]] = weights["head.weight"]
+        tail = 0.3 * self.network.state_dict()["tail.weight"].cpu()
+        tail[:2 * STRIDE**2] = weights["tail.weight"]
+        super().load_exported(weights | {"head.weight": head, "tail.weight": tail}, self.metadata())
+
+
+def level_loss(level: Level, steps: list[Step], sharp: Tensor, truth: Tensor) -> Tensor:
+    """The log of the PSF's error, with lesser terms that keep z a gradient and teach the network to judge a PSF."""
+    truth = fitting.low_band(truth, level.size.grid)
+    psfs = [steps[0].given] + [step.psf for step in steps]
+    log_errors = torch.stack([(fitting.psf_error(psf, truth) + ERROR_FLOOR).log() for psf in psfs])
+    judged = functional.smooth_l1_loss(torch.stack([step.log_error for step in steps]), log_errors[:-1].detach())
+    z_error = (steps[-1].z - level.seen(gradient(level.reduced(sharp)))).square().mean((1, 2, 3))
+    return log_errors[-1].mean() + 0.3 * log_errors[1:-1].mean() + 0.3 * (z_error + 1e-5).log().mean() + 0.3 * judged
+
+
+def point(batch: int, device: torch.device) -> Tensor:
+    return functional.pad(torch.ones(batch, 1, 1, 1, device=device), [PYRAMID[0].window // 2] * 4)
+
+
+def noise_level(planes: Tensor) -> Tensor:
+    """Immerkaer's estimate (1996), from the mean size of a fourth difference."""
+    return planes.diff(2, 2).diff(2, 3).abs().mean((1, 2, 3), keepdim=True) * (np.pi / 2) ** 0.5 / 6
