@@ -9,7 +9,6 @@ internal sealed class Binding : IDisposable
 {
     private static int lastGraphId;
 
-    private readonly OnnxModel model;
     private readonly InferenceSession session;
     private readonly OrtIoBinding io;
     private readonly RunOptions run = new();
@@ -49,7 +48,7 @@ internal sealed class Binding : IDisposable
             Shape(contract.Channels + 1, 1),
             Shape(contract.MemoryChannels, contract.MemoryStride)
         );
-        (this.model, session) = (model, model.Rent([inputShape, memoryShape]));
+        session = model.Session;
         io = session.CreateIoBinding();
         io.BindInput(session.InputNames[0], Wrap(tensors.Input, inputShape));
         io.BindOutput(session.OutputNames[0], Wrap(tensors.Output, Shape(contract.Channels, 1)));
@@ -100,6 +99,5 @@ internal sealed class Binding : IDisposable
         io.Dispose();
         run.Dispose();
         values.ForEach(value => value.Dispose());
-        model.Return(session);
     }
 }

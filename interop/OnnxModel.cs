@@ -10,28 +10,14 @@ internal interface IBoundDenoiser : IDisposable
     void Run(int step, Action<double> partDone);
 }
 
-/// <summary>A loaded ONNX file. Plans on any thread may share it. A file at fault throws <see cref="InvalidDataException"/>.</summary>
-internal sealed class OnnxModel : IDisposable
+/// <summary>A model that ONNX Runtime executes. A file at fault throws <see cref="InvalidDataException"/>.</summary>
+internal sealed class OnnxModel : IModel
 {
-    private readonly SizedSessions? sized;
-
-    /// <summary>A model that <paramref name="isQuickToOpen"/> gets a session of its own for each size.</summary>
-    public OnnxModel(
-        Func<SessionOptions, InferenceSession> open,
-        int threads,
-        SharedCudaContext? cuda,
-        bool isQuickToOpen = false
-    )
+    public OnnxModel(Func<SessionOptions, InferenceSession> open, int threads, SharedCudaContext? cuda)
     {
         OnnxEnvironment.Start();
         Cuda = cuda;
-        sized = isQuickToOpen && cuda is null ? new SizedSessions(open, () => NewOptions(threads)) : null;
-        using var options = NewOptions(sized is null ? threads : 1);
-        if (sized is not null)
-        {
-            options.GraphOptimizationLevel = GraphOptimizationLevel.ORT_DISABLE_ALL; // this session is only asked about the model
-        }
-
+        using var options = NewOptions(threads);
         cuda?.AppendProvider(options);
         try
         {
@@ -60,33 +46,13 @@ internal sealed class OnnxModel : IDisposable
     public IReadOnlyDictionary<string, string> Metadata { get; }
 
     /// <summary>On the host, a picture larger than a tile of side <paramref name="tileSize"/> goes through in tiles.</summary>
-    public IBoundDenoiser Bind(IBackend device, Workspace workspace, int planes, int tileSize)
+    public IBoundDenoiser Bind(IBackend device, Tensors tensors, int tileSize)
     {
-        var tensors = new Tensors(
-            workspace.DenoiserInput,
-            workspace.DenoiserOutput,
-            planes,
-            workspace.Layout.PaddedHeight,
-            workspace.Layout.PaddedWidth
-        );
         var side = Math.Max(tileSize, 4 * Contract.Reach);
         return device.IsHost && (long)tensors.Height * tensors.Width > (long)side * side
             ? new TiledDenoiser(this, device.Workers, tensors, side)
             : new WholeDenoiser(this, device, tensors);
     }
-
-    /// <summary>A session for inputs of these shapes, until <see cref="Return"/>.</summary>
-    public InferenceSession Rent(long[][] shapes) =>
-        sized?.Rent(
-            Session
-                .InputNames.Zip(shapes)
-                .SelectMany(input => Session.InputMetadata[input.First].SymbolicDimensions.Zip(input.Second))
-                .Where(axis => axis.First.Length > 0),
-            pixels: shapes[0][0] * shapes[0][2] * shapes[0][3]
-        )
-        ?? Session;
-
-    public void Return(InferenceSession session) => sized?.Return(session);
 
     public void Dispose() => Session.Dispose();
 

@@ -13,7 +13,7 @@ internal sealed class ModelStore(int threads, SharedCudaContext? cuda) : IDispos
     /// <summary>Without VNNI, ONNX Runtime's 8-bit sums can saturate. .NET has no flag for its AVX-512 form, so VBMI, which came with it, stands in.</summary>
     public bool RunsEightBit => cuda is null && (AvxVnni.IsSupported || Avx512Vbmi.IsSupported || Dp.IsSupported);
 
-    public OnnxModel BuiltIn(string name) => Load(name, $"the built-in model '{name}'", isQuickToOpen: true, options =>
+    public IModel BuiltIn(string name) => Load(name, $"the built-in model '{name}'", options =>
         {
             using var resource = typeof(ModelStore).Assembly.GetManifestResourceStream($"{name}.onnx")!;
             var bytes = new byte[resource.Length];
@@ -21,9 +21,9 @@ internal sealed class ModelStore(int threads, SharedCudaContext? cuda) : IDispos
             return new InferenceSession(bytes, options);
         });
 
-    public OnnxModel Open(string path) =>
+    public IModel Open(string path) =>
         File.Exists(path)
-            ? Load(Path.GetFullPath(path), path, isQuickToOpen: false, options => new InferenceSession(path, options))
+            ? Load(Path.GetFullPath(path), path, options => new InferenceSession(path, options))
             : throw new InvalidModelException($"the model {path} does not exist");
 
     public void Dispose()
@@ -34,12 +34,7 @@ internal sealed class ModelStore(int threads, SharedCudaContext? cuda) : IDispos
         }
     }
 
-    private OnnxModel Load(
-        string key,
-        string description,
-        bool isQuickToOpen,
-        Func<SessionOptions, InferenceSession> open
-    )
+    private OnnxModel Load(string key, string description, Func<SessionOptions, InferenceSession> open)
     {
         lock (loaded)
         {
@@ -47,7 +42,7 @@ internal sealed class ModelStore(int threads, SharedCudaContext? cuda) : IDispos
             {
                 return loaded.TryGetValue(key, out var model)
                     ? model
-                    : loaded[key] = new OnnxModel(open, threads, cuda, isQuickToOpen);
+                    : loaded[key] = new OnnxModel(open, threads, cuda);
             }
             catch (InvalidDataException error)
             {

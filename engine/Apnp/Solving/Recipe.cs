@@ -4,7 +4,7 @@ using Apnp.Interop;
 namespace Apnp.Solving;
 
 /// <summary>A method made definite: its model, and its schedules for brightness and for chroma.</summary>
-internal sealed record Recipe(Variant Variant, OnnxModel? Model, Schedule Luma, Schedule Chroma)
+internal sealed record Recipe(Variant Variant, IModel? Model, Schedule Luma, Schedule Chroma)
 {
     private const int TrainedScale = 4;
     private const int TrainedSpan = 51;
@@ -95,11 +95,11 @@ internal sealed record Recipe(Variant Variant, OnnxModel? Model, Schedule Luma, 
         }
     }
 
-    private static bool IsPlain(PlanOptions options, OnnxModel? model) =>
+    private static bool IsPlain(PlanOptions options, IModel? model) =>
         options.Denoiser is not null || model?.Metadata.ContainsKey(LearnedSchedule.MetadataKey) == false;
 
     /// <summary>An unrolled model is no Gaussian denoiser, so a handover from one goes to the built-in prior.</summary>
-    private static OnnxModel ModelFor(Variant variant, PlanOptions options, ModelStore models)
+    private static IModel ModelFor(Variant variant, PlanOptions options, ModelStore models)
     {
         var own = options.ModelPath is null ? null : models.Open(options.ModelPath);
         var isHandover = variant.Method == Method.ApnpHqs && options.Method != Method.ApnpHqs && !IsPlain(options, own);
