@@ -1,34 +1,81 @@
+using System.Collections;
+using System.Globalization;
+using System.Reflection;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text;
+using System.Text.Json;
 using static System.FormattableString;
 
 namespace Apnp.Cli;
 
-/// <summary>Hashes that tell whether stored work was made from the same things. Records hold them, so their recipes must not change.</summary>
+/// <summary>Hashes that tell whether stored work was made from the same things, by the same code.</summary>
 internal static class Fingerprint
 {
+    private const int Bytes = 16;
+
+    /// <summary>
+    /// The libraries that restore a file, with the models inside them. A deterministic build gives each assembly an id
+    /// that is a hash of its content, so this changes by itself, and is the same in the CPU and CUDA flavours.
+    /// </summary>
+    public static string Engine => field ??= OfAssemblies(Libraries(typeof(Imaging.FileRestorer).Assembly));
+
+    /// <summary>The engine and this command, which holds the evaluation's protocol and metrics.</summary>
+    public static string Command => field ??= OfAssemblies(Libraries(typeof(Fingerprint).Assembly));
+
     public static string OfFile(string path)
     {
         using var file = File.OpenRead(path);
         return Short(SHA256.HashData(file));
     }
 
-    public static string Of(Psf psf) =>
-        Of(Invariant($"{psf.Width} {Short(SHA256.HashData(MemoryMarshal.AsBytes(psf.Weights)))}"));
-
-    /// <summary>Everything that changes a result. The device and the threads do not.</summary>
-    public static string Of(PlanOptions options) =>
-        Of(
-            Invariant(
-                $"{options.Method?.Name()} {options.Scale} {options.Boundary} {options.Iterations} {options.Lambda} {options.LinearLight} {options.AlignCentres} {(options.ModelPath is { } model ? OfFile(model) : "")}{(options.EightBit ? " int8" : "")}"
-            )
-        );
-
-    public static string Of(RestoreSettings settings) =>
-        Of(Invariant($"{Of(settings.Psf)} {Of(settings.Options)} {settings.Noise} {settings.White}"));
+    /// <summary>It seeds an evaluation's noise, so a change to its recipe would move the scores.</summary>
+    public static string Of(Psf psf)
+    {
+        var weights = Short(SHA256.HashData(MemoryMarshal.AsBytes(psf.Weights)));
+        return Of(Invariant($"{psf.Width} {weights}"));
+    }
 
     public static string Of(string text) => Short(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
 
-    private static string Short(byte[] hash) => Convert.ToHexStringLower(hash, 0, 16);
+    /// <summary>
+    /// Covers every public property at any depth, so that a new option cannot be forgotten. A property whose name ends
+    /// in Path stands for the content of its file.
+    /// </summary>
+    public static string OfSettings(object settings) => Of(Describe(settings));
+
+    /// <summary>An assembly, and those of Apnp's that it uses, directly or not.</summary>
+    internal static IEnumerable<Assembly> Libraries(Assembly assembly) =>
+        assembly
+            .GetReferencedAssemblies()
+            .Where(name => name.FullName.StartsWith("Apnp.", StringComparison.Ordinal))
+            .SelectMany(name => Libraries(Assembly.Load(name)))
+            .Append(assembly)
+            .Distinct();
+
+    private static string OfAssemblies(IEnumerable<Assembly> assemblies) =>
+        Of(string.Join(' ', assemblies.Select(assembly => assembly.ManifestModule.ModuleVersionId).Order()));
+
+    private static string Describe(object? value) =>
+        value switch
+        {
+            null or bool or string => JsonSerializer.Serialize(value),
+            Psf psf => Of(psf),
+            IFormattable number => number.ToString(null, CultureInfo.InvariantCulture),
+            IEnumerable items => $"[{string.Join(',', items.Cast<object?>().Select(Describe))}]",
+            _ => $"{value.GetType().Name}({string.Join(',', DescribeProperties(value))})",
+        };
+
+    private static IEnumerable<string> DescribeProperties(object owner)
+    {
+        var properties = owner.GetType().GetProperties(BindingFlags.Public | BindingFlags.Instance);
+        foreach (var property in properties.OrderBy(property => property.Name, StringComparer.Ordinal))
+        {
+            var value = property.GetValue(owner);
+            var isPath = property.Name.EndsWith("Path", StringComparison.Ordinal);
+            yield return $"{property.Name}={(isPath && value is string path ? OfFile(path) : Describe(value))}";
+        }
+    }
+
+    private static string Short(byte[] hash) => Convert.ToHexStringLower(hash, 0, Bytes);
 }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using System.Runtime.InteropServices;
 using Apnp.Cli.Commands;
 using Apnp.Cli.Terminal;
@@ -11,7 +12,54 @@ internal static class Program
     public const int Failure = 1;
     public const int UsersMistake = 2;
 
+    /// <summary>Runs one command, turns any error into one line, and returns the exit code.</summary>
     public static int Run(string[] arguments, Streams streams)
+    {
+        var parsed = Parse(arguments, streams);
+        if (parsed.Errors.Count > 0)
+        {
+            streams.Say(Complaint(parsed));
+            return UsersMistake;
+        }
+
+        var invocation = new InvocationConfiguration
+        {
+            Output = streams.Results,
+            Error = streams.Messages,
+            EnableDefaultExceptionHandler = false,
+        };
+        try
+        {
+            return parsed.Invoke(invocation);
+        }
+        catch (OperationCanceledException)
+        {
+            return Failure;
+        }
+        catch (Exception error)
+        {
+            var isExpected = error is ApnpException or IOException or UnauthorizedAccessException;
+            streams.Say(isExpected ? error.Message : $"{error.GetType().Name}: {error.Message}");
+            return error is ApnpException ? UsersMistake : Failure;
+        }
+    }
+
+    private static int Main(string[] arguments)
+    {
+        // The signal then ends the process as usual.
+        static void CleanUp(PosixSignalContext context)
+        {
+            OutputFile.AbandonAll();
+            ProgressDisplay.RestoreCursor();
+        }
+
+        using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, CleanUp);
+        using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, CleanUp);
+        using var hangUp = PosixSignalRegistration.Create(PosixSignal.SIGHUP, CleanUp);
+        return Run(arguments, Streams.Standard());
+    }
+
+    private static ParseResult Parse(string[] arguments, Streams streams)
     {
         var root = new RootCommand("Removes blur from pictures and enlarges them.")
         {
@@ -27,68 +75,32 @@ internal static class Program
         ExamplesHelp.Install(root);
 
         // No response files: @ may start a picture's name.
-        var parsed = root.Parse(
-            arguments.Length == 0 ? ["--help"] : arguments,
-            new ParserConfiguration { ResponseFileTokenReplacer = null }
-        );
-        try
-        {
-            return parsed.Errors.Count > 0
-                ? throw new InvalidOptionException(Describe(parsed))
-                : parsed.Invoke(
-                    new InvocationConfiguration
-                    {
-                        Output = streams.Results,
-                        Error = streams.Messages,
-                        EnableDefaultExceptionHandler = false,
-                    }
-                );
-        }
-        catch (OperationCanceledException)
-        {
-            return Failure;
-        }
-        catch (Exception error)
-        {
-            streams.Say(
-                error is ApnpException or IOException or UnauthorizedAccessException
-                    ? error.Message
-                    : $"{error.GetType().Name}: {error.Message}"
-            );
-            return error is ApnpException ? UsersMistake : Failure;
-        }
+        var parser = new ParserConfiguration { ResponseFileTokenReplacer = null };
+        return root.Parse(arguments.Length == 0 ? ["--help"] : arguments, parser);
     }
 
-    private static int Main(string[] arguments)
+    private static string Complaint(ParseResult parsed)
     {
-        // The signal then ends the process as usual.
-        static void CleanUp(PosixSignalContext context)
-        {
-            OutputFile.AbandonAll();
-            ProgressDisplay.RestoreCursor();
-        }
-
-        using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, CleanUp),
-            terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, CleanUp),
-            hangUp = PosixSignalRegistration.Create(PosixSignal.SIGHUP, CleanUp);
-        return Run(arguments, Streams.Standard());
+        var command = parsed.CommandResult.Command;
+        var help = command is RootCommand ? "apnp --help" : $"apnp {command.Name} --help";
+        return $"{FirstProblem(parsed)}; see {help}";
     }
 
     /// <summary>An unknown flag comes first: the parser's other complaints often follow from it.</summary>
-    private static string Describe(ParseResult parsed)
+    private static string FirstProblem(ParseResult parsed)
     {
-        var command = parsed.CommandResult.Command;
-        var unknown = parsed
-            .UnmatchedTokens.Concat(
-                parsed
-                    .Tokens.Where(token => token.Type == System.CommandLine.Parsing.TokenType.Argument)
-                    .Select(token => token.Value)
-            )
-            .FirstOrDefault(token => token.StartsWith("--", StringComparison.Ordinal));
-        var problem =
-            unknown is not null ? $"there is no option {unknown}"
-            : parsed.UnmatchedTokens is [var extra, ..] ? $"'{extra}' was not expected"
-            : parsed.Errors[0].Message.TrimEnd('.');
-        return $"{problem}; see apnp {(command is RootCommand ? "" : command.Name + " ")}--help";
+        var values = parsed.Tokens.Where(token => token.Type == TokenType.Argument).Select(token => token.Value);
+        var strays = parsed.UnmatchedTokens.Concat(values);
+        if (strays.FirstOrDefault(token => token.StartsWith("--", StringComparison.Ordinal)) is { } unknown)
+        {
+            return $"there is no option {unknown}";
+        }
+
+        if (parsed.UnmatchedTokens is [var extra, ..])
+        {
+            return $"'{extra}' was not expected";
+        }
+
+        return parsed.Errors[0].Message.TrimEnd('.');
     }
 }

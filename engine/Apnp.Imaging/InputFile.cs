@@ -1,5 +1,6 @@
 namespace Apnp.Imaging;
 
+/// <summary>Makes sure that an input can be read, and read again from any place.</summary>
 internal static class InputFile
 {
     /// <summary>Why a file cannot be read, or null.</summary>
@@ -13,13 +14,30 @@ internal static class InputFile
         try
         {
             using var file = File.OpenRead(path);
-            return !file.CanSeek ? "it is a pipe, not a file"
-                : file.Length == 0 ? "the file is empty"
-                : null;
+            if (!file.CanSeek)
+            {
+                return "it is a pipe, not a file";
+            }
+
+            return file.Length == 0 ? "the file is empty" : null;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             return $"it cannot be read ({error.Message})";
         }
+    }
+
+    /// <summary>A stream that starts at position 0 and can seek: the same one, or a copy of the rest of it.</summary>
+    public static Stream Seekable(Stream stream)
+    {
+        if (stream is { CanSeek: true, Position: 0 })
+        {
+            return stream;
+        }
+
+        var copy = new MemoryStream();
+        stream.CopyTo(copy);
+        copy.Position = 0;
+        return copy;
     }
 }

@@ -14,9 +14,9 @@ internal static class JpegNoise
     private const int LowFrequencies = 14;
 
     /// <summary>On the 0–255 scale; zero for any other format.</summary>
-    public static float Of(string path)
+    public static float Of(Stream file)
     {
-        using var file = File.OpenRead(path);
+        file.Position = 0;
         int Word() => file.ReadByte() << 8 | file.ReadByte();
 
         if (Word() != StartOfImage)

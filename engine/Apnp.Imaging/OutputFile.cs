@@ -6,6 +6,9 @@ namespace Apnp.Imaging;
 /// <summary>Files that appear whole or not at all: each is written beside its place, and then renamed.</summary>
 internal static class OutputFile
 {
+    /// <summary>In bytes, on Linux's usual file systems.</summary>
+    private const int LongestName = 255;
+
     private static readonly HashSet<string> Unfinished = [];
     private static bool isAbandoned;
 
@@ -17,15 +20,13 @@ internal static class OutputFile
             throw new InvalidOptionException($"the output '{path}' is a folder or has no name; name a file");
         }
 
-        var target = Paths.Resolve(path);
-        if (
-            inputs.FirstOrDefault(input => File.Exists(input) && Paths.Comparer.Equals(Paths.Resolve(input), target)) is
-            { } same
-        )
+        var same = inputs.FirstOrDefault(input => File.Exists(input) && Paths.AreSame(input, path));
+        if (same is not null)
         {
             throw new InvalidOptionException($"the output would overwrite the input {same}; choose another name");
         }
 
+        var target = Paths.Resolve(path);
         if (!Directory.Exists(Path.GetDirectoryName(target)))
         {
             throw new InvalidOptionException($"{path} cannot be written: its folder does not exist");
@@ -33,28 +34,12 @@ internal static class OutputFile
 
         try
         {
-            var exists = File.Exists(target);
-            using var itself = exists
-                ? File.OpenHandle(target, FileMode.Open, FileAccess.Write, FileShare.ReadWrite)
-                : null;
-            using var beside = File.OpenHandle(
-                PartialOf(target),
-                FileMode.Create,
-                FileAccess.Write,
-                FileShare.None,
-                FileOptions.DeleteOnClose
-            );
-            if (Encoding.UTF8.GetByteCount(Path.GetFileName(target)) > 255 && OperatingSystem.IsLinux())
-            {
-                throw new PathTooLongException("its name is too long");
-            }
+            TryWriting(target);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InvalidOptionException(
-                $"{path} cannot be written ({error.Message.Replace(PartialOf(target), target, StringComparison.Ordinal)})",
-                error
-            );
+            var reason = error.Message.Replace(PartialOf(target), target, StringComparison.Ordinal);
+            throw new InvalidOptionException($"{path} cannot be written ({reason})", error);
         }
     }
 
@@ -62,12 +47,7 @@ internal static class OutputFile
     {
         var target = Paths.Resolve(path);
         var partial = PartialOf(target);
-        var file = Guarded(() =>
-        {
-            var created = new FileStream(partial, FileMode.Create, FileAccess.ReadWrite, FileShare.Delete);
-            Unfinished.Add(partial);
-            return created;
-        });
+        var file = Begin(partial);
         try
         {
             using (file)
@@ -76,15 +56,11 @@ internal static class OutputFile
                 file.Flush(flushToDisk: true);
             }
 
-            Guarded(() =>
-            {
-                File.Move(partial, target, overwrite: true);
-                return Unfinished.Remove(partial);
-            });
+            Commit(partial, target);
         }
         catch
         {
-            File.Delete(partial);
+            Discard(partial);
             throw;
         }
     }
@@ -105,18 +81,66 @@ internal static class OutputFile
         }
     }
 
-    private static T Guarded<T>(Func<T> change)
+    /// <summary>Opens what <see cref="Write"/> will need, and changes nothing.</summary>
+    private static void TryWriting(string target)
+    {
+        if (OperatingSystem.IsLinux() && Encoding.UTF8.GetByteCount(Path.GetFileName(target)) > LongestName)
+        {
+            throw new PathTooLongException("its name is too long");
+        }
+
+        if (File.Exists(target))
+        {
+            File.OpenHandle(target, FileMode.Open, FileAccess.Write, FileShare.ReadWrite).Dispose();
+        }
+
+        var partial = PartialOf(target);
+        File.OpenHandle(partial, FileMode.Create, FileAccess.Write, FileShare.None, FileOptions.DeleteOnClose)
+            .Dispose();
+    }
+
+    private static FileStream Begin(string partial)
     {
         lock (Unfinished)
         {
-            return isAbandoned ? throw new OperationCanceledException() : change();
+            ThrowIfAbandoned();
+            var file = new FileStream(partial, FileMode.Create, FileAccess.ReadWrite, FileShare.Delete);
+            Unfinished.Add(partial);
+            return file;
+        }
+    }
+
+    private static void Commit(string partial, string target)
+    {
+        lock (Unfinished)
+        {
+            ThrowIfAbandoned();
+            File.Move(partial, target, overwrite: true);
+            Unfinished.Remove(partial);
+        }
+    }
+
+    private static void Discard(string partial)
+    {
+        lock (Unfinished)
+        {
+            File.Delete(partial);
+            Unfinished.Remove(partial);
+        }
+    }
+
+    private static void ThrowIfAbandoned()
+    {
+        if (isAbandoned)
+        {
+            throw new OperationCanceledException();
         }
     }
 
     /// <summary>The same name every time, so that a second try clears up after one that was killed.</summary>
-    private static string PartialOf(string target) =>
-        Path.Join(
-            Path.GetDirectoryName(target),
-            $".apnp-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(Path.GetFileName(target))), 0, 8)}.partial"
-        );
+    private static string PartialOf(string target)
+    {
+        var hash = SHA256.HashData(Encoding.UTF8.GetBytes(Path.GetFileName(target)));
+        return Path.Join(Path.GetDirectoryName(target), $".apnp-{Convert.ToHexStringLower(hash, 0, 8)}.partial");
+    }
 }

@@ -52,6 +52,9 @@ internal sealed record Picture(int Width, int Height, int Channels, Array Sample
             _ => 255,
         };
 
+    /// <summary>The interleaved samples of one page, without a copy.</summary>
+    public Span<T> Page<T>(int index) => ((T[])Samples).AsSpan(index * PageLength, PageLength);
+
     /// <summary>One channel of one page, in the samples' own units.</summary>
     public float[] Plane(int page, int channel)
     {

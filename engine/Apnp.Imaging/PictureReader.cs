@@ -8,17 +8,15 @@ internal static class PictureReader
     /// <summary>Checks from the header that the picture can be enlarged by <paramref name="scale"/>, before decoding it.</summary>
     public static Picture Read(string path, int scale = 1)
     {
+        if (InputFile.Fault(path) is { } fault)
+        {
+            throw new InvalidPictureException($"{path}: {fault}");
+        }
+
         try
         {
-            return InputFile.Fault(path) is { } fault ? throw new InvalidPictureException(fault)
-                : Vips.IsPicture(path) ? Decode(path, scale)
-                : throw new InvalidPictureException(
-                    "it is not a PNG, JPEG, TIFF or WebP picture, or its header is damaged"
-                );
-        }
-        catch (VipsException error)
-        {
-            throw new InvalidPictureException($"{path}: it is truncated or damaged ({Vips.Reason(error)})", error);
+            using var file = File.OpenRead(path);
+            return Read(file, scale);
         }
         catch (InvalidPictureException error)
         {
@@ -26,10 +24,27 @@ internal static class PictureReader
         }
     }
 
-    private static Picture Decode(string path, int scale)
+    public static Picture Read(Stream stream, int scale)
+    {
+        if (!Vips.IsPicture(stream))
+        {
+            throw new InvalidPictureException("it is not a PNG, JPEG, TIFF or WebP picture, or its header is damaged");
+        }
+
+        try
+        {
+            return Decode(stream, scale);
+        }
+        catch (VipsException error)
+        {
+            throw new InvalidPictureException($"it is truncated or damaged ({Vips.Reason(error)})", error);
+        }
+    }
+
+    private static Picture Decode(Stream stream, int scale)
     {
         using var scope = new ImageScope();
-        var first = scope[Vips.Open(path, 0)];
+        var first = scope[Vips.Open(stream, 0)];
         var count = first.Contains("n-pages") ? (int)first.Get("n-pages") : 1;
         Limits.CheckSize(first.Width, first.Height, scale, count);
         if (
@@ -55,7 +70,7 @@ internal static class PictureReader
         for (var index = 0; index < count; index++)
         {
             using var pageScope = new ImageScope();
-            var page = index == 0 ? upright : pageScope[pageScope[Vips.Open(path, index)].Autorot()];
+            var page = index == 0 ? upright : pageScope[pageScope[Vips.Open(stream, index)].Autorot()];
             if (
                 (page.Width, page.Height, page.Bands, page.Format)
                 != (upright.Width, upright.Height, upright.Bands, upright.Format)
@@ -78,7 +93,7 @@ internal static class PictureReader
         {
             Alpha = alpha,
             Metadata = metadata,
-            CompressionNoise = JpegNoise.Of(path),
+            CompressionNoise = JpegNoise.Of(stream),
         };
     }
 

@@ -10,28 +10,54 @@ internal static class PictureWriter
     private static readonly FileFormat Tiff = new("TIFF", Bits: 32, HasAlpha: true, LongestSide: int.MaxValue);
     private static readonly FileFormat WebP = new("WebP", Bits: 8, HasAlpha: true, LongestSide: 16383);
 
+    public const string UsualExtensions = ".png, .jpg, .tif or .webp";
+
     public static bool HasPictureExtension(string path) => FormatOf(path) is not null;
 
     public static void CheckName(string path) => RequireFormat(path);
 
-    /// <summary>Throws if the result could not be saved at all; otherwise lists what the format will not keep.</summary>
-    public static List<string> Check(string path, Picture picture, int scale)
+    /// <summary>Throws if the result could not be saved at all.</summary>
+    public static void Check(string path, Picture picture, int scale) => Check(RequireFormat(path), picture, scale);
+
+    public static void Check(PictureFormat format, Picture picture, int scale) => Check(Of(format), picture, scale);
+
+    /// <summary>Returns what the format could not keep.</summary>
+    public static List<string> Write(Picture picture, string path, float white)
     {
         var format = RequireFormat(path);
+        OutputFile.Write(path, stream => Write(picture, stream, format, white));
+        return Losses(format, picture);
+    }
+
+    public static List<string> Write(Picture picture, Stream stream, PictureFormat format, float white)
+    {
+        using var encoded = new MemoryStream();
+        Write(picture, encoded, Of(format), white);
+        encoded.WriteTo(stream);
+        return Losses(Of(format), picture);
+    }
+
+    private static FileFormat Of(PictureFormat format) => new[] { Png, Jpeg, Tiff, WebP }[(int)format];
+
+    private static void Check(FileFormat format, Picture picture, int scale)
+    {
         if (picture.Pages > 1 && format != Tiff)
         {
             throw new InvalidOptionException(
-                $"{path}: the picture has {picture.Pages} pages, which only TIFF holds; name the output .tif"
+                $"the picture has {picture.Pages} pages, which only TIFF holds; name the output .tif"
             );
         }
 
         if ((long)Math.Max(picture.Width, picture.Height) * scale > format.LongestSide)
         {
             throw new InvalidOptionException(
-                $"{path}: {format.Name} holds at most {format.LongestSide} pixels a side; name the output .png or .tif"
+                $"{format.Name} holds at most {format.LongestSide} pixels a side; name the output .png or .tif"
             );
         }
+    }
 
+    private static List<string> Losses(FileFormat format, Picture picture)
+    {
         List<string> losses = [];
         if (BitsOf(picture) > format.Bits)
         {
@@ -49,9 +75,8 @@ internal static class PictureWriter
     }
 
     /// <summary>Where the format is shallower than the picture, <paramref name="white"/> becomes the top of its range.</summary>
-    public static void Write(Picture picture, string path, float white)
+    private static void Write(Picture picture, Stream stream, FileFormat format, float white)
     {
-        var format = RequireFormat(path);
         using var scope = new ImageScope();
         var image = Narrowed(scope[picture.View(picture.Samples, picture.Channels)], white);
         if (picture.Alpha is not null && format.HasAlpha)
@@ -72,7 +97,7 @@ internal static class PictureWriter
             _ => Enums.Interpretation.Srgb,
         };
         image = scope[picture.Metadata.Attach(image, interpretation)];
-        OutputFile.Write(path, stream => Encode(image, format, picture.Height, stream, path));
+        Encode(image, format, picture.Height, stream);
 
         Image Narrowed(Image plane, float top)
         {
@@ -88,7 +113,7 @@ internal static class PictureWriter
         }
     }
 
-    private static void Encode(Image image, FileFormat format, int pageHeight, Stream stream, string path)
+    private static void Encode(Image image, FileFormat format, int pageHeight, Stream stream)
     {
         try
         {
@@ -111,7 +136,10 @@ internal static class PictureWriter
         }
         catch (VipsException error)
         {
-            throw new IOException($"{path} could not be written; the disk may be full ({Vips.Reason(error)})", error);
+            throw new IOException(
+                $"the result could not be written; the disk may be full ({Vips.Reason(error)})",
+                error
+            );
         }
     }
 

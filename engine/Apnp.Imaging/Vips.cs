@@ -14,11 +14,11 @@ internal static class Vips
     }
 
     /// <summary>Reads only the header. Damage shows when the pixels are asked for.</summary>
-    public static Image Open(string path, int page)
+    public static Image Open(Stream stream, int page)
     {
-        using var source = Source.NewFromFile(path);
-        return Image.NewFromSource(
-            source,
+        stream.Position = 0;
+        return Image.NewFromStream(
+            stream,
             failOn: Enums.FailOn.Error,
             kwargs: page == 0 ? null : new VOption { ["page"] = page }
         );
@@ -26,8 +26,13 @@ internal static class Vips
 
     public static bool IsPicture(string path)
     {
-        using var source = Source.NewFromFile(path);
-        var loader = Image.FindLoadSource(source);
+        using var file = File.OpenRead(path);
+        return IsPicture(file);
+    }
+
+    public static bool IsPicture(Stream stream)
+    {
+        var loader = Image.FindLoadStream(stream);
         return Loaders.Any(format => loader?.StartsWith("VipsForeignLoad" + format, StringComparison.Ordinal) == true);
     }
 

@@ -1,4 +1,3 @@
-using Apnp.Cli;
 using Apnp.Cli.Evaluation;
 using Apnp.Imaging;
 
@@ -62,8 +61,14 @@ internal sealed class Data(string folder)
     /// <summary>As the command would, with its noise estimate.</summary>
     public (Grey Restored, double Noise) RestoreFile(string path, Psf psf, PlanOptions options, float? noise = null)
     {
-        using var restorer = new Restorer(Engine, new(psf, options, noise, null));
-        var outcome = restorer.Restore(PictureReader.Read(path), new Progress<double>());
-        return (new Grey(outcome.Picture.Plane(0, 0), outcome.Picture.Width), outcome.Noise);
+        var settings = new RestoreSettings
+        {
+            Psf = psf,
+            Options = options,
+            Noise = noise,
+        };
+        using var restorer = new FileRestorer(Engine, settings);
+        var (picture, outcome) = restorer.Restore(PictureReader.Read(path), null, CancellationToken.None);
+        return (new Grey(picture.Plane(0, 0), picture.Width), outcome.Noise);
     }
 }

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Apnp.Cli.Batch;
 
 namespace Apnp.Tests.Command;
@@ -11,7 +10,7 @@ public class BatchTests : InFolder
         "a.jpg",
         "a.png",
         "deep/er/a.png",
-        "deep/ü \"[1]\".TIF".Replace("\"", OperatingSystem.IsWindows() ? "" : "\"", StringComparison.Ordinal),
+        OperatingSystem.IsWindows() ? "deep/ü [1].TIF" : "deep/ü \"[1]\".TIF",
         "z.webp",
     ];
 
@@ -30,7 +29,7 @@ public class BatchTests : InFolder
     [Test]
     public void ATreeBecomesTheSameTreeAsRestoreWouldMakeIt()
     {
-        Assert.That(Lines(Succeeds(Batch), "output"), Is.EqualTo(Names.Select(name => Path.Join("out", name))));
+        Assert.That(Succeeds(Batch).Lines("output"), Is.EqualTo(Names.Select(name => Path.Join("out", name))));
         Succeeds("restore in/deep/er/a.png -o alone.png --psf gaussian:1.2");
         Assert.That(File.ReadAllBytes("out/deep/er/a.png"), Is.EqualTo(File.ReadAllBytes("alone.png")));
     }
@@ -43,10 +42,10 @@ public class BatchTests : InFolder
         File.WriteAllText("out/.apnp/a.png.json", "{\"form");
         SaveBlurred("in/z.webp", 20, 20);
         Assert.That(
-            Lines(Succeeds(Batch), "status"),
+            Succeeds(Batch).Lines("status"),
             Is.EqualTo(new[] { "restored", "restored", "skipped", "skipped", "restored" })
         );
-        Assert.That(Lines(Succeeds(Batch + " --threads 1"), "status"), Is.All.EqualTo("skipped"));
+        Assert.That(Succeeds(Batch + " --threads 1").Lines("status"), Is.All.EqualTo("skipped"));
     }
 
     [Test]
@@ -64,7 +63,7 @@ public class BatchTests : InFolder
     )
     {
         Succeeds(Batch + " --shard 0/5");
-        Assert.That(Lines(Succeeds($"{Batch} --shard 0/5 {flags}"), "status"), Is.EqualTo(new[] { "restored" }));
+        Assert.That(Succeeds($"{Batch} --shard 0/5 {flags}").Lines("status"), Is.EqualTo(new[] { "restored" }));
     }
 
     [Test]
@@ -74,10 +73,23 @@ public class BatchTests : InFolder
         {
             File.WriteAllText("psf.txt", weights);
             Assert.That(
-                Lines(Succeeds("batch in -o out --psf psf.txt --shard 0/5"), "status"),
+                Succeeds("batch in -o out --psf psf.txt --shard 0/5").Lines("status"),
                 Is.EqualTo(new[] { "restored" })
             );
         }
+    }
+
+    [Test]
+    public void FilesThatAreLeftOutAreCountedAndEachKindIsNamed()
+    {
+        for (var index = 0; index < 6; index++)
+        {
+            File.WriteAllText($"in/{index}.xmp", "a sidecar");
+        }
+
+        File.WriteAllText("in/phone.heic", "a photograph");
+        var errors = Succeeds(Batch + " --shard 0/5").Errors;
+        Assert.That(errors, Does.Contain("8 files were left out").And.Contain("0.xmp, notes.txt, phone.heic"));
     }
 
     [Test]
@@ -87,7 +99,7 @@ public class BatchTests : InFolder
         var ran = Apnp(Batch);
         Assert.That(ran.Exit, Is.EqualTo(1));
         Assert.That(
-            Lines(ran, "status"),
+            ran.Lines("status"),
             Is.EqualTo(new[] { "restored", "failed", "restored", "restored", "restored" })
         );
         Assert.That(ran.Errors, Does.Contain("a.png: it is not a PNG"));
@@ -105,7 +117,7 @@ public class BatchTests : InFolder
         Succeeds(Batch);
         var inputs = Enumerable
             .Range(0, 3)
-            .SelectMany(index => Lines(Succeeds($"batch in -o parts --psf gaussian:1.2 --shard {index}/3"), "input"))
+            .SelectMany(index => Succeeds($"batch in -o parts --psf gaussian:1.2 --shard {index}/3").Lines("input"))
             .ToList();
         Assert.That(inputs, Is.Unique.And.Count.EqualTo(5));
         Assert.That(Contents("parts"), Is.EquivalentTo(Contents("out")));
@@ -116,7 +128,7 @@ public class BatchTests : InFolder
     {
         Succeeds("batch in -o in/out --psf disk:1");
         Assert.That(
-            Lines(Succeeds("batch in -o in/out --psf disk:1"), "status"),
+            Succeeds("batch in -o in/out --psf disk:1").Lines("status"),
             Is.EqualTo(Enumerable.Repeat("skipped", 5))
         );
     }
@@ -131,7 +143,7 @@ public class BatchTests : InFolder
         Directory.CreateSymbolicLink("in/deep/loop", "..");
         var before = File.ReadAllBytes("in/z.webp");
         Assert.That(
-            Lines(Apnp(Batch), "status"),
+            Apnp(Batch).Lines("status"),
             Is.EqualTo(new[] { "restored", "restored", "failed", "restored", "failed" })
         );
         Assert.That(File.ReadAllBytes("in/z.webp"), Is.EqualTo(before));
@@ -155,19 +167,12 @@ public class BatchTests : InFolder
     public void AnUnevenSlurmArrayIsRefused() =>
         Assert.Throws<InvalidOptionException>(() => FromSlurm("ID=1 MIN=1 MAX=7 STEP=1 COUNT=3"));
 
-    internal static List<string?> Lines(Ran ran, string field) =>
-        [
-            .. ran
-                .Output.Split('\n', StringSplitOptions.RemoveEmptyEntries)
-                .Select(line => JsonDocument.Parse(line).RootElement.GetProperty(field).GetString()),
-        ];
-
-    private static Shard FromSlurm(string variables) =>
-        Shard.FromSlurm(name =>
-            variables
-                .Split(' ')
-                .Select(entry => entry.Split('='))
-                .FirstOrDefault(entry => name == "SLURM_ARRAY_TASK_" + entry[0])
-                ?[1]
-        );
+    private static Shard FromSlurm(string variables)
+    {
+        var environment = variables
+            .Split(' ', StringSplitOptions.RemoveEmptyEntries)
+            .Select(entry => entry.Split('='))
+            .ToDictionary(entry => "SLURM_ARRAY_TASK_" + entry[0], entry => entry[1]);
+        return Shard.FromSlurm(environment.GetValueOrDefault);
+    }
 }

@@ -67,7 +67,8 @@ public class EvaluateTests : InFolder
     [Test]
     public void ThePapersFiguresStandOnlyBesideItsOwnExperiment()
     {
-        var (sizes, kernels) = (Enumerable.Repeat((481, 321), 68).ToList(), Paper.Kernels.Select(Psf.Parse).ToList());
+        var sizes = Enumerable.Repeat((481, 321), 68).ToList();
+        var kernels = Paper.Kernels.Select(Psf.Parse).ToList();
         Assert.That(Paper.IsItsExperiment(sizes, kernels));
         Assert.That(Paper.IsItsExperiment(sizes[1..], kernels), Is.False);
         Assert.That(Paper.IsItsExperiment(sizes, [Psf.Gaussian(0.8), .. kernels[1..]]), Is.False);

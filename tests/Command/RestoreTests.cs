@@ -147,7 +147,8 @@ public class RestoreTests : InFolder
     [Test]
     public void DegradeIsTheSeededForwardModel()
     {
-        var (sharp, psf) = (Scenes.Sharp(61, 40), Reference.AsymmetricPsf(4, 3, 1));
+        var sharp = Scenes.Sharp(61, 40);
+        var psf = Reference.AsymmetricPsf(4, 3, 1);
         Save(new Picture(61, 40, 1, sharp.Floats()), "sharp.tif");
         Save(new Picture(4, 3, 1, psf.Floats()), "psf.tif");
         Grid Degrade(string flags)
@@ -184,8 +185,8 @@ public class RestoreTests : InFolder
         var frame = (byte[])SaveBlurred("in.png").Samples;
         Succeeds("restore in.png -o out.png --scale 2");
         var expected = (byte[])PictureReader.Read("out.png").Samples;
-        using MemoryStream whole = new(),
-            cut = new();
+        using var whole = new MemoryStream();
+        using var cut = new MemoryStream();
         Assert.That(Apnp("stream --size 48x40 --scale 2", new MemoryStream([.. frame, .. frame]), whole).Exit, Is.Zero);
         Assert.That(whole.ToArray(), Is.EqualTo(expected.Concat(expected)));
 

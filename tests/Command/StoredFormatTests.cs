@@ -1,3 +1,4 @@
+using Apnp.Cli.Batch;
 using Apnp.Cli.Evaluation;
 
 namespace Apnp.Tests.Command;
@@ -6,23 +7,25 @@ namespace Apnp.Tests.Command;
 public class StoredFormatTests : InFolder
 {
     [Test]
-    public void ABatchRecordStillVouchesForItsOutput()
+    public void ABatchRecordStillOpens()
     {
-        Directory.CreateDirectory("in");
-        Directory.CreateDirectory("out/.apnp");
-        File.WriteAllText("psf.txt", "1 2 1");
-        File.WriteAllText("in/a.png", "input");
-        File.WriteAllText("out/a.png", "output");
-        File.WriteAllText(
-            "out/.apnp/a.png.json",
-            """
-            {"format":1,"settings":"242975b4975adcf022c44520f55ed647","input":"c96c6d5be8d08a12e7b5cdc1b207fa6b","output":"e0ee8bb50685e05fa0f47ed04203ae95"}
-            """
-        );
-        Assert.That(
-            BatchTests.Lines(Succeeds("batch in -o out --psf psf.txt --noise 2"), "status"),
-            Is.EqualTo(new[] { "skipped" })
-        );
+        File.WriteAllText("a.png.json", """{"format":1,"settings":"s","input":"i","output":"o"}""");
+        Assert.That(DoneRecord.Read("a.png.json"), Is.EqualTo(new DoneRecord(1, "s", "i", "o", Engine: null)));
+    }
+
+    [Test]
+    public void AnOutputOfAnotherOrAnUnknownEngineIsMadeAgain([Values("another", null)] string? engine)
+    {
+        const string Batch = "batch in -o out --psf disk:1";
+        const string Record = "out/.apnp/a.png.json";
+        SaveBlurred("in/a.png", 16, 16);
+        Succeeds(Batch);
+        (DoneRecord.Read(Record)! with { Engine = engine }).Write(Record);
+
+        var ran = Succeeds(Batch);
+        Assert.That(ran.Lines("status"), Is.EqualTo(new[] { "restored" }));
+        Assert.That(ran.Errors, Does.Contain("another version of apnp had made 1"));
+        Assert.That(Succeeds(Batch).Lines("status"), Is.EqualTo(new[] { "skipped" }));
     }
 
     [Test]
@@ -42,7 +45,7 @@ public class StoredFormatTests : InFolder
     }
 
     [Test]
-    public void AnEvaluationRedoesOnlyTheMethodWhoseModelHasChanged()
+    public void AnEvaluationKeepsTheScoresOfAnOlderEngineAndDoesNotMixThemIn()
     {
         string[] stored =
         [
@@ -51,12 +54,12 @@ public class StoredFormatTests : InFolder
         ];
         Directory.CreateDirectory("in");
         Directory.CreateDirectory("scores");
-        File.Copy(Path.Join(AppContext.BaseDirectory, "samples", "sharp.png"), "in/sharp.png");
+        File.Copy(Scenes.Sample("sharp.png"), "in/sharp.png");
         File.WriteAllText("psf.txt", "1 2 1");
         File.WriteAllLines("scores/records.jsonl", stored);
         Succeeds("evaluate in -o scores --psf psf.txt --method tv apnp-fast --scale 1 --noise 2 --device cpu");
         var records = File.ReadAllLines("scores/records.jsonl");
-        Assert.That(records[..^1], Is.EqualTo(stored));
-        Assert.That(records[^1], Does.Contain("apnp-fast"));
+        Assert.That(records[..2], Is.EqualTo(stored));
+        Assert.That(records, Has.Length.EqualTo(4));
     }
 }

@@ -8,6 +8,13 @@ namespace Apnp.Tests.Support;
 internal sealed record Ran(int Exit, string Output, string Errors)
 {
     public JsonElement Json => JsonDocument.Parse(Output).RootElement;
+
+    /// <summary>One field of each JSON line.</summary>
+    public List<string?> Lines(string field)
+    {
+        var lines = Output.Split('\n', StringSplitOptions.RemoveEmptyEntries);
+        return [.. lines.Select(line => JsonDocument.Parse(line).RootElement.GetProperty(field).GetString())];
+    }
 }
 
 /// <summary>Each test works in an empty folder of its own, as the current one, and runs the command there.</summary>
@@ -29,11 +36,11 @@ public abstract class InFolder
         folder.Delete(recursive: true);
     }
 
-    /// <summary>Arguments part at spaces; ~ stands for a space within one.</summary>
+    /// <summary>Spaces separate the arguments; ~ stands for a space within one.</summary>
     private protected static Ran Apnp(string arguments, Stream? input = null, Stream? output = null)
     {
-        using StringWriter results = new(),
-            messages = new();
+        using var results = new StringWriter();
+        using var messages = new StringWriter();
         var exit = Cli.Program.Run(
             [.. arguments.Split(' ').Select(word => word.Replace('~', ' '))],
             new Streams(results, messages, () => input!, () => output!)

@@ -5,57 +5,83 @@ namespace Apnp.Cli.Batch;
 /// <summary>One picture's paths. A job with a <paramref name="Fault"/> is only reported.</summary>
 internal sealed record Job(string Input, string Output, string Record, string? Fault);
 
-/// <summary>Pairs the pictures of a tree with their outputs.</summary>
-internal sealed class BatchFolders(string input, string output)
+/// <summary>Pairs the pictures of a tree with their outputs. Hidden names and the output folder are passed over.</summary>
+internal sealed class BatchFolders
 {
     private const string RecordsFolder = ".apnp";
 
-    private readonly string realInput = Paths.Resolve(input);
-    private readonly string realOutput = Paths.Resolve(output);
+    /// <summary>Enough names to recognise what was left out, and few enough for one line.</summary>
+    private const int MostNamesShown = 5;
 
-    /// <summary>In ordinal order of relative names. Hidden names are passed over, and so is the output folder.</summary>
+    private readonly string input;
+    private readonly string output;
+    private readonly List<(string Name, string? Fault)> pictures = [];
+    private readonly List<string> others = [];
+
+    public BatchFolders(string input, string output)
+    {
+        if (!Directory.Exists(input))
+        {
+            throw new InvalidOptionException($"{input}: no such folder");
+        }
+
+        if (Paths.AreSame(input, output))
+        {
+            throw new InvalidOptionException("the output folder is the input folder; choose another");
+        }
+
+        this.input = input;
+        this.output = output;
+        Walk("", [Paths.Resolve(input), Paths.Resolve(output)]);
+        if (pictures.Count == 0)
+        {
+            var leftOut = LeftOut is null ? "" : $"; {LeftOut}";
+            throw new InvalidOptionException($"{input} holds no {PictureWriter.UsualExtensions} file{leftOut}");
+        }
+    }
+
+    /// <summary>A line on the files whose names are not those of pictures, or null if there are none.</summary>
+    public string? LeftOut
+    {
+        get
+        {
+            if (others.Count == 0)
+            {
+                return null;
+            }
+
+            // One of each kind first, so that a hundred sidecar files do not hide a HEIC photograph.
+            var names = others.Order(StringComparer.Ordinal).ToList();
+            var kinds = names.DistinctBy(Path.GetExtension, StringComparer.OrdinalIgnoreCase);
+            var shown = string.Join(", ", kinds.Union(names).Take(MostNamesShown));
+            var rest = others.Count > MostNamesShown ? $" and {others.Count - MostNamesShown} more" : "";
+            var files = others.Count == 1 ? "1 file was" : $"{others.Count} files were";
+            return $"{files} left out, not being named as a picture that apnp reads: {shown}{rest}";
+        }
+    }
+
+    /// <summary>In ordinal order of relative names. No job may overwrite an input, or an earlier job's output.</summary>
     public List<Job> Jobs(IEnumerable<string?> otherInputs)
     {
-        if (!Directory.Exists(input) || Paths.Comparer.Equals(realInput, realOutput))
+        var owners = new Dictionary<string, string>(Paths.Comparer);
+        var inputs = pictures.Select(picture => Path.Join(input, picture.Name)).Concat(otherInputs.OfType<string>());
+        foreach (var path in inputs.Where(File.Exists))
         {
-            throw new InvalidOptionException(
-                Directory.Exists(input)
-                    ? "the output folder is the input folder; choose another"
-                    : $"{input}: no such folder"
-            );
+            owners[Paths.Resolve(path)] = $"the input {path}";
         }
 
-        var found = Walk("", [realInput]).OrderBy(entry => entry.Name, StringComparer.Ordinal).ToList();
-        if (found.Count == 0)
+        List<Job> jobs = [];
+        foreach (var (name, fault) in pictures.OrderBy(picture => picture.Name, StringComparer.Ordinal))
         {
-            throw new InvalidOptionException($"{input} holds no .png, .jpg, .tif or .webp file");
-        }
-
-        var taken = new Dictionary<string, string>(Paths.Comparer);
-        foreach (
-            var path in found
-                .Select(entry => Path.Join(input, entry.Name))
-                .Concat(otherInputs.OfType<string>())
-                .Where(File.Exists)
-        )
-        {
-            taken[Paths.Resolve(path)] = $"the input {path}";
-        }
-
-        return found.ConvertAll(entry =>
-        {
-            var (source, target) = (Path.Join(input, entry.Name), Path.Join(output, entry.Name));
+            var source = Path.Join(input, name);
+            var target = Path.Join(output, name);
             var place = Paths.Resolve(target);
-            var clash = taken.TryAdd(place, $"the output of {source}")
-                ? null
-                : $"{target} would overwrite {taken[place]}";
-            return new Job(
-                source,
-                target,
-                Path.Join(output, RecordsFolder, entry.Name + ".json"),
-                entry.Fault ?? clash
-            );
-        });
+            var isFree = owners.TryAdd(place, $"the output of {source}");
+            var clash = isFree ? null : $"{target} would overwrite {owners[place]}";
+            jobs.Add(new Job(source, target, Path.Join(output, RecordsFolder, name + ".json"), fault ?? clash));
+        }
+
+        return jobs;
     }
 
     public void CreateOutput()
@@ -70,37 +96,40 @@ internal sealed class BatchFolders(string input, string output)
         }
     }
 
-    /// <summary>Follows links, except into a folder that it is already in.</summary>
-    private List<(string Name, string? Fault)> Walk(string folder, string[] ancestors)
+    /// <summary>Follows links, but never into a barred folder: the output, or one that the walk is already in.</summary>
+    private void Walk(string folder, string[] barred)
     {
-        List<(string, string?)> found = [];
         try
         {
-            foreach (
-                var entry in new DirectoryInfo(Path.Join(input, folder))
-                    .EnumerateFileSystemInfos()
-                    .Where(entry => !entry.Name.StartsWith('.'))
-            )
+            var entries = new DirectoryInfo(Path.Join(input, folder)).EnumerateFileSystemInfos();
+            foreach (var entry in entries.Where(entry => !entry.Name.StartsWith('.')))
             {
-                var name = folder + entry.Name;
-                if (entry is not DirectoryInfo)
-                {
-                    found.AddRange(PictureWriter.HasPictureExtension(name) ? [(name, null)] : []);
-                }
-                else if (
-                    Paths.Resolve(entry.FullName) is var real
-                    && !ancestors.Append(realOutput).Contains(real, Paths.Comparer)
-                )
-                {
-                    found.AddRange(Walk(name + "/", [.. ancestors, real]));
-                }
+                Visit(entry, folder + entry.Name, barred);
             }
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            found.Add((folder, error.Message));
+            pictures.Add((folder, error.Message));
         }
+    }
 
-        return found;
+    private void Visit(FileSystemInfo entry, string name, string[] barred)
+    {
+        if (entry is DirectoryInfo)
+        {
+            var real = Paths.Resolve(entry.FullName);
+            if (!barred.Contains(real, Paths.Comparer))
+            {
+                Walk(name + "/", [.. barred, real]);
+            }
+        }
+        else if (PictureWriter.HasPictureExtension(name))
+        {
+            pictures.Add((name, null));
+        }
+        else
+        {
+            others.Add(name);
+        }
     }
 }

@@ -4,39 +4,33 @@ using Apnp.Imaging;
 
 namespace Apnp.Cli.Batch;
 
-internal readonly record struct Tally(int Restored, int Skipped, int Failed);
+/// <summary>How a batch went. <paramref name="Outdated"/> counts the restored files that another engine had made.</summary>
+internal readonly record struct Tally(int Restored, int Skipped, int Failed, int Outdated);
 
-/// <summary>Restores one picture while the next is read and the last is written. Lines are printed in the jobs' order.</summary>
-internal sealed class BatchRun(Restorer restorer, RestoreSettings settings, Streams streams)
+/// <summary>Restores one picture while the next is read and the last is written. Lines keep the jobs' order.</summary>
+internal sealed class BatchRun(FileRestorer restorer, RestoreSettings settings, Streams streams)
 {
-    private readonly string settingsPrint = Fingerprint.Of(settings);
+    private readonly string settingsFingerprint = Fingerprint.OfSettings(settings);
     private Tally tally;
 
     public Tally Run(List<Job> jobs, IProgress<double> progress)
     {
         Task<Loaded>? StartReading(int index) => index < jobs.Count ? Task.Run(() => Read(jobs[index])) : null;
 
-        var (reading, writing, skipped) = (StartReading(0), Task.CompletedTask, 0);
-        for (var index = 0; index < jobs.Count; index++)
+        var reading = StartReading(0);
+        var writing = Task.CompletedTask;
+        var skipped = 0;
+        foreach (var (index, job) in jobs.Index())
         {
-            var (job, read) = (jobs[index], reading!);
+            var read = reading!;
             Task.WaitAny(read); // so that only one picture is read ahead
             reading = StartReading(index + 1);
-            Action finish;
-            try
-            {
-                var loaded = read.GetAwaiter().GetResult();
 
-                // What was already done takes no time, and must not shorten the estimate of what is left.
-                var outcome = loaded.Picture is null
-                    ? null
-                    : restorer.Restore(loaded.Picture, new PartOf(progress, index - skipped, jobs.Count - skipped));
-                skipped += outcome is null ? 1 : 0;
-                finish = outcome is null ? () => Skip(job) : () => Write(job, loaded.Fingerprint, outcome);
-            }
-            catch (Exception error) when (IsOneFilesFault(error))
+            // What was already done takes no time, and must not shorten the estimate of what is left.
+            var finish = Restore(job, read, new PartOf(progress, index - skipped, jobs.Count - skipped));
+            if (read is { IsCompletedSuccessfully: true, Result.Picture: null })
             {
-                finish = () => Fail(job, error);
+                skipped++;
             }
 
             writing.GetAwaiter().GetResult();
@@ -52,27 +46,51 @@ internal sealed class BatchRun(Restorer restorer, RestoreSettings settings, Stre
 
     private Loaded Read(Job job)
     {
-        var fingerprint = (job.Fault ?? InputFile.Fault(job.Input)) is { } fault
-            ? throw new InvalidPictureException(fault)
-            : Fingerprint.OfFile(job.Input);
-        if (DoneRecord.Vouches(job, settingsPrint, fingerprint))
+        if ((job.Fault ?? InputFile.Fault(job.Input)) is { } fault)
         {
-            return new(fingerprint, null);
+            throw new InvalidPictureException(fault);
         }
 
-        var picture = PictureReader.Read(job.Input, settings.Options.Scale);
-        PictureWriter.Check(job.Output, picture, settings.Options.Scale);
+        var fingerprint = Fingerprint.OfFile(job.Input);
+        var record = File.Exists(job.Output) ? DoneRecord.Read(job.Record) : null;
+        if (record is not null && record == DoneRecord.For(job, settingsFingerprint, fingerprint))
+        {
+            return new Loaded(fingerprint, Picture: null, IsOutdated: false);
+        }
+
+        var picture = restorer.Read(job.Input, job.Output);
         Directory.CreateDirectory(Path.GetDirectoryName(job.Output)!);
         OutputFile.Check(job.Output);
-        return new(fingerprint, picture);
+        return new Loaded(fingerprint, picture, IsOutdated: record is not null && record.Engine != Fingerprint.Engine);
     }
 
-    private void Write(Job job, string fingerprint, Outcome outcome)
+    /// <summary>Returns the job's last step, which writes and reports, for the writing thread.</summary>
+    private Action Restore(Job job, Task<Loaded> read, IProgress<double> progress)
     {
         try
         {
-            PictureWriter.Write(outcome.Picture, job.Output, outcome.White);
-            DoneRecord.Write(job, settingsPrint, fingerprint);
+            var loaded = read.GetAwaiter().GetResult();
+            if (loaded.Picture is null)
+            {
+                return () => Skip(job);
+            }
+
+            var restored = restorer.Restore(loaded.Picture, progress, CancellationToken.None);
+            return () => Write(job, loaded, restored);
+        }
+        catch (Exception error) when (IsOneFilesFault(error))
+        {
+            return () => Fail(job, error);
+        }
+    }
+
+    private void Write(Job job, Loaded loaded, RestoredPicture restored)
+    {
+        RestoreOutcome outcome;
+        try
+        {
+            outcome = restored.Save(job.Output);
+            DoneRecord.For(job, settingsFingerprint, loaded.Fingerprint).Write(job.Record);
         }
         catch (Exception error) when (IsOneFilesFault(error))
         {
@@ -80,8 +98,13 @@ internal sealed class BatchRun(Restorer restorer, RestoreSettings settings, Stre
             return;
         }
 
-        tally = tally with { Restored = tally.Restored + 1 };
-        outcome.Notes.ToList().ForEach(note => streams.Say($"{job.Input}: {note}"));
+        tally = tally with { Restored = tally.Restored + 1, Outdated = tally.Outdated + (loaded.IsOutdated ? 1 : 0) };
+        streams.Warn(outcome.Warnings.Select(warning => $"{job.Input}: {warning}"));
+        foreach (var note in outcome.Notes)
+        {
+            streams.Say($"{job.Input}: {note}");
+        }
+
         Print("restored", outcome.ToJson(job.Input, job.Output));
     }
 
@@ -94,11 +117,8 @@ internal sealed class BatchRun(Restorer restorer, RestoreSettings settings, Stre
     private void Fail(Job job, Exception error)
     {
         tally = tally with { Failed = tally.Failed + 1 };
-        streams.Say(
-            error.Message.StartsWith(job.Input, StringComparison.Ordinal)
-                ? error.Message
-                : $"{job.Input}: {error.Message}"
-        );
+        var namesTheFile = error.Message.StartsWith(job.Input, StringComparison.Ordinal);
+        streams.Say(namesTheFile ? error.Message : $"{job.Input}: {error.Message}");
         Print("failed", new() { ["input"] = job.Input, ["error"] = error.Message });
     }
 
@@ -109,5 +129,5 @@ internal sealed class BatchRun(Restorer restorer, RestoreSettings settings, Stre
     }
 
     /// <summary>There is no picture where the output is already done.</summary>
-    private sealed record Loaded(string Fingerprint, Picture? Picture);
+    private sealed record Loaded(string Fingerprint, Picture? Picture, bool IsOutdated);
 }

@@ -3,35 +3,39 @@ using Apnp.Imaging;
 
 namespace Apnp.Cli.Batch;
 
-/// <summary>The fingerprints that an output was made from, and its own. It is written after the output, so it never vouches for a half-made one.</summary>
-internal sealed record DoneRecord(int Format, string Settings, string Input, string Output)
+/// <summary>
+/// The fingerprints of what an output was made from, and its own. It is written after the output, so a half-made output
+/// never has one. <paramref name="Engine"/> is null in records of release 0.2 and before, which did not note it.
+/// </summary>
+internal sealed record DoneRecord(int Format, string Settings, string Input, string Output, string? Engine = null)
 {
     private const int CurrentFormat = 1;
 
-    public static bool Vouches(Job job, string settings, string input)
+    /// <summary>Null where there is none, or where it was cut short.</summary>
+    public static DoneRecord? Read(string path)
     {
+        if (!File.Exists(path))
+        {
+            return null;
+        }
+
         try
         {
-            return File.Exists(job.Record)
-                && File.Exists(job.Output)
-                && JsonSerializer.Deserialize<DoneRecord>(File.ReadAllText(job.Record), JsonSerializerOptions.Web)
-                    == For(job, settings, input);
+            return JsonSerializer.Deserialize<DoneRecord>(File.ReadAllText(path), JsonSerializerOptions.Web);
         }
         catch (JsonException)
         {
-            return false;
+            return null;
         }
     }
 
-    public static void Write(Job job, string settings, string input)
-    {
-        Directory.CreateDirectory(Path.GetDirectoryName(job.Record)!);
-        OutputFile.WriteText(
-            job.Record,
-            JsonSerializer.Serialize(For(job, settings, input), JsonSerializerOptions.Web) + "\n"
-        );
-    }
+    /// <summary>The record that the job's output, as it is now, would get from this engine.</summary>
+    public static DoneRecord For(Job job, string settings, string input) =>
+        new(CurrentFormat, settings, input, Fingerprint.OfFile(job.Output), Fingerprint.Engine);
 
-    private static DoneRecord For(Job job, string settings, string input) =>
-        new(CurrentFormat, settings, input, Fingerprint.OfFile(job.Output));
+    public void Write(string path)
+    {
+        Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+        OutputFile.WriteText(path, JsonSerializer.Serialize(this, JsonSerializerOptions.Web) + "\n");
+    }
 }

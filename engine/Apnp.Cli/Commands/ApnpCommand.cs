@@ -9,7 +9,8 @@ internal abstract class ApnpCommand : Command
     protected ApnpCommand(Streams streams, string name, string description, params string[] examples)
         : base(name, description)
     {
-        (Streams, Examples) = (streams, examples);
+        Streams = streams;
+        Examples = examples;
         SetAction(Run);
     }
 

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Apnp.Cli.Batch;
 using Apnp.Cli.Terminal;
+using Apnp.Imaging;
 
 namespace Apnp.Cli.Commands;
 
@@ -15,7 +16,8 @@ internal sealed class BatchCommand : ApnpCommand
         : base(
             streams,
             "batch",
-            "Restore a folder tree into another under the same names, printing a JSON line for each file. Run it again to resume.",
+            "Restore a folder tree into another under the same names, printing a JSON line for each file. "
+                + "Run it again to resume.",
             "apnp batch photos -o restored --psf disk:3",
             "apnp batch photos -o restored --psf psf.txt --shard 0/4"
         )
@@ -40,12 +42,25 @@ internal sealed class BatchCommand : ApnpCommand
         var folders = new BatchFolders(given.GetRequiredValue(input), given.GetRequiredValue(output));
         var jobs = part.Select(folders.Jobs(flags.Inputs(given)));
         using var engine = flags.Engine.Open(given, Streams);
-        engine.Plan(1, 1, Psf.Disk(0.5), settings.Options).Dispose(); // a wrong model is one refusal, and not one for each file
+
+        // A wrong model is one refusal, and not one for each file.
+        engine.Plan(1, 1, Psf.Disk(0.5), settings.Options).Dispose();
         folders.CreateOutput();
-        using var restorer = new Restorer(engine, settings);
+        using var restorer = new FileRestorer(engine, settings);
         var tally = ProgressDisplay.Show(Streams, $"{jobs.Count} pictures", (progress, streams) =>
             new BatchRun(restorer, settings, streams).Run(jobs, progress)
         );
+
+        if (folders.LeftOut is { } leftOut)
+        {
+            Streams.Warn(leftOut);
+        }
+
+        if (tally.Outdated > 0)
+        {
+            Streams.Say($"another version of apnp had made {tally.Outdated} of the outputs, so they were made again");
+        }
+
         Streams.Say($"{tally.Restored} restored, {tally.Skipped} already done, {tally.Failed} failed");
         return tally.Failed == 0 ? 0 : Program.Failure;
     }

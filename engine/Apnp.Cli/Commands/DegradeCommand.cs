@@ -16,7 +16,8 @@ internal sealed class DegradeCommand : ApnpCommand
         : base(
             streams,
             "degrade",
-            "Blur, shrink and add noise to a sharp picture, to make a test input. Past an open boundary the scene is mirrored.",
+            "Blur, shrink and add noise to a sharp picture, to make a test input. "
+                + "Past an open boundary the scene is mirrored.",
             "apnp degrade sharp.png -o blurred.png --psf motion:15,30 --noise 2.55",
             "apnp degrade sharp.png -o small.png --psf gaussian:1.6 --scale 2 --boundary periodic --seed 7"
         )
@@ -29,40 +30,52 @@ internal sealed class DegradeCommand : ApnpCommand
             Flags.Noise,
             "The deviation of the noise to add, where white is 255. Default: 0."
         );
-        seed = this.Value("--seed", Flags.Whole, "Of the noise. Default: 0.");
+        seed = this.Value("--seed", Flags.Whole, "The seed of the random noise. Default: 0.");
     }
 
     protected override int Run(ParseResult given)
     {
-        var (source, target, scale) = (
-            given.GetRequiredValue(input),
-            given.GetRequiredValue(output),
-            blur.Scale(given)
-        );
+        var source = given.GetRequiredValue(input);
+        var target = given.GetRequiredValue(output);
+        var scale = blur.Scale(given);
         new PlanOptions { Scale = scale }.Validate();
         OutputFile.Check(target, source, blur.PsfSource(given));
-        var sharp = PictureReader.Read(source);
-        var losses = PictureWriter.Check(target, sharp, 1);
-        if (Math.Min(sharp.Width, sharp.Height) < scale || (sharp.Samples as float[])?.All(float.IsFinite) == false)
-        {
-            throw new InvalidPictureException(
-                $"{source}: it is smaller than the scale, or has pixels that are not finite"
-            );
-        }
+        var sharp = ReadSharp(source, scale);
+        PictureWriter.Check(target, sharp, scale: 1);
 
-        var (psf, white) = (blur.Psf(given, Streams), sharp.GuessWhite());
-        var degraded = sharp.Resized(sharp.Width / scale, sharp.Height / scale, 1.0 / scale, 0);
+        var psf = blur.Psf(given, Streams);
+        var white = sharp.GuessWhite();
+        var deviation = (given.GetValue(noise) ?? 0) * white / 255;
         var seeds = new Random(given.GetValue(seed) ?? 0);
-        for (var index = 0; index < sharp.Pages * sharp.Channels; index++)
+        var degraded = sharp.Resized(sharp.Width / scale, sharp.Height / scale, 1.0 / scale, offset: 0);
+        for (var page = 0; page < sharp.Pages; page++)
         {
-            var (page, channel) = Math.DivRem(index, sharp.Channels);
-            var plane = ForwardModel.Observe(sharp.Plane(page, channel), sharp.Width, psf, scale, blur.Boundary(given));
-            ForwardModel.AddNoise(plane, (given.GetValue(noise) ?? 0) * white / 255, seeds.Next());
-            degraded.SetPlane(page, channel, plane, white);
+            for (var channel = 0; channel < sharp.Channels; channel++)
+            {
+                var plane = sharp.Plane(page, channel);
+                var observed = ForwardModel.Observe(plane, sharp.Width, psf, scale, blur.Boundary(given));
+                ForwardModel.AddNoise(observed, deviation, seeds.Next());
+                degraded.SetPlane(page, channel, observed, white);
+            }
         }
 
-        PictureWriter.Write(degraded, target, white);
-        Streams.Warn(losses);
+        Streams.Warn(PictureWriter.Write(degraded, target, white));
         return 0;
+    }
+
+    private static Picture ReadSharp(string path, int scale)
+    {
+        var sharp = PictureReader.Read(path);
+        if (Math.Min(sharp.Width, sharp.Height) < scale)
+        {
+            throw new InvalidPictureException($"{path}: it is smaller than the scale");
+        }
+
+        if (sharp.Samples is float[] floats && !floats.All(float.IsFinite))
+        {
+            throw new InvalidPictureException($"{path}: it has pixels that are not finite");
+        }
+
+        return sharp;
     }
 }

@@ -13,8 +13,8 @@ internal sealed class EvaluateCommand : ApnpCommand
     private readonly Option<Method[]> methods;
     private readonly Option<int[]> scales;
     private readonly Option<float[]> noises;
-    private readonly Option<bool> allPairs,
-        json;
+    private readonly Option<bool> allPairs;
+    private readonly Option<bool> json;
     private readonly Option<int?> seed;
     private readonly PriorFlags prior;
     private readonly EngineFlags device;
@@ -23,7 +23,8 @@ internal sealed class EvaluateCommand : ApnpCommand
         : base(
             streams,
             "evaluate",
-            "Degrade sharp pictures, restore them and score the results, as the paper's table does. Run it again to resume.",
+            "Degrade sharp pictures, restore them and score the results, as the paper's table does. "
+                + "Run it again to resume.",
             "apnp evaluate bsd68 -o scores",
             "apnp evaluate photos -o scores --psf motion:15,30 disk:4 --method apnp-fast tv --scale 1 --noise 2.55"
         )
@@ -44,10 +45,11 @@ internal sealed class EvaluateCommand : ApnpCommand
         noises = this.List("--noise", Flags.Noise, "One or more, where white is 255. Default: 0 7.65.");
         allPairs = this.Switch(
             "--all-pairs",
-            "Give every picture every PSF. By default picture i gets PSF i mod their number."
+            "Give every picture every PSF. By default the pictures take the PSFs in turn."
         );
-        seed = this.Value("--seed", Flags.Whole, "Of the noise. Default: 0.");
-        (prior, device) = (new(this), new(this));
+        seed = this.Value("--seed", Flags.Whole, "The seed of the random noise. Default: 0.");
+        prior = new PriorFlags(this);
+        device = new EngineFlags(this);
         json = this.Switch("--json", "Print the results as JSON, not as a table.");
     }
 
@@ -56,7 +58,8 @@ internal sealed class EvaluateCommand : ApnpCommand
         T[] Values<T>(Option<T[]> option, params T[] usual) =>
             given.GetValue(option) is [_, ..] values ? values : usual;
 
-        var (source, folder) = (given.GetRequiredValue(input), given.GetRequiredValue(output));
+        var source = given.GetRequiredValue(input);
+        var folder = given.GetRequiredValue(output);
         Cell[] cells =
         [
             .. from method in Values(methods, Method.ApnpFast)
@@ -87,7 +90,9 @@ internal sealed class EvaluateCommand : ApnpCommand
         OutputFile.WriteText(Path.Join(folder, "pictures.csv"), Tables.Csv(scores));
         OutputFile.WriteText(Path.Join(folder, "plot.svg"), Figures.Plot(summaries));
         PictureWriter.Write(Figures.Sheet(experiment.Examples(plans)), Path.Join(folder, "crops.png"), 255);
-        if (scores.SelectMany(cell => cell).Count(score => score.RanAs != score.Method) is > 0 and var handed)
+
+        var handed = scores.SelectMany(cell => cell).Count(score => score.RanAs != score.Method);
+        if (handed > 0)
         {
             Streams.Say($"apnp-fast handed {handed} of its restorations over to apnp-hqs; pictures.csv says which");
         }
@@ -98,7 +103,7 @@ internal sealed class EvaluateCommand : ApnpCommand
 
     private static ScoreLog OpenLog(string source, string folder)
     {
-        if (Paths.Comparer.Equals(Paths.Resolve(source), Paths.Resolve(folder)))
+        if (Paths.AreSame(source, folder))
         {
             throw new InvalidOptionException("the output folder is the input folder; choose another");
         }

@@ -7,18 +7,10 @@ namespace Apnp.Cli.Commands;
 /// <summary>Declares a command's arguments and options, each with a one-line complaint that names it.</summary>
 internal static class Flags
 {
-    public static readonly Kind<string> Text = new("TEXT", "some text", (string text, out string value) =>
-        (value = text).Length > 0
-    );
-    public static readonly Kind<int> Whole = new("N", "a whole number", (string text, out int value) =>
-        int.TryParse(text, CultureInfo.InvariantCulture, out value)
-    );
+    public static readonly Kind<string> Text = new("TEXT", "some text", TryText);
+    public static readonly Kind<int> Whole = new("N", "a whole number", TryWhole);
     public static readonly Kind<float> Real = new("X", "a number", TryReal);
-    public static readonly Kind<float> Noise = new(
-        "SIGMA",
-        "a noise level from 0 to 255",
-        (string text, out float value) => TryReal(text, out value) && value is >= 0 and <= 255
-    );
+    public static readonly Kind<float> Noise = new("SIGMA", "a noise level from 0 to 255", TryNoise);
     public static readonly Kind<Method> Methods = Choice<Method>(MethodNames.Name);
     public static readonly Kind<(int Width, int Height)> Size = Pair('x', "WxH", "a size such as 1920x1080");
 
@@ -89,30 +81,32 @@ internal static class Flags
             }
         );
 
-    /// <summary>Values part by spaces, by repeating the option, or by commas where a value holds none.</summary>
+    /// <summary>Several values, separated by spaces, by repeating the option, or by commas if those are allowed.</summary>
     public static Option<T[]> List<T>(
         this Command command,
         string name,
         Kind<T> kind,
         string description,
         bool commas = true
-    ) =>
-        command.Declare(
+    )
+    {
+        T[] ParseAll(ArgumentResult result)
+        {
+            var texts = result.Tokens.SelectMany(token => commas ? token.Value.Split(',').Distinct() : [token.Value]);
+            return [.. texts.Select(text => Parse(result, name, kind, text)).Distinct()];
+        }
+
+        return command.Declare(
             new Option<T[]>(name)
             {
                 HelpName = kind.Placeholder,
                 Description = description,
                 AllowMultipleArgumentsPerToken = true,
                 Arity = ArgumentArity.OneOrMore,
-                CustomParser = result =>
-                    [
-                        .. result
-                            .Tokens.SelectMany(token => commas ? token.Value.Split(',').Distinct() : [token.Value])
-                            .Select(text => Parse(result, name, kind, text))
-                            .Distinct(),
-                    ],
+                CustomParser = ParseAll,
             }
         );
+    }
 
     public static Option<bool> Switch(this Command command, string name, string description) =>
         command.Declare(new Option<bool>(name) { Description = description, Arity = ArgumentArity.Zero });
@@ -132,6 +126,17 @@ internal static class Flags
 
         return value;
     }
+
+    private static bool TryText(string text, out string value)
+    {
+        value = text;
+        return text.Length > 0;
+    }
+
+    private static bool TryWhole(string text, out int value) =>
+        int.TryParse(text, CultureInfo.InvariantCulture, out value);
+
+    private static bool TryNoise(string text, out float value) => TryReal(text, out value) && value is >= 0 and <= 255;
 
     private static bool TryReal(string text, out float value) =>
         float.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && float.IsFinite(value);

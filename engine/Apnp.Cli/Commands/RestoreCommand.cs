@@ -29,45 +29,35 @@ internal sealed class RestoreCommand : ApnpCommand
 
     protected override int Run(ParseResult given)
     {
-        var (source, target) = (given.GetRequiredValue(input), given.GetRequiredValue(output));
+        var source = given.GetRequiredValue(input);
+        var target = given.GetRequiredValue(output);
         OutputFile.Check(target, [source, .. flags.Inputs(given)]);
         PictureWriter.CheckName(target);
 
         // Warnings wait for the result, so that a refusal is the only line.
-        using var warnings = new StringWriter();
-        var held = Streams with { Messages = warnings };
+        using var heldMessages = new StringWriter();
+        var held = Streams with { Messages = heldMessages };
         var settings = flags.Read(given, held);
-        var picture = PictureReader.Read(source, settings.Options.Scale);
-        held.Warn(PictureWriter.Check(target, picture, settings.Options.Scale));
+        using var engine = flags.Engine.Open(given, held);
+        using var restorer = new FileRestorer(engine, settings);
+        var outcome = ProgressDisplay.Show(Streams, "restoring", (progress, _) =>
+            restorer.RestoreFile(source, target, progress)
+        );
 
-        Outcome outcome;
-        using (var engine = flags.Engine.Open(given, held))
-        using (var restorer = new Restorer(engine, settings))
+        Streams.Messages.Write(heldMessages);
+        Streams.Warn(outcome.Warnings);
+        foreach (var note in outcome.Notes)
         {
-            try
-            {
-                outcome = ProgressDisplay.Show(Streams, "restoring", (progress, _) =>
-                    restorer.Restore(picture, progress)
-                );
-            }
-            catch (InvalidPictureException error)
-            {
-                throw new InvalidPictureException($"{source}: {error.Message}", error);
-            }
+            Streams.Say(note);
         }
 
-        PictureWriter.Write(outcome.Picture, target, outcome.White);
-        Streams.Messages.Write(warnings);
-        outcome.Notes.ToList().ForEach(Streams.Say);
         if (given.GetValue(json))
         {
             Streams.Print(outcome.ToJson(source, target));
         }
         else
         {
-            Streams.Results.WriteLine(
-                $"{target}: {outcome.Picture.Width} × {outcome.Picture.Height}, {outcome.Method.Name()} on {Flags.Name(outcome.Device)}, noise {outcome.Noise:0.0#}, {outcome.Seconds:0.00} s"
-            );
+            Streams.Results.WriteLine(outcome.ToLine(target));
         }
 
         return 0;

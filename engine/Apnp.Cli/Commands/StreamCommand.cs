@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Numerics;
 using System.Runtime.InteropServices;
 using Apnp.Cli.Terminal;
+using Apnp.Imaging;
 
 namespace Apnp.Cli.Commands;
 
@@ -79,7 +80,7 @@ internal sealed class StreamCommand : ApnpCommand
                 && !hasSaidHandover
             )
             {
-                Streams.Say(Restorer.HandoverNote(reason));
+                Streams.Say(PageRestorer.HandoverNote(reason));
                 hasSaidHandover = true;
             }
 

@@ -2,85 +2,63 @@ using System.Numerics.Tensors;
 
 namespace Apnp.Cli.Evaluation;
 
-/// <summary>A packed plane on the 0–255 scale.</summary>
-internal readonly record struct Grey(float[] Values, int Width)
-{
-    public int Height => Values.Length / Width;
-
-    public Grey Crop(int left, int top, int width, int height)
-    {
-        var values = new float[width * height];
-        for (var row = 0; row < height; row++)
-        {
-            Values.AsSpan((top + row) * Width + left, width).CopyTo(values.AsSpan(row * width));
-        }
-
-        return new(values, width);
-    }
-
-    public Grey WithoutBorder(int border) => Crop(border, border, Width - 2 * border, Height - 2 * border);
-
-    public Grey InEightBits() => new(Array.ConvertAll(Values, value => MathF.Round(Math.Clamp(value, 0, 255))), Width);
-}
-
 /// <summary>PSNR and SSIM, as scikit-image computes them with a Gaussian window and population covariances.</summary>
 internal static class Metrics
 {
+    /// <summary>The side of SSIM's window. It and the constants below are those of Wang et al. (2004).</summary>
     public const int Window = 11;
 
-    private static readonly double[] Weights = Normalised([
-        .. Enumerable.Range(-Window / 2, Window).Select(offset => Math.Exp(-offset * offset / (2 * 1.5 * 1.5))),
-    ]);
+    private const double WindowSigma = 1.5;
+    private const double C1 = 0.01 * 255 * (0.01 * 255);
+    private const double C2 = 0.03 * 255 * (0.03 * 255);
 
-    /// <summary>At most 100 dB, so that an exact result leaves a mean finite.</summary>
-    public static double Psnr(Grey a, Grey b) =>
-        Math.Min(
-            10 * Math.Log10(255.0 * 255 / a.Values.Zip(b.Values, (x, y) => (double)(x - y) * (x - y)).Average()),
-            100
-        );
+    /// <summary>So that an exact result leaves a mean finite.</summary>
+    private const double HighestPsnr = 100;
+
+    private static readonly double[] Weights = GaussianWindow();
+
+    public static double Psnr(Grey a, Grey b)
+    {
+        var meanSquaredError = a.Values.Zip(b.Values, (x, y) => (double)(x - y) * (x - y)).Average();
+        return Math.Min(10 * Math.Log10(255.0 * 255 / meanSquaredError), HighestPsnr);
+    }
 
     public static double Ssim(Grey a, Grey b)
     {
-        const double C1 = 0.01 * 255 * (0.01 * 255),
-            C2 = 0.03 * 255 * (0.03 * 255);
         double[] LocalMean(Func<double, double, double> term) =>
             Smooth([.. a.Values.Zip(b.Values, (x, y) => term(x, y))], a.Width);
 
-        double[] meanA = LocalMean((x, _) => x),
-            meanB = LocalMean((_, y) => y),
-            squares = LocalMean((x, y) => x * x + y * y),
-            product = LocalMean((x, y) => x * y);
-        return Enumerable
-            .Range(0, meanA.Length)
-            .Average(index =>
-            {
-                double both = meanA[index] * meanB[index],
-                    each = meanA[index] * meanA[index] + meanB[index] * meanB[index];
-                return (2 * both + C1)
-                    * (2 * (product[index] - both) + C2)
-                    / ((each + C1) * (squares[index] - each + C2));
-            });
+        var meanA = LocalMean((x, _) => x);
+        var meanB = LocalMean((_, y) => y);
+        var meanOfSquares = LocalMean((x, y) => x * x + y * y);
+        var meanOfProducts = LocalMean((x, y) => x * y);
+        double Similarity(int index)
+        {
+            var productOfMeans = meanA[index] * meanB[index];
+            var squaredMeans = meanA[index] * meanA[index] + meanB[index] * meanB[index];
+            var covariance = meanOfProducts[index] - productOfMeans;
+            var variances = meanOfSquares[index] - squaredMeans;
+            return (2 * productOfMeans + C1) * (2 * covariance + C2) / ((squaredMeans + C1) * (variances + C2));
+        }
+
+        return Enumerable.Range(0, meanA.Length).Average(Similarity);
     }
 
     /// <summary>Only where the whole window fits.</summary>
     private static double[] Smooth(double[] values, int width)
     {
-        int rows = values.Length / width - Window + 1,
-            columns = width - Window + 1;
-        double[] result = new double[rows * columns],
-            line = new double[width];
+        var rows = values.Length / width - Window + 1;
+        var columns = width - Window + 1;
+        var result = new double[rows * columns];
+        var line = new double[width];
         for (var row = 0; row < rows; row++)
         {
             Array.Clear(line);
             var smoothed = result.AsSpan(row * columns, columns);
             for (var tap = 0; tap < Window; tap++)
             {
-                TensorPrimitives.MultiplyAdd<double>(
-                    values.AsSpan((row + tap) * width, width),
-                    Weights[tap],
-                    line,
-                    line
-                );
+                var source = values.AsSpan((row + tap) * width, width);
+                TensorPrimitives.MultiplyAdd<double>(source, Weights[tap], line, line);
             }
 
             for (var tap = 0; tap < Window; tap++)
@@ -92,5 +70,11 @@ internal static class Metrics
         return result;
     }
 
-    private static double[] Normalised(double[] weights) => Array.ConvertAll(weights, weight => weight / weights.Sum());
+    private static double[] GaussianWindow()
+    {
+        var offsets = Enumerable.Range(-Window / 2, Window);
+        var weights = offsets.Select(offset => Math.Exp(-offset * offset / (2 * WindowSigma * WindowSigma))).ToArray();
+        var sum = weights.Sum();
+        return Array.ConvertAll(weights, weight => weight / sum);
+    }
 }

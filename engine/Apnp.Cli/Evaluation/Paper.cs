@@ -44,17 +44,19 @@ internal static class Paper
         && psfs.Count == Kernels.Length
         && Kernels.Select(Psf.Parse).All(kernel => psfs.Any(psf => Overlap(kernel, psf) > 0.995));
 
+    /// <summary>The share of their light that two PSFs have in common.</summary>
     private static double Overlap(Psf a, Psf b)
     {
+        static float At(Psf psf, int row, int column) => psf.Weights[psf.Weights.Length / 2 + row * psf.Width + column];
+
+        var rows = Math.Min(a.Height, b.Height) / 2;
+        var columns = Math.Min(a.Width, b.Width) / 2;
         double shared = 0;
-        for (int rows = Math.Min(a.Height, b.Height) / 2, row = -rows; row <= rows; row++)
+        for (var row = -rows; row <= rows; row++)
         {
-            for (int columns = Math.Min(a.Width, b.Width) / 2, column = -columns; column <= columns; column++)
+            for (var column = -columns; column <= columns; column++)
             {
-                shared += Math.Min(
-                    a.Weights[a.Weights.Length / 2 + row * a.Width + column],
-                    b.Weights[b.Weights.Length / 2 + row * b.Width + column]
-                );
+                shared += Math.Min(At(a, row, column), At(b, row, column));
             }
         }
 

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Apnp.Imaging;
 
 namespace Apnp.Cli.Evaluation;
@@ -11,26 +12,27 @@ internal sealed record Problem(Grey Sharp, Grey Observed, Psf Psf, int Scale, fl
 /// <summary>Our reading of the paper's experiment. docs/results.md states it in words.</summary>
 internal static class Protocol
 {
+    /// <summary>The weights of red, green and blue in ITU-R BT.601.</summary>
     private static readonly float[] Luma = [0.299f, 0.587f, 0.114f];
 
     /// <summary>The first page, as 8-bit grey.</summary>
     public static Grey ReadSharp(string path)
     {
         var picture = PictureReader.Read(path);
-        var (grey, gain) = (new float[picture.Width * picture.Height], 255 / picture.GuessWhite());
+        var grey = new float[picture.Width * picture.Height];
+        var gain = 255 / picture.GuessWhite();
         for (var channel = 0; channel < picture.Channels; channel++)
         {
-            System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(
-                picture.Plane(0, channel),
-                gain * (picture.Channels == 1 ? 1 : Luma[channel]),
-                grey,
-                grey
-            );
+            var weight = picture.Channels == 1 ? 1 : Luma[channel];
+            TensorPrimitives.MultiplyAdd(picture.Plane(0, channel), gain * weight, grey, grey);
         }
 
-        return grey.All(float.IsFinite)
-            ? new Grey(grey, picture.Width).InEightBits()
-            : throw new InvalidPictureException($"{path}: it has pixels that are not finite");
+        if (!grey.All(float.IsFinite))
+        {
+            throw new InvalidPictureException($"{path}: it has pixels that are not finite");
+        }
+
+        return new Grey(grey, picture.Width).InEightBits();
     }
 
     public static Problem Pose(
@@ -43,25 +45,16 @@ internal static class Protocol
     )
     {
         var sharp = picture.Crop(0, 0, picture.Width / scale * scale, picture.Height / scale * scale);
-        var observed = new Grey(
-            ForwardModel.Observe(sharp.Values, sharp.Width, psf, scale, boundary),
-            sharp.Width / scale
-        ).InEightBits();
+        var blurred = ForwardModel.Observe(sharp.Values, sharp.Width, psf, scale, boundary);
+        var observed = new Grey(blurred, sharp.Width / scale).InEightBits();
         ForwardModel.AddNoise(observed.Values, noise, seed);
         return new(sharp, observed, psf, scale, noise);
     }
 
     public static (Grey Restored, Report Report) Solve(Problem problem, PlanCache plans, PlanOptions options)
     {
-        var plan = plans.For(
-            problem.Observed.Width,
-            problem.Observed.Height,
-            problem.Psf,
-            options with
-            {
-                Scale = problem.Scale,
-            }
-        );
+        var scaled = options with { Scale = problem.Scale };
+        var plan = plans.For(problem.Observed.Width, problem.Observed.Height, problem.Psf, scaled);
         plan.White = 255;
         var restored = new float[problem.Sharp.Values.Length];
         var report = plan.Restore<float>(problem.Observed.Values, problem.Noise, restored);

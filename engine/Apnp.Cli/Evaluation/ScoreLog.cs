@@ -3,7 +3,10 @@ using System.Text.Json;
 
 namespace Apnp.Cli.Evaluation;
 
-/// <summary>One restoration. <paramref name="Key"/> fingerprints all that went into it; <paramref name="RanAs"/> differs from the method after a handover.</summary>
+/// <summary>
+/// One restoration. <paramref name="Key"/> is a fingerprint of all that went into it. <paramref name="RanAs"/> is the
+/// method that ran, where the one that was asked for had to switch to another.
+/// </summary>
 internal sealed record Score(
     int Format,
     string Key,
@@ -64,9 +67,8 @@ internal sealed class ScoreLog : IDisposable
     {
         try
         {
-            return JsonSerializer.Deserialize<Score>(line, Json) is { Format: Score.CurrentFormat, Key: not null } score
-                ? score
-                : null;
+            var score = JsonSerializer.Deserialize<Score>(line, Json);
+            return score is { Format: Score.CurrentFormat, Key: not null } ? score : null;
         }
         catch (JsonException)
         {

@@ -12,36 +12,13 @@ internal static class Tables
 {
     public static string Text(Summary[] summaries)
     {
-        var columns = summaries.Any(summary => summary.Paper is not null) ? 9 : 7;
-        string[] header =
-        [
-            "method",
-            "scale",
-            "noise",
-            "pairs",
-            "PSNR",
-            "SSIM",
-            "seconds",
-            "paper (quoted)",
-            "PSNR - paper",
-        ];
-        return TextTable.Format([
-            header[..columns],
-            .. summaries.Select(row =>
-                new[]
-                {
-                    row.Method,
-                    Invariant($"{row.Scale}"),
-                    Invariant($"{row.Noise}"),
-                    Invariant($"{row.Count}"),
-                    Invariant($"{row.Psnr:0.00}"),
-                    Invariant($"{row.Ssim:0.0000}"),
-                    Invariant($"{row.Seconds:0.000}"),
-                    row.Paper is { } paper ? Invariant($"{paper.Method} {paper.Psnr:0.00} / {paper.Ssim:0.0000}") : "",
-                    Invariant($"{row.Psnr - row.Paper?.Psnr:+0.00;-0.00}"),
-                }[..columns]
-            ),
-        ]);
+        string[] header = ["method", "scale", "noise", "pairs", "PSNR", "SSIM", "seconds"];
+        if (summaries.Any(summary => summary.Paper is not null))
+        {
+            header = [.. header, "paper (quoted)", "PSNR - paper"];
+        }
+
+        return TextTable.Format([header, .. summaries.Select(row => Cells(row)[..header.Length])]);
     }
 
     public static string Json(Summary[] summaries, bool allPairs, Device device) =>
@@ -91,7 +68,22 @@ internal static class Tables
                 })
         );
 
-    /// <summary>A spreadsheet would run a name that starts like a formula. CsvHelper's own guard would also catch negative numbers.</summary>
+    private static string[] Cells(Summary row) =>
+        [
+            row.Method,
+            Invariant($"{row.Scale}"),
+            Invariant($"{row.Noise}"),
+            Invariant($"{row.Count}"),
+            Invariant($"{row.Psnr:0.00}"),
+            Invariant($"{row.Ssim:0.0000}"),
+            Invariant($"{row.Seconds:0.000}"),
+            row.Paper is { } paper ? Invariant($"{paper.Method} {paper.Psnr:0.00} / {paper.Ssim:0.0000}") : "",
+            Invariant($"{row.Psnr - row.Paper?.Psnr:+0.00;-0.00}"),
+        ];
+
+    /// <summary>
+    /// A spreadsheet would run a name that starts like a formula. CsvHelper's own guard would also catch negative numbers.
+    /// </summary>
     private static string AsText(string name) =>
         name is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? "'" + name : name;
 

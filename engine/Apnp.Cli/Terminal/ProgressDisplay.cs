@@ -3,12 +3,15 @@ using Spectre.Console;
 
 namespace Apnp.Cli.Terminal;
 
-/// <summary>A bar on a terminal. Elsewhere, a line now and then, so that a short job says nothing and a log stays short.</summary>
+/// <summary>A bar on a terminal. Elsewhere a line now and then, so that a log stays short.</summary>
 internal static class ProgressDisplay
 {
     private static volatile bool isCursorHidden;
 
-    /// <summary>Runs work that reports the share that it has done. What it writes to the streams that it is given appears above the bar.</summary>
+    /// <summary>
+    /// Runs work that reports the share that it has done. What it writes to the streams that it is given appears above
+    /// the bar.
+    /// </summary>
     public static T Show<T>(Streams streams, string label, Func<IProgress<double>, Streams, T> work)
     {
         if (!streams.IsTerminal)
@@ -16,36 +19,31 @@ internal static class ProgressDisplay
             return work(new Lines(streams, label), streams);
         }
 
-        var console = AnsiConsole.Create(
-            new AnsiConsoleSettings
-            {
-                Out = new AnsiConsoleOutput(streams.Messages),
-                Interactive = InteractionSupport.Yes,
-            }
-        );
+        var settings = new AnsiConsoleSettings
+        {
+            Out = new AnsiConsoleOutput(streams.Messages),
+            Interactive = InteractionSupport.Yes,
+        };
+        var console = AnsiConsole.Create(settings);
         var above = new LineWriter(console);
+        var aboveTheBar = streams with
+        {
+            Messages = above,
+            Results = Console.IsOutputRedirected ? streams.Results : above,
+        };
+        var bar = console
+            .Progress()
+            .AutoClear(true)
+            .Columns(
+                new TaskDescriptionColumn(),
+                new ProgressBarColumn(),
+                new PercentageColumn(),
+                new RemainingTimeColumn()
+            );
         isCursorHidden = true;
         try
         {
-            return console
-                .Progress()
-                .AutoClear(true)
-                .Columns(
-                    new TaskDescriptionColumn(),
-                    new ProgressBarColumn(),
-                    new PercentageColumn(),
-                    new RemainingTimeColumn()
-                )
-                .Start(context =>
-                    work(
-                        context.AddTask(label, maxValue: 1),
-                        streams with
-                        {
-                            Messages = above,
-                            Results = Console.IsOutputRedirected ? streams.Results : above,
-                        }
-                    )
-                );
+            return bar.Start(context => work(context.AddTask(label, maxValue: 1), aboveTheBar));
         }
         finally
         {
@@ -63,20 +61,29 @@ internal static class ProgressDisplay
 
     private sealed class Lines(Streams streams, string label) : IProgress<double>
     {
+        private const double ShortestPause = 3;
+        private const double LongestPause = 60;
+
         private readonly Stopwatch clock = Stopwatch.StartNew();
-        private double nextSeconds = 3;
-        private (double Seconds, double Value)? first; // the pace is taken from here on, without the set-up before it
+        private double nextSeconds = ShortestPause;
+
+        /// <summary>The pace is measured from the first report on, so that the set-up does not count.</summary>
+        private (double Seconds, double Value)? first;
 
         public void Report(double value)
         {
             var seconds = clock.Elapsed.TotalSeconds;
-            var (start, startValue) = first ??= (seconds, value);
-            if (seconds >= nextSeconds && seconds >= start + 1 && value > startValue)
+            first ??= (seconds, value);
+            var spent = seconds - first.Value.Seconds;
+            var done = value - first.Value.Value;
+            if (seconds < nextSeconds || spent < 1 || done <= 0)
             {
-                nextSeconds = seconds + Math.Clamp(seconds / 4, 3, 60);
-                var left = TimeSpan.FromSeconds(Math.Round((seconds - start) * (1 - value) / (value - startValue)));
-                streams.Say($"{label}: {value * 100:0}%, about {left:c} left");
+                return;
             }
+
+            nextSeconds = seconds + Math.Clamp(seconds / 4, ShortestPause, LongestPause);
+            var left = TimeSpan.FromSeconds(Math.Round(spent * (1 - value) / done));
+            streams.Say($"{label}: {value * 100:0}%, about {left:c} left");
         }
     }
 
@@ -84,10 +91,4 @@ internal static class ProgressDisplay
     {
         public override void WriteLine(string? value) => console.WriteLine(value ?? "");
     }
-}
-
-/// <summary>A part of a longer job, as that job's progress.</summary>
-internal sealed class PartOf(IProgress<double> whole, double index, double parts) : IProgress<double>
-{
-    public void Report(double value) => whole.Report((index + value) / parts);
 }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Microsoft.Win32.SafeHandles;
@@ -5,7 +6,7 @@ using Microsoft.Win32.SafeHandles;
 namespace Apnp.Cli.Terminal;
 
 /// <summary>Where a command reads and writes: results to stdout, progress and warnings to stderr.</summary>
-internal sealed record Streams(
+internal sealed partial record Streams(
     TextWriter Results,
     TextWriter Messages,
     Func<Stream> OpenInput,
@@ -13,6 +14,9 @@ internal sealed record Streams(
     bool IsTerminal = false
 )
 {
+    private const int UnixOutputDescriptor = 1;
+    private const int WindowsOutputId = -11;
+
     public static Streams Standard() =>
         new(Console.Out, Console.Error, Console.OpenStandardInput, OpenStandardOutput, !Console.IsErrorRedirected);
 
@@ -30,11 +34,22 @@ internal sealed record Streams(
 
     public void Print(JsonNode result) => Results.WriteLine(result.ToJsonString(JsonSerializerOptions.Default));
 
-    /// <summary>Console's own stream ignores a closed pipe on Unix, and would restore frames for nobody.</summary>
-    private static Stream OpenStandardOutput() =>
-        !OperatingSystem.IsWindows()
-        && new FileStream(new SafeFileHandle(1, ownsHandle: false), FileAccess.Write, bufferSize: 0)
-            is { CanSeek: false } pipe
-            ? pipe
-            : Console.OpenStandardOutput();
+    /// <summary>Console's own stream ignores a closed pipe, and would have frames restored for nobody.</summary>
+    private static Stream OpenStandardOutput()
+    {
+        if (!Console.IsOutputRedirected)
+        {
+            return Console.OpenStandardOutput();
+        }
+
+        var handle = OperatingSystem.IsWindows() ? GetStdHandle(WindowsOutputId) : UnixOutputDescriptor;
+        var stream = new FileStream(new SafeFileHandle(handle, ownsHandle: false), FileAccess.Write, bufferSize: 0);
+
+        // In a file, a FileStream keeps its own position, and would leave the shell's behind.
+        return stream.CanSeek ? Console.OpenStandardOutput() : stream;
+    }
+
+    [LibraryImport("kernel32.dll")]
+    [DefaultDllImportSearchPaths(DllImportSearchPath.System32)]
+    private static partial nint GetStdHandle(int id);
 }

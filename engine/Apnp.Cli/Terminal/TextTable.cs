@@ -8,8 +8,8 @@ internal static class TextTable
         var widths = rows[0].Select((_, column) => rows.Max(row => row[column].Length)).ToArray();
         string Line(IEnumerable<string> cells) =>
             $"| {string.Join(" | ", cells.Select((cell, column) => cell.PadRight(widths[column])))} |\n";
-        return Line(rows[0])
-            + Line(widths.Select(width => new string('-', width)))
-            + string.Concat(rows.Skip(1).Select(Line));
+
+        var rule = widths.Select(width => new string('-', width));
+        return Line(rows[0]) + Line(rule) + string.Concat(rows.Skip(1).Select(Line));
     }
 }

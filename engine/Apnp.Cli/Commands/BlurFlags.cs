@@ -1,0 +1,48 @@
+using System.CommandLine;
+using Apnp.Cli.Terminal;
+using Apnp.Imaging;
+
+namespace Apnp.Cli.Commands;
+
+/// <summary>The flags that say how a picture was, or is to be, degraded.</summary>
+internal sealed class BlurFlags(Command command)
+{
+    private readonly Option<string> psf = command.String(
+        "--psf",
+        "FILE|SPEC",
+        "The blur: a text matrix, a picture, a .npy file, gaussian:SIGMA[,SIGMA_Y,DEGREES], disk:RADIUS or "
+            + "motion:LENGTH,DEGREES. Optional with --scale."
+    );
+
+    private readonly Option<int?> scale = command.Value(
+        "--scale",
+        Flags.Whole,
+        "The factor between the small picture and the large one, in whose pixels the PSF is. Default: 1."
+    );
+
+    private readonly Option<Boundary?> boundary = command.Value(
+        "--boundary",
+        Flags.Choice<Boundary>(),
+        "Default: open, as in any photograph. periodic wraps around."
+    );
+
+    public string? PsfSource(ParseResult given) => given.GetValue(psf);
+
+    public int Scale(ParseResult given) => given.GetValue(scale) ?? 1;
+
+    public Boundary Boundary(ParseResult given) => given.GetValue(boundary) ?? Apnp.Boundary.Open;
+
+    /// <summary>Reads the PSF, and says its warnings. <paramref name="otherwise"/> stands in for a missing --psf.</summary>
+    public Psf Psf(ParseResult given, Streams streams, string? otherwise = null)
+    {
+        var source = PsfSource(given) ?? otherwise;
+        if (source is null && Scale(given) == 1)
+        {
+            throw new InvalidOptionException("--psf is needed to say what the blur is, for example --psf gaussian:1.5");
+        }
+
+        var blur = source is null ? Apnp.Psf.ForScale(Scale(given)) : PsfFile.Read(source);
+        streams.Warn(blur.Warnings);
+        return blur;
+    }
+}

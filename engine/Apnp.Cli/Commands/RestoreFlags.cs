@@ -1,0 +1,81 @@
+using System.CommandLine;
+using Apnp.Cli.Terminal;
+using Apnp.Imaging;
+
+namespace Apnp.Cli.Commands;
+
+/// <summary>The flags that restore, batch and stream have in common.</summary>
+internal sealed class RestoreFlags(Command command)
+{
+    /// <summary>auto is read as NaN.</summary>
+    private static readonly Flags.Kind<float> NoiseOrAuto = new(
+        "auto|SIGMA",
+        "auto or " + Flags.Noise.Expected,
+        TryNoiseOrAuto
+    );
+
+    private readonly BlurFlags blur = new(command);
+
+    private readonly Option<float?> noise = command.Value(
+        "--noise",
+        NoiseOrAuto,
+        "The noise's deviation, where white is 255. More is smoother. Default: auto."
+    );
+
+    private readonly Option<Method?> method = command.Value("--method", Flags.Methods, "Default: apnp-fast.");
+
+    private readonly PriorFlags prior = new(command);
+
+    private readonly Option<float?> white = command.Value(
+        "--white",
+        Flags.Real,
+        "The sample value of white, such as 4095 for 12 bits. Default: guessed from the picture."
+    );
+
+    private readonly Option<bool> linear = command.Switch(
+        "--linear",
+        "Deblur in linear light, taking the samples as sRGB."
+    );
+
+    private readonly Option<bool> centres = command.Switch(
+        "--align-centres",
+        "With --scale, align pixel centres as ordinary resizers do."
+    );
+
+    public EngineFlags Engine { get; } = new(command);
+
+    /// <summary>The files that the flags name, which an output must not replace.</summary>
+    public string?[] Inputs(ParseResult given) => [blur.PsfSource(given), prior.Read(given).ModelPath];
+
+    public RestoreSettings Read(ParseResult given, Streams streams)
+    {
+        var options = prior.Read(given) with
+        {
+            Method = given.GetValue(method),
+            Scale = blur.Scale(given),
+            Boundary = blur.Boundary(given),
+            LinearLight = given.GetValue(linear),
+            AlignCentres = given.GetValue(centres),
+        };
+        options.Validate();
+        if (given.GetValue(white) is <= 0)
+        {
+            throw new InvalidOptionException("--white must be above 0");
+        }
+
+        var level = given.GetValue(noise);
+        return new RestoreSettings
+        {
+            Psf = blur.Psf(given, streams),
+            Options = options,
+            Noise = level is float.NaN ? null : level,
+            White = given.GetValue(white),
+        };
+    }
+
+    private static bool TryNoiseOrAuto(string text, out float value)
+    {
+        value = float.NaN;
+        return text.Equals("auto", StringComparison.OrdinalIgnoreCase) || Flags.Noise.TryParse(text, out value);
+    }
+}

@@ -1,0 +1,33 @@
+using System.Text.Json.Nodes;
+using Apnp.Cli.Commands;
+using Apnp.Imaging;
+using static System.FormattableString;
+
+namespace Apnp.Cli;
+
+/// <summary>How restore and batch report a restored file.</summary>
+internal static class OutcomeText
+{
+    public static JsonObject ToJson(this RestoreOutcome outcome, string input, string output) =>
+        new()
+        {
+            ["input"] = input,
+            ["output"] = output,
+            ["width"] = outcome.Width,
+            ["height"] = outcome.Height,
+            ["pages"] = outcome.Pages,
+            ["method"] = outcome.Method.Name(),
+            ["device"] = Flags.Name(outcome.Device),
+            ["noise"] = Math.Round(outcome.Noise, 4),
+            ["white"] = outcome.White,
+            ["seconds"] = Math.Round(outcome.Elapsed.TotalSeconds, 6),
+            ["warnings"] = new JsonArray([.. outcome.Warnings.Select(warning => JsonValue.Create(warning))]),
+        };
+
+    public static string ToLine(this RestoreOutcome outcome, string output)
+    {
+        var size = Invariant($"{outcome.Width} × {outcome.Height}");
+        var how = $"{outcome.Method.Name()} on {Flags.Name(outcome.Device)}";
+        return Invariant($"{output}: {size}, {how}, noise {outcome.Noise:0.0#}, {outcome.Elapsed.TotalSeconds:0.00} s");
+    }
+}

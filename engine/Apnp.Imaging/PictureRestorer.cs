@@ -1,0 +1,87 @@
+using System.Numerics;
+
+namespace Apnp.Imaging;
+
+/// <summary>Restores a decoded picture page by page, and sums up how that went.</summary>
+internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) : IDisposable
+{
+    private readonly PageRestorer pages = new(engine, settings);
+
+    /// <summary>At scale 1 the result overwrites the picture's own samples.</summary>
+    public RestoredPicture Restore(Picture picture, IProgress<double>? progress, CancellationToken cancellation)
+    {
+        var white = settings.White ?? picture.GuessWhite();
+        var result = BlankResult(picture);
+        var outcomes = picture.Samples switch
+        {
+            byte[] => RestorePages<byte>(picture, result, white, progress, cancellation),
+            ushort[] => RestorePages<ushort>(picture, result, white, progress, cancellation),
+            _ => RestorePages<float>(picture, result, white, progress, cancellation),
+        };
+        var outcome = new RestoreOutcome
+        {
+            Width = result.Width,
+            Height = result.Height,
+            Pages = result.Pages,
+            Method = outcomes[0].Report.Method,
+            Device = engine.Device,
+            Noise = outcomes.Average(page => page.Noise),
+            White = white,
+            Elapsed = TimeSpan.FromTicks(outcomes.Sum(page => page.Report.Elapsed.Ticks)),
+            Notes = [.. outcomes.SelectMany(page => page.Notes).Distinct(), .. Notes(result, white)],
+        };
+        return new RestoredPicture(result, outcome);
+    }
+
+    public void Dispose() => pages.Dispose();
+
+    private Picture BlankResult(Picture picture)
+    {
+        var scale = settings.Options.Scale;
+        if (scale == 1)
+        {
+            return picture;
+        }
+
+        var offset = settings.Options.AlignCentres ? (scale - 1) / 2.0 : 0;
+        return picture.Resized(picture.Width * scale, picture.Height * scale, scale, offset);
+    }
+
+    private List<PageOutcome> RestorePages<T>(
+        Picture picture,
+        Picture result,
+        float white,
+        IProgress<double>? progress,
+        CancellationToken cancellation
+    )
+        where T : unmanaged, INumber<T>
+    {
+        List<PageOutcome> outcomes = [];
+        for (var index = 0; index < picture.Pages; index++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var page = new Page(picture, index, white);
+            var share = new PartOf(progress, index, picture.Pages);
+            try
+            {
+                outcomes.Add(pages.Restore(page, result.Page<T>(index), share, cancellation));
+            }
+            catch (InvalidPictureException error) when (picture.Pages > 1)
+            {
+                throw new InvalidPictureException($"on page {index + 1}, {error.Message}", error);
+            }
+        }
+
+        return outcomes;
+    }
+
+    /// <summary>What is to be said of the picture as a whole.</summary>
+    private IEnumerable<string> Notes(Picture result, float white)
+    {
+        var isGuessedLow = settings.White is null && white < ushort.MaxValue;
+        if (isGuessedLow && result.Samples is ushort[] words && words.Contains((ushort)white))
+        {
+            yield return $"white was taken to be {white}, and the result is clipped there; --white sets another level";
+        }
+    }
+}

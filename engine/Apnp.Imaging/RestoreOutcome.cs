@@ -1,0 +1,35 @@
+namespace Apnp.Imaging;
+
+/// <summary>How a file was restored.</summary>
+public sealed record RestoreOutcome
+{
+    /// <summary>The result's width in pixels.</summary>
+    public int Width { get; init; }
+
+    /// <summary>The height of each page of the result, in pixels.</summary>
+    public int Height { get; init; }
+
+    /// <summary>How many pages or planes were restored.</summary>
+    public int Pages { get; init; }
+
+    /// <summary>The method that restored the first page.</summary>
+    public Method Method { get; init; }
+
+    /// <summary>The device that did the work.</summary>
+    public Device Device { get; init; }
+
+    /// <summary>The noise level that was used, where white is 255. For several pages, their mean.</summary>
+    public double Noise { get; init; }
+
+    /// <summary>The sample value that was taken for white.</summary>
+    public float White { get; init; }
+
+    /// <summary>The time spent solving all the pages, without reading and writing.</summary>
+    public TimeSpan Elapsed { get; init; }
+
+    /// <summary>Choices that were made on the caller's behalf, one line each.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
+    /// <summary>What the input held and the output does not, one line each.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+}

@@ -1,0 +1,36 @@
+namespace Apnp.Imaging;
+
+/// <summary>How a <see cref="FileRestorer"/> restores every picture that it is given.</summary>
+public sealed record RestoreSettings
+{
+    /// <summary>The blur, in pixels of the result. <see cref="PsfFile"/> reads one from a file.</summary>
+    public required Psf Psf { get; init; }
+
+    /// <summary>
+    /// The method, the scale and the engine's other options. <see cref="PlanOptions.Channels"/> and
+    /// <see cref="PlanOptions.Frames"/> are ignored, because each file decides them.
+    /// </summary>
+    public PlanOptions Options { get; init; } = new();
+
+    /// <summary>The noise's standard deviation, where white is 255. Null estimates it from each page.</summary>
+    public float? Noise { get; init; }
+
+    /// <summary>The sample value of white, such as 4095 for 12 bits. Null guesses it from each picture.</summary>
+    public float? White { get; init; }
+
+    /// <summary>Checks the settings without a picture.</summary>
+    /// <exception cref="InvalidOptionException">No picture could be restored with them.</exception>
+    public void Validate()
+    {
+        Options.Validate();
+        if (Noise is { } noise && noise is not (>= 0 and <= 255))
+        {
+            throw new InvalidOptionException("the noise level must be from 0 to 255");
+        }
+
+        if (White is { } white && white is not (> 0 and <= float.MaxValue))
+        {
+            throw new InvalidOptionException("the white level must be above 0");
+        }
+    }
+}
