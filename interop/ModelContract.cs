@@ -15,6 +15,14 @@ internal sealed record ModelContract(int Channels, int MemoryChannels, int Memor
 
     public static ModelContract Read(InferenceSession session, IReadOnlyDictionary<string, string> metadata)
     {
+        var inputs = session.InputNames.Select(name => ChannelsOf(name, session.InputMetadata[name])).ToArray();
+        var outputs = session.OutputNames.Select(name => ChannelsOf(name, session.OutputMetadata[name])).ToArray();
+        return Of(inputs, outputs, metadata);
+    }
+
+    /// <summary>From the channels of each input and each output.</summary>
+    public static ModelContract Of(int[] inputs, int[] outputs, IReadOnlyDictionary<string, string> metadata)
+    {
         int Number(string key, int fallback, int most) =>
             !metadata.TryGetValue(key, out var text) ? fallback
             : int.TryParse(text, CultureInfo.InvariantCulture, out var value) && value >= 1 && value <= most ? value
@@ -25,15 +33,13 @@ internal sealed record ModelContract(int Channels, int MemoryChannels, int Memor
         Number("apnp.format", Format, Format);
         var stride = Number("apnp.memory_stride", 0, 2);
         var expected = stride == 0 ? 1 : 2;
-        if (session.InputNames.Count != expected || session.OutputNames.Count != expected)
+        if (inputs.Length != expected || outputs.Length != expected)
         {
             throw new InvalidDataException(
-                $"it has {session.InputNames.Count} inputs and {session.OutputNames.Count} outputs, and needs {expected} of each"
+                $"it has {inputs.Length} inputs and {outputs.Length} outputs, and needs {expected} of each"
             );
         }
 
-        var inputs = session.InputNames.Select(name => ChannelsOf(name, session.InputMetadata[name])).ToArray();
-        var outputs = session.OutputNames.Select(name => ChannelsOf(name, session.OutputMetadata[name])).ToArray();
         var channels = inputs[0] > 0 ? inputs[0] - 1 : outputs[0];
         if (channels is not (1 or 2) || (outputs[0] > 0 && outputs[0] != channels))
         {

@@ -34,7 +34,7 @@ public sealed class Engine : IDisposable
         cuda = Device == Device.Cuda ? Diagnosis.OpenCuda(options) : null;
         Backend = Device == Device.Cpu ? new SimdDevice(options.Threads) : cuda?.Device ?? GpuDevice.Emulated();
         stream = Device == Device.Cpu ? null : new Lock();
-        Models = new ModelStore(options.Threads, cuda);
+        Models = new ModelStore(options.Threads, cuda, usesOwnKernels: Device == Device.Cpu && !options.OnnxRuntime);
         RunsOnCallersStream = cuda is null || options.CudaStream != 0;
     }
 

@@ -6,7 +6,7 @@ public enum Device
     /// <summary>CUDA if it passes a small solve against the CPU, else the CPU.</summary>
     Auto,
 
-    /// <summary>SIMD kernels, and ONNX Runtime's CPU provider.</summary>
+    /// <summary>SIMD kernels, and ONNX Runtime's CPU provider for a model that they do not know.</summary>
     Cpu,
 
     /// <summary>An NVIDIA GPU. It never falls back.</summary>
@@ -23,10 +23,15 @@ public sealed record EngineOptions
     public Device Device { get; init; }
 
     /// <summary>
-    /// Threads for the kernels and ONNX Runtime together. The default is one for each processor that the process may use. Plans of
-    /// different sizes that run at the same time each take this many for the denoiser.
+    /// Threads for the kernels and ONNX Runtime together. The default is one for each processor that the process may use.
     /// </summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
+
+    /// <summary>
+    /// Runs every model in ONNX Runtime. Otherwise the CPU runs the built-in networks, and others of their kind, with the engine's
+    /// own kernels, which are quicker.
+    /// </summary>
+    public bool OnnxRuntime { get; init; }
 
     /// <summary>A <c>cudaStream_t</c> of the primary context to put all work on. At zero the engine makes its own.</summary>
     public nint CudaStream { get; init; }

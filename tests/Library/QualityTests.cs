@@ -93,8 +93,11 @@ public class QualityTests
             Scenes.Blurred(190, 150, psf, 5),
             new PlanOptions { Method = method, Iterations = method == Method.Dpir ? 4 : null }
         );
+        using var tiling = new Engine(new() { Device = Device.Cpu, OnnxRuntime = true }); // our own kernels have no seams
         Assert.That(
-            Scenes.Restore(y, psf, 5, options with { TileSize = 64 }).Distance(Scenes.Restore(y, psf, 5, options)),
+            Scenes
+                .Restore(y, psf, 5, options with { TileSize = 64 }, tiling)
+                .Distance(Scenes.Restore(y, psf, 5, options, tiling)),
             Is.GreaterThan(0).And.LessThan(0.5 / 255)
         );
     }

@@ -19,6 +19,10 @@ internal sealed class EngineFlags(Command command)
     );
 
     private readonly Option<bool> graphs = command.Switch("--cuda-graphs", "Replay the denoiser as a CUDA graph.");
+    private readonly Option<bool> onnxRuntime = command.Switch(
+        "--onnx-runtime",
+        "On the CPU, run the denoiser in ONNX Runtime, and not with the quicker kernels of our own."
+    );
 
     public int Threads(ParseResult given) => given.GetValue(threads) ?? Environment.ProcessorCount;
 
@@ -29,6 +33,7 @@ internal sealed class EngineFlags(Command command)
             Device = given.GetValue(device) ?? Device.Auto,
             Threads = Threads(given),
             CudaGraphs = given.GetValue(graphs),
+            OnnxRuntime = given.GetValue(onnxRuntime),
         };
         var engine = new Engine(options);
         if (engine.FallbackReason is { } reason)

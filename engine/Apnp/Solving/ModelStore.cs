@@ -1,30 +1,41 @@
 using System.Runtime.Intrinsics.Arm;
 using System.Runtime.Intrinsics.X86;
 using Apnp.Interop;
+using Apnp.Interop.Compact;
 using Microsoft.ML.OnnxRuntime;
 
 namespace Apnp.Solving;
 
 /// <summary>An engine's models, each loaded once.</summary>
-internal sealed class ModelStore(int threads, SharedCudaContext? cuda) : IDisposable
+/// <param name="threads">For ONNX Runtime.</param>
+/// <param name="cuda">Where ONNX Runtime works, or null for the CPU.</param>
+/// <param name="usesOwnKernels">Whether compact networks go to our CPU kernels. Any other model goes to ONNX Runtime.</param>
+internal sealed class ModelStore(int threads, SharedCudaContext? cuda, bool usesOwnKernels) : IDisposable
 {
-    private readonly Dictionary<string, OnnxModel> loaded = [];
+    private readonly Dictionary<string, IModel> loaded = [];
 
-    /// <summary>Without VNNI, ONNX Runtime's 8-bit sums can saturate. .NET has no flag for its AVX-512 form, so VBMI, which came with it, stands in.</summary>
-    public bool RunsEightBit => cuda is null && (AvxVnni.IsSupported || Avx512Vbmi.IsSupported || Dp.IsSupported);
+    /// <summary>Without instructions for 8-bit dot products, ONNX Runtime's sums can saturate.</summary>
+    public bool RunsEightBit => cuda is null && (AvxVnni.IsSupported || HasAvx512Vnni() || Dp.IsSupported);
 
-    public IModel BuiltIn(string name) => Load(name, $"the built-in model '{name}'", options =>
+    public IModel BuiltIn(string name) => Load(name, $"the built-in model '{name}'", () =>
         {
             using var resource = typeof(ModelStore).Assembly.GetManifestResourceStream($"{name}.onnx")!;
             var bytes = new byte[resource.Length];
             resource.ReadExactly(bytes);
-            return new InferenceSession(bytes, options);
+            return usesOwnKernels && CompactModel.Recognise(bytes) is { } compact ? compact : InOnnxRuntime(bytes);
         });
 
-    public IModel Open(string path) =>
-        File.Exists(path)
-            ? Load(Path.GetFullPath(path), path, options => new InferenceSession(path, options))
-            : throw new InvalidModelException($"the model {path} does not exist");
+    public IModel Open(string path)
+    {
+        if (!File.Exists(path))
+        {
+            throw new InvalidModelException($"the model {path} does not exist");
+        }
+
+        return Load(Path.GetFullPath(path), path, () =>
+            usesOwnKernels && CompactModel.Recognise(path) is { } compact ? compact : InOnnxRuntime(path)
+        );
+    }
 
     public void Dispose()
     {
@@ -34,15 +45,23 @@ internal sealed class ModelStore(int threads, SharedCudaContext? cuda) : IDispos
         }
     }
 
-    private OnnxModel Load(string key, string description, Func<SessionOptions, InferenceSession> open)
+    /// <summary>.NET has no flag for it: it is bit 11 of ECX in CPUID's leaf 7.</summary>
+    private static bool HasAvx512Vnni() => Avx512F.IsSupported && (X86Base.CpuId(7, 0).Ecx & (1 << 11)) != 0;
+
+    private OnnxModel InOnnxRuntime(byte[] bytes) =>
+        new OnnxModel(options => new InferenceSession(bytes, options), threads, cuda);
+
+    /// <summary>By its path, so that weights in files beside it are found.</summary>
+    private OnnxModel InOnnxRuntime(string path) =>
+        new OnnxModel(options => new InferenceSession(path, options), threads, cuda);
+
+    private IModel Load(string key, string description, Func<IModel> open)
     {
         lock (loaded)
         {
             try
             {
-                return loaded.TryGetValue(key, out var model)
-                    ? model
-                    : loaded[key] = new OnnxModel(open, threads, cuda);
+                return loaded.TryGetValue(key, out var model) ? model : loaded[key] = open();
             }
             catch (InvalidDataException error)
             {

@@ -1,0 +1,105 @@
+using System.Diagnostics;
+using System.Numerics;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+using Apnp.Kernels.Simd;
+
+namespace Apnp.Kernels.Network;
+
+/// <summary>A compact network's weights, packed for this processor. Passes on any thread may share it.</summary>
+internal abstract class CompactNetwork : IDisposable
+{
+    /// <summary>With the widest vectors that the processor has.</summary>
+    public static CompactNetwork Pack(Architecture architecture) =>
+        Avx512F.IsSupported
+            ? new CompactNetwork<Vector512<float>>(architecture)
+            : new CompactNetwork<Vector<float>>(architecture);
+
+    /// <summary>Prepares passes over one picture, in strips of at most about <paramref name="mostPixels"/>.</summary>
+    public abstract NetworkPass Bind(Planes planes, Workers workers, long mostPixels);
+
+    public abstract void Dispose();
+}
+
+/// <summary>A <see cref="CompactNetwork"/> for one width of vector.</summary>
+internal sealed class CompactNetwork<T> : CompactNetwork
+    where T : unmanaged
+{
+    private readonly Arena arena = new();
+    private readonly Architecture architecture;
+    private readonly Dictionary<Stage, PackedFilter> filters = [];
+
+    public CompactNetwork(Architecture architecture)
+    {
+        this.architecture = architecture;
+        foreach (var stage in architecture.Stages)
+        {
+            filters[stage] = Pack(stage);
+        }
+    }
+
+    public override NetworkPass Bind(Planes planes, Workers workers, long mostPixels)
+    {
+        Debug.Assert(planes.Channels == architecture.Channels);
+        Debug.Assert(
+            planes.Height % Architecture.CoarsestStride == 0 && planes.Width % Architecture.CoarsestStride == 0
+        );
+        FeatureMap NewMap(int stride, int channels) => new(planes.Height / stride, planes.Width / stride, channels);
+
+        var edges = NewMap(1, EdgeLayer.MapChannels(architecture.Channels));
+        var memory =
+            architecture.MemoryChannels > 0 ? NewMap(Architecture.Stride, Padded(architecture.MemoryChannels)) : null;
+        var maps = new Dictionary<Stage, FeatureMap>();
+        List<Layer> layers = [new EdgeLayer(planes, edges)];
+        foreach (var stage in architecture.Stages)
+        {
+            maps[stage] = NewMap(stage.Stride, Padded(stage.Channels));
+            layers.Add(NewLayer(stage, maps, edges, memory));
+        }
+
+        var tail = (ConvolutionStage)architecture.Stages[^1];
+        layers.Add(new CleanLayer<T>(planes, maps[tail], maps[tail.Source], memory));
+        return new NetworkPass(layers, memory, workers, mostPixels);
+    }
+
+    public override void Dispose() => arena.Dispose();
+
+    private static int Padded(int channels) => Layout.RoundUp(channels, Floats.Count<T>());
+
+    private PackedFilter Pack(Stage stage)
+    {
+        if (stage is ConvolutionStage)
+        {
+            return PackedFilter.ForWinograd<T>(stage.Filter, arena);
+        }
+
+        var channels = stage is HeadStage ? EdgeLayer.MapChannels(architecture.Channels) : Padded(stage.Filter.Inputs);
+        return stage is HeadStage { Recall: { } recall }
+            ? PackedFilter.ForWindows(
+                [stage.Filter, recall],
+                [channels, Padded(recall.Inputs)],
+                Floats.Count<T>(),
+                arena
+            )
+            : PackedFilter.ForWindows([stage.Filter], [channels], Floats.Count<T>(), arena);
+    }
+
+    private Layer NewLayer(Stage stage, Dictionary<Stage, FeatureMap> maps, FeatureMap edges, FeatureMap? memory)
+    {
+        var filter = filters[stage];
+        var output = maps[stage];
+        switch (stage)
+        {
+            case ConvolutionStage convolution:
+                var residual = convolution.Residual is null ? null : maps[convolution.Residual];
+                return new WinogradLayer<T>(filter, maps[convolution.Source], residual, output);
+            case DownStage down:
+                return new DirectLayer<T>(filter, [new(maps[down.Source], Side: 2, Stride: 2)], skip: null, output);
+            case UpStage up:
+                return new DirectLayer<T>(filter, [new(maps[up.Source])], maps[up.Skip], output);
+            default:
+                var head = new Window(edges, Side: 4, Stride: 2, Padding: 1);
+                return new DirectLayer<T>(filter, memory is null ? [head] : [head, new(memory)], skip: null, output);
+        }
+    }
+}

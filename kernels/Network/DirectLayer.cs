@@ -1,0 +1,126 @@
+using System.Runtime.CompilerServices;
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
+namespace Apnp.Kernels.Network;
+
+/// <summary>
+/// A convolution that changes the resolution, as a matrix product: a part gathers the windows of some pixels of one row, and
+/// multiplies them by the weights. With a skip connection, each result is added to a square of four of its pixels.
+/// </summary>
+internal sealed unsafe class DirectLayer<T> : Layer
+    where T : unmanaged
+{
+    private const int MostPixels = 4 * MatrixProduct.Sums;
+
+    private readonly PackedFilter filter;
+    private readonly Window[] windows;
+    private readonly FeatureMap? skip;
+    private readonly int productsAcross;
+    private readonly int partsAcross;
+
+    /// <param name="filter">Its inputs are the windows' rows, one after the other.</param>
+    /// <param name="windows">What one product reads.</param>
+    /// <param name="skip">As large as the output, which is then twice as large as the source.</param>
+    /// <param name="output">What it writes.</param>
+    public DirectLayer(PackedFilter filter, Window[] windows, FeatureMap? skip, FeatureMap output)
+        : base(output, output.Height, rowsAtOnce: skip is null ? 1 : 2, InputsOf(windows, skip))
+    {
+        this.filter = filter;
+        this.windows = windows;
+        this.skip = skip;
+        productsAcross = output.Width / RowsAtOnce;
+        partsAcross = (productsAcross + MostPixels - 1) / MostPixels;
+    }
+
+    public override int ScratchLength => (filter.InputVectors + filter.OutputVectors) * MostPixels * Floats.Count<T>();
+
+    public override int Parts(Strip strip, int threads) => strip.Count / RowsAtOnce * partsAcross;
+
+    [MethodImpl(AggressiveOptimization)]
+    public override void Run(Strip strip, int part, int parts, float* scratch)
+    {
+        var row = strip.First / RowsAtOnce + part / partsAcross;
+        var left = part % partsAcross * MostPixels;
+        var count = Math.Min(MostPixels, productsAcross - left);
+        var inputs = (T*)scratch;
+        var products = inputs + filter.InputVectors * MostPixels;
+        Gather(row, left, count, inputs);
+        filter.Multiply(inputs, products, count, point: 0);
+        if (skip is null)
+        {
+            Scatter(products, row, left, count);
+        }
+        else
+        {
+            AddDoubled(products, skip, 2 * row, 2 * left, count);
+            AddDoubled(products, skip, 2 * row + 1, 2 * left, count);
+        }
+    }
+
+    private static LayerInput[] InputsOf(Window[] windows, FeatureMap? skip)
+    {
+        var inputs = Array.ConvertAll(windows, window => new LayerInput(window.Map, window.Padding));
+        return skip is null ? inputs : [.. inputs, new(skip, 0)];
+    }
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void Gather(int row, int left, int count, T* inputs)
+    {
+        nint pitch = MatrixProduct.Pitch(count);
+        foreach (var window in windows)
+        {
+            var map = window.Map;
+            nint step = window.Stride * map.Channels;
+            var vectors = window.Side * map.Channels / Floats.Count<T>();
+            for (var down = 0; down < window.Side; down++)
+            {
+                var first =
+                    map.Row(row * window.Stride + down - window.Padding) + left * step - window.Padding * map.Channels;
+                for (var vector = 0; vector < vectors; vector++, inputs += pitch)
+                {
+                    var from = first + vector * Floats.Count<T>();
+                    for (var to = inputs; to < inputs + count; to++, from += step)
+                    {
+                        *to = *(T*)from;
+                    }
+                }
+            }
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void Scatter(T* products, int row, int left, int count)
+    {
+        nint pitch = MatrixProduct.Pitch(count);
+        nint vectors = filter.OutputVectors;
+        for (var vector = 0; vector < vectors; vector++, products += pitch)
+        {
+            var to = (T*)Output!.Row(row) + left * vectors + vector;
+            for (var from = products; from < products + count; from++, to += vectors)
+            {
+                *to = *from;
+            }
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void AddDoubled(T* products, FeatureMap addends, int row, int left, int count)
+    {
+        nint pitch = MatrixProduct.Pitch(count);
+        nint vectors = filter.OutputVectors;
+        var addend = (T*)addends.Row(row) + left * vectors;
+        var to = (T*)Output!.Row(row) + left * vectors;
+        for (var pixel = products; pixel < products + count; pixel++, addend += 2 * vectors, to += 2 * vectors)
+        {
+            for (nint vector = 0; vector < vectors; vector++)
+            {
+                var product = pixel[vector * pitch];
+                to[vector] = addend[vector] + product;
+                to[vectors + vector] = addend[vectors + vector] + product;
+            }
+        }
+    }
+}
+
+/// <summary>The square of a map that a convolution reads for one output. A row of it is a whole number of vectors.</summary>
+internal sealed record Window(FeatureMap Map, int Side = 1, int Stride = 1, int Padding = 0);

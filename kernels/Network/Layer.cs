@@ -1,0 +1,34 @@
+namespace Apnp.Kernels.Network;
+
+/// <summary>A stage of a network, tied to its maps. It works on some rows at a time.</summary>
+/// <param name="output">What it writes, or null if that is outside the network.</param>
+/// <param name="height">Its number of rows.</param>
+/// <param name="rowsAtOnce">Its strips start at multiples of this.</param>
+/// <param name="inputs">What it reads.</param>
+internal abstract unsafe class Layer(FeatureMap? output, int height, int rowsAtOnce, LayerInput[] inputs)
+{
+    public FeatureMap? Output => output;
+
+    public int Height => height;
+
+    public int RowsAtOnce => rowsAtOnce;
+
+    public LayerInput[] Inputs => inputs;
+
+    /// <summary>The floats of working memory that each thread needs.</summary>
+    public abstract int ScratchLength { get; }
+
+    /// <summary>Into how many independent parts a strip is divided.</summary>
+    public abstract int Parts(Strip strip, int threads);
+
+    public abstract void Run(Strip strip, int part, int parts, float* scratch);
+}
+
+/// <summary>A map that a layer reads, and how many rows it reads above and below those that it covers.</summary>
+internal sealed record LayerInput(FeatureMap Map, int Halo);
+
+/// <summary>Some consecutive rows.</summary>
+internal readonly record struct Strip(int First, int Count)
+{
+    public int End => First + Count;
+}
