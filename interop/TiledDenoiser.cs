@@ -1,6 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
-using Apnp.Kernels.Simd;
+using Apnp.Kernels;
 
 namespace Apnp.Interop;
 

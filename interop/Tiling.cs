@@ -12,7 +12,7 @@ internal readonly record struct Tiling(Cuts Rows, Cuts Columns)
     /// <summary>Of the tilings whose windows have at most side² pixels, the one that does the least twice. A side is at least four reaches.</summary>
     public static Tiling Cheapest(int height, int width, int side, int reach)
     {
-        reach = Layout.RoundUp(reach, Layout.Granule);
+        reach = Layout.RoundUp(reach, Layout.DenoiserMultiple);
         Tiling WithColumns(int widest)
         {
             var columns = Cuts.AtMost(widest, width, reach);
@@ -23,11 +23,11 @@ internal readonly record struct Tiling(Cuts Rows, Cuts Columns)
         }
 
         // From the narrowest window that keeps anything, to one that leaves only that much height.
-        var least = 2 * reach + Layout.Granule;
+        var least = 2 * reach + Layout.DenoiserMultiple;
         var most = (int)Math.Clamp((long)side * side / Math.Min(least, height), least, Math.Max(width, least));
         return Enumerable
-            .Range(0, (most - least) / Layout.Granule + 1)
-            .Select(index => WithColumns(least + index * Layout.Granule))
+            .Range(0, (most - least) / Layout.DenoiserMultiple + 1)
+            .Select(index => WithColumns(least + index * Layout.DenoiserMultiple))
             .MinBy(tiling => tiling.Count * tiling.WindowArea);
     }
 }
@@ -37,7 +37,7 @@ internal readonly record struct Cuts(int Length, int Reach, int Count)
 {
     public int WindowLength => Math.Min(Step + 2 * Reach, Length);
 
-    private int Step => Layout.RoundUp((Math.Max(Length - 2 * Reach, 1) + Count - 1) / Count, Layout.Granule);
+    private int Step => Layout.RoundUp((Math.Max(Length - 2 * Reach, 1) + Count - 1) / Count, Layout.DenoiserMultiple);
 
     public Extent this[int index] => new(Math.Min(index * Step, Length - WindowLength), Cut(index), Cut(index + 1));
 
@@ -48,7 +48,10 @@ internal readonly record struct Cuts(int Length, int Reach, int Count)
             windowLength >= length
                 ? 1
                 : (int)
-                    Math.Ceiling((length - 2.0 * reach) / (windowLength / Layout.Granule * Layout.Granule - 2 * reach))
+                    Math.Ceiling(
+                        (length - 2.0 * reach)
+                            / (windowLength / Layout.DenoiserMultiple * Layout.DenoiserMultiple - 2 * reach)
+                    )
         );
 
     private int Cut(int index) =>

@@ -10,17 +10,32 @@ internal static class Formulas
     /// <summary>The preconditioner is 1 / (G + this · max G).</summary>
     public const float PreconditionerFloor = 1e-3f;
 
+    /// <summary>
+    /// fold(|H|² / L) at frequency zero, where L is zero for C = D. It is as good as infinite, so G vanishes there.
+    /// D says nothing of the mean, so both back ends take 1 / L as zero there, and set the mean from r alone.
+    /// </summary>
+    public const float EnergyOfTheMean = 1e30f;
+
+    /// <summary>Conjugate gradients stop when ⟨r, M r⟩ falls below this share of its first value.</summary>
+    private const float SettledShare = 5e-3f;
+
+    /// <summary>Below this an inner product is only rounding.</summary>
+    private const float LeastDenominator = 1e-30f;
+
     /// <summary>Keys's cubic with a = −½.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static float Keys(float distance)
     {
         var d = XMath.Abs(distance);
-        return d <= 1 ? (1.5f * d - 2.5f) * d * d + 1
-            : d < 2 ? ((2.5f - 0.5f * d) * d - 4) * d + 2
-            : 0;
+        if (d <= 1)
+        {
+            return (1.5f * d - 2.5f) * d * d + 1;
+        }
+
+        return d < 2 ? ((2.5f - 0.5f * d) * d - 4) * d + 2 : 0;
     }
 
-    /// <summary>For an index of at least −2 · length.</summary>
+    /// <summary>The place on a periodic axis of an index of at least −2 · length.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int Wrap(int index, int length) => (index + 2 * length) % length;
 
@@ -30,8 +45,8 @@ internal static class Formulas
         squaredLength > threshold * threshold ? 1 - threshold / XMath.Sqrt(squaredLength) : 0;
 
     /// <summary>
-    /// The first guess at a grid sample, along one axis: itself if it was seen, else a blend of the picture's last and first,
-    /// which the grid's wrap makes its neighbours.
+    /// The first guess at a grid sample, along one axis. Inside the picture it is the sample itself. Outside, it is a
+    /// smooth blend of the picture's last sample and its first, which the grid's wrap makes its neighbours.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Blend Extend(int index, int offset, int seen, int grid)
@@ -41,13 +56,14 @@ internal static class Formulas
         return new Blend(IntrinsicMath.Min(inside, seen - 1), t * t * (3 - 2 * t));
     }
 
-    /// <summary>Whether the border, with this ⟨r, M r⟩, is still unsettled.</summary>
-    public static bool GoesOn(float product, float first, float floor) =>
-        product > Workspace.BorderTolerance * first && product > floor;
+    /// <summary>Whether conjugate gradients go on, with this ⟨r, M r⟩.</summary>
+    public static bool GoesOn(float product, float firstProduct, float settledProduct) =>
+        product > SettledShare * firstProduct && product > settledProduct;
 
     /// <summary>A step length of conjugate gradients; none where the residual is already zero.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static float Ratio(float numerator, float denominator) => denominator > 1e-30f ? numerator / denominator : 0;
+    public static float Ratio(float numerator, float denominator) =>
+        denominator > LeastDenominator ? numerator / denominator : 0;
 }
 
 /// <summary>Sample <paramref name="Index"/>, moved by <paramref name="Share"/> towards sample 0.</summary>

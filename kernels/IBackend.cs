@@ -1,5 +1,3 @@
-using Apnp.Kernels.Simd;
-
 namespace Apnp.Kernels;
 
 /// <summary>Somewhere to run the kernels.</summary>
@@ -11,8 +9,11 @@ internal interface IBackend : IDisposable
     /// <summary>The threads for work on the host.</summary>
     Workers Workers { get; }
 
-    /// <summary>Plans everything for one size of problem.</summary>
+    /// <summary>Plans the x-update and the loop's other steps, for a problem of any size.</summary>
     Workspace Plan(Layout layout);
+
+    /// <summary>Plans the FFT alone, for a plane of any size.</summary>
+    Fourier PlanFourier(int width, int height);
 
     /// <summary>Floats that start at zero.</summary>
     IDeviceMemory Allocate(long count);

@@ -1,14 +1,14 @@
 namespace Apnp.Kernels;
 
 /// <summary>The sizes of a problem, and where its picture lies on the grid that is transformed.</summary>
-/// <param name="Width">Of the observed picture.</param>
-/// <param name="Height">Of the observed picture.</param>
-/// <param name="CoarseWidth">Of the low-resolution grid: the picture and, for the open boundary, the unseen samples around it.</param>
-/// <param name="CoarseHeight">Likewise.</param>
+/// <param name="Width">The input's width in pixels, before enlargement.</param>
+/// <param name="Height">The input's height.</param>
+/// <param name="CoarseWidth">The width of the input's grid: the picture, and an open boundary's margin.</param>
+/// <param name="CoarseHeight">The height of that grid.</param>
 /// <param name="Scale">The decimation factor s.</param>
-/// <param name="Channels">Of C x: 2 for C = D, 1 for C = I.</param>
+/// <param name="Operator">C.</param>
 /// <param name="HasDual">Whether there is a dual variable u.</param>
-/// <param name="Planes">In one upload.</param>
+/// <param name="Planes">The number of planes in one upload.</param>
 /// <param name="Batch">The most planes that are ever solved together.</param>
 internal readonly record struct Layout(
     int Width,
@@ -16,14 +16,17 @@ internal readonly record struct Layout(
     int CoarseWidth,
     int CoarseHeight,
     int Scale,
-    int Channels,
+    AnalysisOperator Operator,
     bool HasDual,
     int Planes = 1,
     int Batch = 1
 )
 {
-    /// <summary>The denoiser takes sides that are multiples of this.</summary>
-    public const int Granule = 8;
+    /// <summary>A denoiser takes sides that are multiples of this, since it halves them three times.</summary>
+    public const int DenoiserMultiple = 8;
+
+    /// <summary>The number of planes in C x.</summary>
+    public int Components => Operator.Components();
 
     public bool IsOpen => CoarseWidth > Width || CoarseHeight > Height;
 
@@ -33,8 +36,8 @@ internal readonly record struct Layout(
 
     public int FineWidth => CoarseWidth * Scale;
     public int FineHeight => CoarseHeight * Scale;
-    public int PaddedWidth => RoundUp(FineWidth, Granule);
-    public int PaddedHeight => RoundUp(FineHeight, Granule);
+    public int PaddedWidth => RoundUp(FineWidth, DenoiserMultiple);
+    public int PaddedHeight => RoundUp(FineHeight, DenoiserMultiple);
     public int RestoredWidth => Width * Scale;
     public int RestoredHeight => Height * Scale;
 
@@ -42,20 +45,23 @@ internal readonly record struct Layout(
     public int RestoredArea => RestoredWidth * RestoredHeight;
     public int PaddedArea => PaddedWidth * PaddedHeight;
 
+    /// <summary>One plane with a gradient prior, on a grid of its own size.</summary>
+    public static Layout Periodic(int width, int height) =>
+        new(width, height, width, height, Scale: 1, AnalysisOperator.Gradient, HasDual: false);
+
     public static int RoundUp(int value, int multiple) => (value + multiple - 1) / multiple * multiple;
 
-    /// <summary>The length of an open grid: the first from <paramref name="least"/> that the denoiser need not pad and the FFT likes.</summary>
+    /// <summary>The first length from <paramref name="least"/> that needs no padding and transforms quickly.</summary>
     public static int QuickLength(int least, int scale)
     {
         var length = least;
-        while (
-            length * scale % Granule != 0
-            || Lengths.PrimeFactors(length).Any(prime => prime > Lengths.LargestQuickPrime)
-        )
+        while (length * scale % DenoiserMultiple != 0 || Lengths.PrimeFactors(length).Any(IsSlow))
         {
             length++;
         }
 
         return length;
     }
+
+    private static bool IsSlow(int prime) => prime > Lengths.LargestQuickPrime;
 }

@@ -22,7 +22,8 @@ internal sealed class PageRestorer(Engine engine, RestoreSettings settings) : ID
 {
     private readonly PlanCache plans = new(engine);
 
-    public static string HandoverNote(string reason) => $"apnp-fast hands over to apnp-hqs: {reason}";
+    public static string HandoverNote(PlanOptions options, string reason) =>
+        $"{(options.Method ?? Method.ApnpFast).Name()} hands over to apnp-hqs: {reason}";
 
     /// <summary>At scale 1 the destination is the page's own memory.</summary>
     public PageOutcome Restore<T>(
@@ -45,7 +46,7 @@ internal sealed class PageRestorer(Engine engine, RestoreSettings settings) : ID
         {
             Report = report,
             Noise = noise.Level,
-            Notes = report.Handover is { } reason ? [HandoverNote(reason)] : [],
+            Notes = report.Handover is { } reason ? [HandoverNote(options, reason)] : [],
         };
     }
 

@@ -12,6 +12,9 @@ public sealed class Engine : IDisposable
     private readonly SharedCudaContext? cuda;
     private readonly Lock? stream;
     private readonly HashSet<Plan> plans = [];
+
+    /// <summary>The engine's owner, and each plan from the start of its making until it is freed.</summary>
+    private int users = 1;
     private bool isDisposed;
     private bool hasRehearsed;
 
@@ -50,10 +53,19 @@ public sealed class Engine : IDisposable
     internal string? GpuName => cuda?.Name;
 
     /// <summary>Prepares for frames of one size.</summary>
+    /// <param name="width">The input's width in pixels, before enlargement.</param>
+    /// <param name="height">The height of one input frame.</param>
+    /// <param name="psf">The blur, in pixels of the result.</param>
+    /// <param name="options">Null for the defaults.</param>
+    /// <returns>A plan, which holds memory until it or the engine is disposed of.</returns>
+    /// <exception cref="ArgumentNullException">The PSF is null.</exception>
+    /// <exception cref="InvalidOptionException">An option is out of range, or does not suit the device.</exception>
+    /// <exception cref="InvalidPictureException">The size is empty, past the limits, or too large for memory.</exception>
+    /// <exception cref="InvalidModelException">The model cannot be loaded, or does not suit the method.</exception>
+    /// <exception cref="ObjectDisposedException">The engine has been disposed of.</exception>
     public Plan Plan(int width, int height, Psf psf, PlanOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(psf);
-        ObjectDisposedException.ThrowIf(isDisposed, this);
         options ??= new();
         options.Validate();
         Limits.CheckSize(width, height, options.Scale, options.Frames);
@@ -64,17 +76,25 @@ public sealed class Engine : IDisposable
             );
         }
 
-        using var turn = TakeTurn();
-        var plan = new Plan(this, width, height, psf, options);
-        lock (plans)
+        Retain();
+        Plan plan;
+        try
         {
-            plans.Add(plan);
+            using var device = LockDevice();
+            plan = new Plan(this, width, height, psf, options);
+        }
+        catch
+        {
+            Release();
+            throw;
         }
 
-        return plan;
+        return Register(plan);
     }
 
-    /// <summary>Frees the device, the models, and any plans that are still open.</summary>
+    /// <summary>
+    /// Frees any plans that are still open, the models and the device. A frame that is in progress is finished first.
+    /// </summary>
     public void Dispose()
     {
         Plan[] open;
@@ -85,32 +105,59 @@ public sealed class Engine : IDisposable
                 return;
             }
 
-            (isDisposed, open) = (true, [.. plans]);
+            isDisposed = true;
+            open = [.. plans];
         }
 
         Array.ForEach(open, plan => plan.Dispose());
-        using var turn = TakeTurn();
-        Models.Dispose();
-        ((IDisposable?)cuda ?? Backend).Dispose();
+        Release();
     }
 
     /// <summary>True once: later plans find the code compiled.</summary>
     internal bool TakeFirstRehearsal() => !Interlocked.Exchange(ref hasRehearsed, true);
 
-    internal void Forget(Plan plan)
+    /// <summary>Keeps the device and the models alive until a matching <see cref="Release()"/>.</summary>
+    internal void Retain()
     {
         lock (plans)
         {
-            plans.Remove(plan);
+            ObjectDisposedException.ThrowIf(isDisposed, this);
+            users++;
         }
     }
 
+    /// <summary>The last user frees the device.</summary>
+    internal void Release()
+    {
+        lock (plans)
+        {
+            if (--users > 0)
+            {
+                return;
+            }
+        }
+
+        using var device = LockDevice();
+        Models.Dispose();
+        ((IDisposable?)cuda ?? Backend).Dispose();
+    }
+
+    internal void Release(Plan freed)
+    {
+        lock (plans)
+        {
+            plans.Remove(freed);
+        }
+
+        Release();
+    }
+
     /// <summary>A GPU has one stream, so its plans take turns. The CPU's do not.</summary>
-    internal Turn TakeTurn()
+    internal DeviceLock LockDevice()
     {
         cuda?.MakeCurrent();
         stream?.Enter();
-        return new Turn(stream);
+        return new DeviceLock(stream);
     }
 
     internal unsafe void CopyOnDevice(nint source, nint destination, long floats)
@@ -123,7 +170,22 @@ public sealed class Engine : IDisposable
         cuda?.Copy(source, destination, floats);
     }
 
-    internal readonly ref struct Turn(Lock? held)
+    private Plan Register(Plan plan)
+    {
+        lock (plans)
+        {
+            if (!isDisposed)
+            {
+                plans.Add(plan);
+                return plan;
+            }
+        }
+
+        plan.Dispose(); // another thread disposed of the engine while this one planned
+        throw new ObjectDisposedException(nameof(Engine));
+    }
+
+    internal readonly ref struct DeviceLock(Lock? held)
     {
         public void Dispose() => held?.Exit();
     }

@@ -7,47 +7,57 @@ public static class ForwardModel
 {
     /// <summary>Convolves one packed plane with the PSF and keeps every <paramref name="scale"/>-th sample.</summary>
     /// <param name="sharp">Rows of <paramref name="width"/> samples.</param>
-    /// <param name="width">What is past the last whole multiple of the scale, here and in the height, is dropped.</param>
-    /// <param name="psf">In pixels of the sharp plane.</param>
+    /// <param name="width">Columns, and likewise rows, past the last whole multiple of the scale are dropped.</param>
+    /// <param name="psf">The blur, in pixels of the sharp plane.</param>
     /// <param name="scale">The decimation.</param>
     /// <param name="boundary">An open scene goes on as its own mirror image.</param>
+    /// <returns>Rows of <paramref name="width"/> / <paramref name="scale"/> samples.</returns>
+    /// <exception cref="InvalidOptionException">The scale is out of range.</exception>
+    /// <exception cref="InvalidPictureException">The result would be empty, or the plane is past the limits.</exception>
     public static float[] Observe(ReadOnlySpan<float> sharp, int width, Psf psf, int scale, Boundary boundary)
     {
         Limits.CheckRange("the scale", scale, 1, Limits.Scale);
-        int columns = width / scale,
-            rows = sharp.Length / Math.Max(width, 1) / scale;
+        var columns = width / scale;
+        var rows = sharp.Length / Math.Max(width, 1) / scale;
         Limits.CheckSize(columns, rows, scale);
-        var (left, top) = boundary == Boundary.Open ? (psf.Width / 2, psf.Height / 2) : (0, 0);
-        using var convolution = new Convolution(columns * scale + 2 * left, rows * scale + 2 * top);
-        for (var i = 0; i < convolution.Plane.Height; i++)
+
+        var left = boundary == Boundary.Open ? psf.Width / 2 : 0;
+        var top = boundary == Boundary.Open ? psf.Height / 2 : 0;
+        using var device = new SimdDevice(threads: 1);
+        using var fourier = device.PlanFourier(columns * scale + 2 * left, rows * scale + 2 * top);
+        var scene = new float[fourier.Width * fourier.Height];
+        for (var i = 0; i < fourier.Height; i++)
         {
             var source = sharp[(Mirror(i - top, rows * scale) * width)..];
-            var row = convolution.Plane[i];
-            for (var j = 0; j < row.Length; j++)
+            for (var j = 0; j < fourier.Width; j++)
             {
-                row[j] = source[Mirror(j - left, columns * scale)];
+                scene[i * fourier.Width + j] = source[Mirror(j - left, columns * scale)];
             }
         }
 
-        convolution.Apply(psf.Weights, psf.Width);
+        fourier.Convolve(scene, psf.Weights, psf.Width);
         var observed = new float[rows * columns];
         for (var index = 0; index < observed.Length; index++)
         {
-            observed[index] = convolution.Plane[top + index / columns * scale][left + index % columns * scale];
+            var (row, column) = Math.DivRem(index, columns);
+            observed[index] = scene[(top + row * scale) * fourier.Width + left + column * scale];
         }
 
         return observed;
     }
 
-    /// <summary>Adds white Gaussian noise, the same for the same seed. The deviation is in the samples' own units.</summary>
+    /// <summary>Adds white Gaussian noise.</summary>
+    /// <param name="samples">Changed in place.</param>
+    /// <param name="deviation">In the samples' own units.</param>
+    /// <param name="seed">The same seed gives the same noise.</param>
     public static void AddNoise(Span<float> samples, float deviation, int seed)
     {
         var random = new Random(seed);
         for (var index = 0; deviation != 0 && index < samples.Length; index++)
         {
-            samples[index] +=
-                deviation
-                * (float)(Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * double.CosPi(2 * random.NextDouble()));
+            // Box and Muller's transform.
+            var radius = Math.Sqrt(-2 * Math.Log(1 - random.NextDouble()));
+            samples[index] += deviation * (float)(radius * double.CosPi(2 * random.NextDouble()));
         }
     }
 

@@ -1,9 +1,11 @@
+using Apnp.Priors;
+
 namespace Apnp;
 
 /// <summary>Which variant of the loop runs.</summary>
 public enum Method
 {
-    /// <summary>Four steps of a gradient prior that was trained through them. The quickest and the best.</summary>
+    /// <summary>Four steps of a gradient prior that was trained through them. The best, and the default.</summary>
     ApnpFast,
 
     /// <summary>Half-quadratic splitting with a gradient denoiser.</summary>
@@ -20,21 +22,17 @@ public enum Method
 
     /// <summary>Total variation, by ADMM. It needs no model.</summary>
     Tv,
+
+    /// <summary>Three steps of a much smaller prior than <see cref="ApnpFast"/>'s, for video. The quickest.</summary>
+    ApnpLive,
 }
 
 /// <summary>The methods' names, as the command line and model metadata spell them.</summary>
 public static class MethodNames
 {
-    /// <summary>For example <c>apnp-fast</c>.</summary>
-    public static string Name(this Method method) =>
-        method switch
-        {
-            Method.ApnpFast => "apnp-fast",
-            Method.ApnpHqs => "apnp-hqs",
-            Method.ApnpAdmm => "apnp-admm",
-            Method.Dpir => "dpir",
-            Method.PnpAdmm => "pnp-admm",
-            Method.Tv => "tv",
-            _ => throw new InvalidOptionException($"there is no method {method}"),
-        };
+    /// <summary>Spells a method.</summary>
+    /// <param name="method">The method.</param>
+    /// <returns>Its name, such as <c>apnp-fast</c>.</returns>
+    /// <exception cref="InvalidOptionException">The value is none of the defined methods.</exception>
+    public static string Name(this Method method) => Methods.Of(method).Name;
 }

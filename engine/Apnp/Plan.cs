@@ -1,51 +1,57 @@
 using System.Diagnostics;
 using System.Numerics;
 using Apnp.Frames;
-using Apnp.Kernels.Gpu;
+using Apnp.Observing;
+using Apnp.Priors;
 using Apnp.Psfs;
 using Apnp.Solving;
 
 namespace Apnp;
 
 /// <summary>
-/// Buffers, transforms and bindings for frames of one size, so that a frame costs only arithmetic. One call at a time, from
-/// any thread; a second one at the same time throws. After a cancelled or refused frame it is as good as new.
+/// Buffers, transforms and bindings for frames of one size, so that a frame costs only arithmetic. It takes one call at
+/// a time, from any thread. After a cancelled or refused frame it is as good as new.
 /// </summary>
-public sealed class Plan : IDisposable
+public sealed partial class Plan : IDisposable
 {
     private readonly Engine engine;
     private readonly PlanOptions options;
+    private readonly PriorChoice priors;
+    private readonly CallGate gate;
     private readonly Tracker tracker = new();
-    private readonly Lock inUse = new();
-    private readonly string? standingHandover;
-    private readonly Method method;
-    private readonly Recipe?[] recipes = new Recipe?[Enum.GetValues<Method>().Length];
-    private Solver solver;
+    private readonly Observation[] observations;
     private NoiseEstimator? estimator;
     private Psf psf;
     private Psf alignedPsf;
-    private bool isDisposed;
 
     internal Plan(Engine engine, int width, int height, Psf psf, PlanOptions options)
     {
-        (this.engine, this.options, this.psf, Width, Height) = (engine, options, psf, width, height);
+        this.engine = engine;
+        this.options = options;
+        this.psf = psf;
+        Width = width;
+        Height = height;
         alignedPsf = Aligned(psf);
-        method = Recipe.Choose(options, engine.Models);
-        standingHandover = method == Method.ApnpFast ? Recipe.Handover(options, engine.Models) : null;
-        solver = NewSolver(alignedPsf);
+        gate = new CallGate(Free);
+        observations = new Observation[options.Frames];
+        priors = new PriorChoice(options, engine.Models);
         if (engine.Device == Device.Cpu && engine.TakeFirstRehearsal())
         {
-            Rehearsal.Run(engine.Backend, solver.Workspace.Layout, Variant.Of(method));
+            Rehearsal.Run(engine.Backend, Grids.Choose(width, height, alignedPsf, priors.Splitting, options));
         }
+
+        Solver = NewSolver(alignedPsf);
     }
 
-    /// <summary>Of a source frame.</summary>
+    /// <summary>The input's width in pixels, before enlargement.</summary>
     public int Width { get; }
 
-    /// <summary>Of a source frame.</summary>
+    /// <summary>The height of one input frame in pixels, before enlargement.</summary>
     public int Height { get; }
 
-    /// <summary>The sample value of white. Null means 255 for bytes, 65535 for 16 bits and 1 for floats; 12-bit data wants 4095.</summary>
+    /// <summary>The sample value of white, such as 4095 for 12-bit data.</summary>
+    /// <value>Null means 255 for bytes, 65535 for 16 bits and 1 for floats.</value>
+    /// <exception cref="InvalidOptionException">The value is not a positive number.</exception>
     public float? White
     {
         get;
@@ -56,10 +62,17 @@ public sealed class Plan : IDisposable
         }
     }
 
-    /// <summary>Waits for the GPU around each step, so that a <see cref="Report"/>'s parts are those of the work and not of queueing it.</summary>
+    /// <summary>Waits for the GPU around each step, so that a report's times are of work and not of queueing.</summary>
     public bool TimesEachStep { get; set; }
 
-    /// <summary>Changing it costs one FFT. Only a PSF that outgrows the open boundary plans again: see <see cref="PlanOptions.LargestPsf"/>.</summary>
+    /// <summary>
+    /// The blur. Changing it costs one FFT, unless the new PSF outgrows the open boundary: then the plan is made again.
+    /// <see cref="PlanOptions.LargestPsf"/> reserves room against that.
+    /// </summary>
+    /// <exception cref="ArgumentNullException">The value is null.</exception>
+    /// <exception cref="InvalidPictureException">The larger grid does not fit in memory. The old PSF stays.</exception>
+    /// <exception cref="InvalidOperationException">Another call is in progress.</exception>
+    /// <exception cref="ObjectDisposedException">The plan or its engine has been disposed of.</exception>
     public Psf Psf
     {
         get => psf;
@@ -68,32 +81,41 @@ public sealed class Plan : IDisposable
             ArgumentNullException.ThrowIfNull(value);
             using var call = new Call(this);
             var aligned = Aligned(value);
-            if (Grids.HasRoom(solver.Workspace.Layout, aligned))
+            if (Grids.HasRoom(Solver.Workspace.Layout, aligned))
             {
-                solver.Workspace.SetPsf(aligned.Weights, aligned.Width);
+                Solver.SetPsf(aligned);
             }
             else
             {
-                var larger = NewSolver(aligned);
-                solver.Dispose();
-                solver = larger;
+                using var outgrown = Exchange(NewSolver(aligned));
             }
 
-            (psf, alignedPsf, estimator) = (value, aligned, null);
+            psf = value;
+            alignedPsf = aligned;
+            estimator = null;
         }
     }
 
-    internal Solver Solver => solver;
+    internal Solver Solver { get; private set; }
 
-    /// <summary>Restores a frame, or a batch of them. The two spans may be the same memory.</summary>
+    /// <summary>Restores a frame, or a batch of them. Each frame gets the result that it would get alone.</summary>
     /// <typeparam name="T"><see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>. Floats are not clipped.</typeparam>
     /// <param name="source">Rows of samples.</param>
     /// <param name="noise">Known, or from <see cref="EstimateNoise"/>.</param>
-    /// <param name="destination">As wide and as high as the source, times the scale. It is untouched if the call throws.</param>
-    /// <param name="sourceStride">Samples from one row to the next; 0 for packed rows.</param>
-    /// <param name="destinationStride">Likewise.</param>
+    /// <param name="destination">
+    /// As wide and as high as the source, times the scale. It may be the source's own memory, and it is untouched if the
+    /// call throws.
+    /// </param>
+    /// <param name="sourceStride">Samples from one row of the source to the next; 0 for packed rows.</param>
+    /// <param name="destinationStride">The same for the destination.</param>
     /// <param name="progress">Told the share that is done, on this thread.</param>
     /// <param name="cancellation">Heeded between steps, and between the tiles of a large picture.</param>
+    /// <returns>The method that ran, and how long it took.</returns>
+    /// <exception cref="InvalidPictureException">A span is too short, or the samples cannot be used.</exception>
+    /// <exception cref="InvalidModelException">The denoiser failed, or gave values that are not finite.</exception>
+    /// <exception cref="OperationCanceledException">The call was cancelled.</exception>
+    /// <exception cref="InvalidOperationException">Another call is in progress.</exception>
+    /// <exception cref="ObjectDisposedException">The plan or its engine has been disposed of.</exception>
     public Report Restore<T>(
         ReadOnlySpan<T> source,
         NoiseLevel noise,
@@ -107,173 +129,168 @@ public sealed class Plan : IDisposable
     {
         using var call = new Call(this);
         var started = Stopwatch.GetTimestamp();
-        var codec = Codec<T>();
-        destinationStride = codec.CheckBuffer("destination", destination.Length, destinationStride, options.Scale);
-        var loaded = codec.Load(source, codec.CheckBuffer("source", source.Length, sourceStride, 1));
-        solver.Workspace.Upload();
-        var report = Solve(loaded, noise, progress, cancellation);
-        solver.Workspace.Download();
-        codec.Store(loaded.IsGrey, destination, destinationStride);
-        return report with { Elapsed = Stopwatch.GetElapsedTime(started) };
-    }
-
-    /// <summary>
-    /// Queues the restoration of grey frames that are already on the GPU, on <see cref="EngineOptions.CudaStream"/>, and returns
-    /// without waiting. On <see cref="Device.Emulated"/> the addresses are of ordinary memory.
-    /// </summary>
-    /// <param name="source">The device address of packed floats, where white is 1.</param>
-    /// <param name="noise">On the 0–255 scale.</param>
-    /// <param name="destination">The device address that the packed result goes to.</param>
-    public Report Enqueue(nint source, NoiseLevel noise, nint destination)
-    {
-        using var call = new Call(this);
-        var started = Stopwatch.GetTimestamp();
-        if (
-            solver.Workspace is not GpuWorkspace workspace
-            || !engine.RunsOnCallersStream
-            || options.Channels != 1
-            || options.LinearLight
-            || source == 0
-            || destination == 0
-        )
+        var output = AsDestination(destination, destinationStride);
+        var input = AsSource(source, sourceStride);
+        for (var frame = 0; frame < options.Frames; frame++)
         {
-            throw new InvalidOptionException(
-                "Enqueue needs the CUDA device with a CudaStream, two device addresses, and a plan of one channel without LinearLight"
-            );
+            observations[frame] = Observe(input.Load(Planes(frame)), noise);
         }
 
-        engine.CopyOnDevice(source, workspace.DeviceObserved, (long)options.Frames * workspace.Layout.ObservedArea);
-        var report = Solve(new Loaded(IsGrey: true, float.PositiveInfinity), noise, null, CancellationToken.None);
-        engine.CopyOnDevice(
-            workspace.DeviceRestored,
-            destination,
-            (long)options.Frames * workspace.Layout.RestoredArea
-        );
-        return report with { Elapsed = Stopwatch.GetElapsedTime(started) };
+        Solver.Workspace.Upload();
+        var report = Solve(progress, cancellation);
+        Solver.Workspace.Download();
+        for (var frame = 0; frame < options.Frames; frame++)
+        {
+            CheckFinite(frame);
+        }
+
+        for (var frame = 0; frame < options.Frames; frame++)
+        {
+            output.Store(Planes(frame), observations[frame].Planes);
+        }
+
+        return report with
+        {
+            Elapsed = Stopwatch.GetElapsedTime(started),
+        };
     }
 
-    /// <summary>The level to restore a frame with: its noise, or more where rounding or a slightly wrong PSF would matter more. Of a batch, the first frame's.</summary>
+    /// <summary>Finds the level to restore a frame with. Of a batch, it measures the first frame.</summary>
+    /// <typeparam name="T"><see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>.</typeparam>
+    /// <param name="source">Rows of samples.</param>
+    /// <param name="stride">Samples from one row to the next; 0 for packed rows.</param>
+    /// <returns>The frame's noise, or more where rounding or a slightly wrong PSF would matter more.</returns>
+    /// <exception cref="InvalidPictureException">The span is too short, or the samples cannot be used.</exception>
+    /// <exception cref="InvalidOperationException">Another call is in progress.</exception>
+    /// <exception cref="ObjectDisposedException">The plan or its engine has been disposed of.</exception>
     public NoiseLevel EstimateNoise<T>(ReadOnlySpan<T> source, int stride = 0)
         where T : unmanaged, INumber<T>
     {
         using var call = new Call(this);
-        var (codec, workspace) = (Codec<T>(), solver.Workspace);
-        var isGrey = codec.Load(source, codec.CheckBuffer("source", source.Length, stride, 1)).IsGrey;
+        var planes = Planes(0);
+        var isGrey = AsSource(source, stride).Load(planes).IsGrey;
         estimator ??= new NoiseEstimator(psf, options.Scale);
         float Level(int plane, float clippedAt) =>
             Math.Max(
-                estimator.Measure(workspace.Observed(plane), Width, clippedAt),
-                estimator.PsfAllowance(workspace.Observed(plane), Width)
+                estimator.Measure(planes.Observed(plane), Width, clippedAt),
+                estimator.PsfAllowance(planes.Observed(plane), Width)
             );
 
-        var level = Math.Min(Level(0, clippedAt: 1) * LumaGain(isGrey), 255);
-        return new NoiseLevel(
-            level,
-            isGrey
-                ? level
-                : Math.Min((Level(options.Frames, float.NaN) + Level(options.Frames + 1, float.NaN)) / 2, 255)
-        );
+        var level = Math.Min(Level(0, clippedAt: 1) * (isGrey ? 1 : OpponentColour.Root3), 255);
+        return new NoiseLevel(level, isGrey ? level : Math.Min((Level(1, float.NaN) + Level(2, float.NaN)) / 2, 255));
     }
 
-    /// <summary>Frees the buffers, once any call on another thread has ended.</summary>
-    public void Dispose()
+    /// <summary>
+    /// Frees the buffers, once any call on another thread has ended. From a progress callback or a denoiser it returns at
+    /// once: the frame is finished, and then the buffers are freed.
+    /// </summary>
+    public void Dispose() => gate.Close();
+
+    private Observation Observe(Loaded loaded, NoiseLevel noise)
     {
-        lock (inUse)
+        var planes = loaded.IsGrey ? ColourPlanes.Grey : ColourPlanes.Opponent;
+        var luma = PlaneLevel.White(loaded.IsGrey ? noise.Level : noise.Level / OpponentColour.Root3);
+
+        // Samples above white show that nothing was clipped at it.
+        var isClipped = options.TreatsClippedAsUnseen && Math.Abs(loaded.Brightest - 1) < SampleCoding.HalfLevel;
+        return new Observation(alignedPsf, planes, luma, PlaneLevel.White(noise.Chroma))
         {
-            if (!isDisposed)
+            Ceiling = isClipped ? 1 - SampleCoding.HalfLevel : float.PositiveInfinity,
+        };
+    }
+
+    private void CheckFinite(int frame)
+    {
+        for (var plane = 0; plane < (observations[frame].Planes == ColourPlanes.Grey ? 1 : 3); plane++)
+        {
+            if (!System.Numerics.Tensors.TensorPrimitives.IsFiniteAll<float>(Planes(frame).Restored(plane)))
             {
-                using var turn = engine.TakeTurn();
-                isDisposed = true;
-                solver.Dispose();
-                engine.Forget(this);
+                throw new InvalidModelException(
+                    "the result is not finite: the denoiser gave NaN or infinity, "
+                        + "or the samples are far above the white level"
+                );
             }
         }
     }
 
-    /// <summary>The mean of three channels has 1 / √3 of their noise.</summary>
-    private static float LumaGain(bool isGrey) => isGrey ? 1 : MathF.Sqrt(3);
-
-    private Report Solve(Loaded loaded, NoiseLevel noise, IProgress<double>? progress, CancellationToken cancellation)
+    /// <summary>Restores the frames that are on the device, as <see cref="observations"/> describes them.</summary>
+    private Report Solve(IProgress<double>? progress, CancellationToken cancellation)
     {
-        var (frames, chromaPlanes, lumaNoise) = (
-            options.Frames,
-            loaded.IsGrey ? 0 : 2 * options.Frames,
-            noise.Level / LumaGain(loaded.IsGrey)
-        );
-        var recipe = RecipeFor(
-            alignedPsf,
-            loaded.IsGrey ? lumaNoise : Math.Max(lumaNoise, noise.Chroma),
-            out var handover
-        );
-        var passes =
-            solver.Passes(recipe.Luma, frames) + (loaded.IsGrey ? 0 : solver.Passes(recipe.Chroma, chromaPlanes));
-        tracker.StartFrame(passes, TimesEachStep ? solver.Workspace : null, progress, cancellation);
-        solver.Workspace.BorderSteps = Grids.BorderSteps(alignedPsf, hasClipping: float.IsFinite(loaded.Ceiling));
-        recipe.Luma.Prepare(lumaNoise, alignedPsf);
-        recipe.Chroma.Prepare(noise.Chroma, alignedPsf);
-        solver.Run(recipe, recipe.Luma, 0, frames, loaded.Ceiling, tracker);
-        solver.Run(recipe, recipe.Chroma, frames, chromaPlanes, float.PositiveInfinity, tracker);
-        return new Report
-        {
-            Method = recipe.Variant.Method,
-            Handover = handover,
-            Denoiser = tracker.Denoiser,
-            Fft = tracker.Fft,
-        };
+        tracker.StartCall(Solver.Passes(observations), TimesEachStep ? Solver.Workspace : null, progress, cancellation);
+        return Solver.Restore(observations, tracker);
     }
 
-    private Recipe RecipeFor(Psf blur, float noise, out string? handover)
-    {
-        handover = method == Method.ApnpFast ? standingHandover ?? Recipe.Handover(blur, noise) : null;
-        var chosen = handover is null ? method : Method.ApnpHqs;
-        return recipes[(int)chosen] ??= Recipe.For(chosen, options, engine.Models);
-    }
+    private Solver NewSolver(Psf blur) =>
+        new(engine.Backend, Grids.Choose(Width, Height, blur, priors.Splitting, options), priors, options, blur);
 
-    private Solver NewSolver(Psf blur)
+    private Solver Exchange(Solver next)
     {
-        var layout = Grids.Choose(Width, Height, blur, Variant.Of(method), options);
-        var recipe = RecipeFor(blur, noise: 0, out _);
-        var created = new Solver(engine.Backend, layout, options);
-        created.Prepare(recipe);
-        created.Workspace.SetPsf(blur.Weights, blur.Width);
-        return created;
+        var previous = Solver;
+        Solver = next;
+        return previous;
     }
 
     private Psf Aligned(Psf blur) => options.AlignCentres ? PsfDrawing.Centred(blur, options.Scale) : blur;
 
-    private FrameCodec Codec<T>()
+    private FramePlanes Planes(int frame) => new(Solver.Workspace, frame, options.Frames);
+
+    private SampleCoding Coding<T>()
     {
-        var usual = FrameCodec.DefaultWhite<T>();
-        return new(solver.Workspace, options, White ?? usual);
+        var usual = SampleCoding.DefaultWhite<T>(); // which also refuses other types
+        return new SampleCoding(White ?? usual, options.LinearLight);
+    }
+
+    private Source<T> AsSource<T>(ReadOnlySpan<T> samples, int stride)
+        where T : unmanaged, INumber<T> =>
+        new(samples, FrameLayout.Of("source", samples.Length, Width, Height, stride, options), Coding<T>());
+
+    private Destination<T> AsDestination<T>(Span<T> samples, int stride)
+        where T : unmanaged, INumber<T>
+    {
+        var coding = Coding<T>();
+        var scale = options.Scale;
+        var layout = FrameLayout.Of("destination", samples.Length, Width * scale, Height * scale, stride, options);
+        return new Destination<T>(samples, layout, coding);
+    }
+
+    private void Free()
+    {
+        try
+        {
+            using var device = engine.LockDevice();
+            Solver.Dispose();
+        }
+        finally
+        {
+            engine.Release(this);
+        }
     }
 
     /// <summary>Holds the plan, and the engine's device, for the length of a call.</summary>
     private readonly ref struct Call
     {
-        private readonly Plan plan;
-        private readonly Engine.Turn turn;
+        private readonly CallGate gate;
+        private readonly Engine.DeviceLock device;
 
         public Call(Plan plan)
         {
-            if (plan.inUse.IsHeldByCurrentThread || !plan.inUse.TryEnter())
+            gate = plan.gate;
+            gate.Enter();
+            try
             {
-                throw new InvalidOperationException("a plan takes one call at a time; give each thread its own");
+                device = plan.engine.LockDevice();
             }
-
-            if (plan.isDisposed)
+            catch
             {
-                plan.inUse.Exit();
-                throw new ObjectDisposedException(nameof(Plan));
+                gate.Exit();
+                throw;
             }
-
-            this.plan = plan;
-            turn = plan.engine.TakeTurn();
         }
 
         public void Dispose()
         {
-            turn.Dispose();
-            plan.inUse.Exit();
+            device.Dispose();
+            gate.Exit();
         }
     }
 }

@@ -1,4 +1,4 @@
-using Apnp.Solving;
+using Apnp.Priors;
 
 namespace Apnp;
 

@@ -1,5 +1,5 @@
+using Apnp.Kernels;
 using Apnp.Kernels.Network;
-using Apnp.Kernels.Simd;
 
 namespace Apnp.Interop.Compact;
 

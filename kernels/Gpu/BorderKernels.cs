@@ -11,8 +11,8 @@ internal struct Descent
     public float Length;
 }
 
-/// <summary>Writes the unseen samples, and zero for the others.</summary>
-internal readonly struct UnseenOnly(ArrayView<float> values, ArrayView<float> bounds) : IRealSink
+/// <summary>Writes the unknown samples, and zero for the others.</summary>
+internal readonly struct UnknownOnly(ArrayView<float> values, ArrayView<float> bounds) : IRealSink
 {
     public void Put(int index, float value) => values[index] = bounds[index] == ExtendSample.Seen ? 0 : value;
 }
@@ -65,7 +65,7 @@ internal readonly struct ChooseBeta(
     }
 }
 
-internal readonly struct Turn(
+internal readonly struct UpdateDirection(
     ArrayView<Descent> descents,
     ArrayView<float> filtered,
     ArrayView<float> direction,

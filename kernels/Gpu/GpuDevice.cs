@@ -1,4 +1,3 @@
-using Apnp.Kernels.Simd;
 using ILGPU;
 using ILGPU.Runtime;
 using ILGPU.Runtime.CPU;
@@ -36,19 +35,10 @@ internal sealed class GpuDevice(
         return new GpuDevice(accelerator, accelerator.DefaultStream, groupSize, accelerator, context);
     }
 
-    public Workspace Plan(Layout layout)
-    {
-        var arena = new GpuArena(Launcher);
-        try
-        {
-            return new GpuWorkspace(layout, Launcher, arena);
-        }
-        catch
-        {
-            arena.Dispose(); // device memory that ran out must not wait for a finaliser
-            throw;
-        }
-    }
+    public Workspace Plan(Layout layout) => InNewArena(arena => new GpuWorkspace(layout, Launcher, arena));
+
+    public Fourier PlanFourier(int width, int height) =>
+        InNewArena(arena => new GpuFourier(width, height, Launcher, arena));
 
     public IDeviceMemory Allocate(long count) => new Memory(new GpuArena(Launcher), count);
 
@@ -61,6 +51,20 @@ internal sealed class GpuDevice(
 
     /// <summary>The address of a whole buffer.</summary>
     public static nint AddressOf(ArrayView<float> view) => ((IArrayView)view).Buffer.NativePtr;
+
+    private T InNewArena<T>(Func<GpuArena, T> create)
+    {
+        var arena = new GpuArena(Launcher);
+        try
+        {
+            return create(arena);
+        }
+        catch
+        {
+            arena.Dispose(); // device memory that ran out must not wait for a finaliser
+            throw;
+        }
+    }
 
     private sealed class Memory(GpuArena arena, long count) : IDeviceMemory
     {

@@ -1,4 +1,4 @@
-using Apnp.Kernels.Simd;
+using System.Runtime.InteropServices;
 using ILGPU;
 using ILGPU.Runtime;
 
@@ -34,6 +34,8 @@ internal sealed unsafe class GpuWorkspace : Workspace
     private readonly ArrayView<Descent> descents;
     private readonly ArrayView<int> ones,
         unsettled;
+    private readonly ArrayView<float> coarseLaplacian;
+    private readonly ArrayView<byte> mask;
     private int first;
     private int count = 1;
 
@@ -52,7 +54,7 @@ internal sealed unsafe class GpuWorkspace : Workspace
         spectra = new Spectra(
             fine.Shape,
             arena.Take<Complex32>(fine.Shape.Size),
-            arena.Copy(Laplacian()),
+            arena.Copy(Laplacian(fine.Shape, layout.Operator)),
             arena.Take<Complex32>(Batch * fine.Shape.Size),
             data
         );
@@ -68,14 +70,18 @@ internal sealed unsafe class GpuWorkspace : Workspace
             arena.TakeHost(FineArea)
         );
         (x, y, bounds) = (Planes(FineArea), Planes(CoarseArea), Planes(CoarseArea));
-        (input, z) = (Planes((layout.Channels + 1) * layout.PaddedArea), Planes(layout.Channels * layout.PaddedArea));
-        u = Planes(layout.HasDual ? layout.Channels * layout.PaddedArea : 0);
+        (input, z) = (
+            Planes((layout.Components + 1) * layout.PaddedArea),
+            Planes(layout.Components * layout.PaddedArea)
+        );
+        u = Planes(layout.HasDual ? layout.Components * layout.PaddedArea : 0);
 
-        var borderArea = layout.IsOpen ? CoarseArea : 0;
+        coarseLaplacian = arena.Copy(Laplacian(coarse.Shape, AnalysisOperator.Gradient));
+        mask = arena.Take<byte>(layout.ObservedArea);
         (residual, direction, filtered, partials) = (
-            Planes(borderArea),
-            Planes(borderArea),
-            Planes(borderArea),
+            Planes(CoarseArea),
+            Planes(CoarseArea),
+            Planes(CoarseArea),
             Planes(InnerProduct.Parts)
         );
         (descents, unsettled, ones) = (
@@ -93,11 +99,8 @@ internal sealed unsafe class GpuWorkspace : Workspace
     public ArrayView<float> Input => input;
     public ArrayView<float> Output => z;
 
-    /// <summary>Where <see cref="Upload"/> copies to.</summary>
-    public nint DeviceObserved => GpuDevice.AddressOf(observed);
-
-    /// <summary>Where <see cref="Download"/> copies from.</summary>
-    public nint DeviceRestored => GpuDevice.AddressOf(restored);
+    public override (nint Observed, nint Restored)? DevicePlanes =>
+        (GpuDevice.AddressOf(observed), GpuDevice.AddressOf(restored));
 
     private int FineArea => Layout.FineWidth * Layout.FineHeight;
     private int CoarseArea => Layout.CoarseWidth * Layout.CoarseHeight;
@@ -123,30 +126,18 @@ internal sealed unsafe class GpuWorkspace : Workspace
     public override void SetPsf(ReadOnlySpan<float> weights, int width)
     {
         Wait(); // the last PSF may still be on its way from this memory
-        Convolution.Place(
-            weights,
-            width,
-            new Plane((float*)GpuDevice.AddressOf(hostPsf), Layout.FineWidth, Layout.FineHeight, Layout.FineWidth)
-        );
+        PsfPlacement.Place(weights, width, OnHost(hostPsf), Layout.FineWidth, pitch: Layout.FineWidth);
         x.SubView(0, FineArea).CopyFrom(launcher.Stream, hostPsf);
         fine.Forward(ones.SubView(0, 1), X, spectra.Transfer);
         launcher.ForEach(coarse.Shape.Size, new FoldEnergy(spectra, energy));
         launcher.Reduce(1, 1, coarse.Shape.Size, new Least(energy), leastEnergy);
     }
 
-    public override void Begin(int firstPlane, int planeCount, float ceiling)
+    public override void SetMask(ReadOnlySpan<byte> isUnknown)
     {
-        (first, count) = (firstPlane, planeCount);
-        launcher.ForEach(
-            count * CoarseArea,
-            new ExtendSample(sizes, observed.SubView(first * Layout.ObservedArea), y, bounds, ceiling)
-        );
-        z.MemSetToZero(launcher.Stream);
-        u.MemSetToZero(launcher.Stream);
-        if (!Layout.IsOpen)
-        {
-            TransformData();
-        }
+        Wait(); // it travels through the PSF's page-locked memory, which may still be in use
+        isUnknown.CopyTo(MemoryMarshal.AsBytes(OnHost(hostPsf)));
+        mask.CopyFrom(launcher.Stream, hostPsf.Cast<byte>().SubView(0, mask.Length));
     }
 
     public override void Interpolate() => launcher.ForEach(count * FineArea, new InterpolatePixel(sizes, Coarse(y), x));
@@ -154,11 +145,10 @@ internal sealed unsafe class GpuWorkspace : Workspace
     public override void Analyse(float sigma, bool updateDual) =>
         launcher.ForEach(count * Layout.PaddedArea, new AnalysePixel(sizes, x, z, u, input, sigma, updateDual ? 1 : 0));
 
-    public override void Shrink(float threshold) =>
-        launcher.ForEach(count * FineArea, new ShrinkPixel(sizes, input, z, threshold));
+    public override void Shrink() => launcher.ForEach(count * FineArea, new ShrinkPixel(sizes, input, z));
 
-    public override void Loosen(float step) =>
-        launcher.ForEach(count * FineArea, new LoosenPixel(sizes, input, z, step));
+    public override void RelaxOutside(float step) =>
+        launcher.ForEach(count * FineArea, new RelaxPixel(sizes, input, z, step));
 
     public override void End(bool takeDenoised)
     {
@@ -171,39 +161,50 @@ internal sealed unsafe class GpuWorkspace : Workspace
 
     public override void Dispose() => arena.Dispose();
 
+    protected override void PlaceData(int firstPlane, int planeCount)
+    {
+        first = firstPlane;
+        count = planeCount;
+        var planes = observed.SubView(first * Layout.ObservedArea);
+        launcher.ForEach(
+            count * CoarseArea,
+            new ExtendSample(sizes, planes, y, bounds, Term.Ceiling, mask, Term.HasMask ? 1 : 0)
+        );
+        z.MemSetToZero(launcher.Stream);
+        u.MemSetToZero(launcher.Stream);
+    }
+
+    protected override void TransformData() => coarse.Forward(AllPlanes, Coarse(y), data);
+
     protected override void TransformPrior() =>
         fine.Forward(AllPlanes, new Adjoint(sizes, z, u, Layout.HasDual ? 1 : 0), spectra.Unknown);
 
-    protected override void StartBorder(float alpha)
+    protected override void ComputeResidual(NoisePower weight)
     {
         TransformData();
-        coarse.Inverse(AllPlanes, new Downhill(spectra, energy, alpha), new UnseenOnly(residual, bounds));
+        coarse.Inverse(AllPlanes, new NegativeGradient(spectra, GainsAt(weight)), new UnknownOnly(residual, bounds));
     }
 
-    protected override bool ChooseDirection(float alpha, int step)
+    protected override bool ChooseDirection(NoisePower weight, int step)
     {
-        FilterAndMultiply(step == 0 ? AllPlanes : unsettled.SubView(0, count), residual, alpha, precondition: true);
-        launcher.ForEach(count, new ChooseBeta(partials, descents, unsettled, step, BorderFloor));
-        launcher.ForEach(count * CoarseArea, new Turn(descents, filtered, direction, CoarseArea));
+        FilterAndMultiply(step == 0 ? AllPlanes : unsettled.SubView(0, count), residual, weight, precondition: true);
+        launcher.ForEach(count, new ChooseBeta(partials, descents, unsettled, step, SettledProduct));
+        launcher.ForEach(count * CoarseArea, new UpdateDirection(descents, filtered, direction, CoarseArea));
         return true;
     }
 
-    protected override void Descend(float alpha, int step)
+    protected override void Descend(NoisePower weight)
     {
-        FilterAndMultiply(unsettled.SubView(0, count), direction, alpha, precondition: false);
+        FilterAndMultiply(unsettled.SubView(0, count), direction, weight, precondition: false);
         launcher.ForEach(count, new ChooseLength(partials, descents, unsettled));
         launcher.ForEach(count * CoarseArea, new Advance(descents, direction, filtered, y, residual, CoarseArea));
     }
 
-    protected override void SettleBorder()
-    {
-        launcher.ForEach(count * CoarseArea, new RaiseToBound(y, bounds));
-        TransformData();
-    }
+    protected override void SettleUnknowns() => launcher.ForEach(count * CoarseArea, new RaiseToBound(y, bounds));
 
-    protected override void FinishSolve(float alpha)
+    protected override void FinishSolve(NoisePower weight)
     {
-        launcher.ForEach(count * coarse.Shape.Size, new SolveGroup(spectra, energy, alpha));
+        launcher.ForEach(count * coarse.Shape.Size, new SolveGroup(spectra, GainsAt(weight)));
         fine.Inverse(AllPlanes, new StoredSpectrum(fine.Shape, spectra.Unknown), X);
     }
 
@@ -211,16 +212,21 @@ internal sealed unsafe class GpuWorkspace : Workspace
 
     private RealPlanes Coarse(ArrayView<float> values) => new(values, Layout.CoarseWidth, Layout.CoarseHeight);
 
-    private void TransformData() => coarse.Forward(AllPlanes, Coarse(y), data);
+    private Gains GainsAt(NoisePower weight) => new(coarse.Shape, energy, coarseLaplacian, leastEnergy, weight);
 
     /// <summary>filtered = G or M times the vector, and the partial sums of their inner product.</summary>
-    private void FilterAndMultiply(ArrayView<int> isActive, ArrayView<float> vector, float alpha, bool precondition)
+    private void FilterAndMultiply(
+        ArrayView<int> isActive,
+        ArrayView<float> vector,
+        NoisePower weight,
+        bool precondition
+    )
     {
         coarse.Forward(isActive, Coarse(vector), data);
         coarse.Inverse(
             isActive,
-            new Filtered(coarse.Shape, data, energy, leastEnergy, alpha, precondition ? 1 : 0),
-            new UnseenOnly(filtered, bounds)
+            new Filtered(coarse.Shape, data, GainsAt(weight), precondition ? 1 : 0),
+            new UnknownOnly(filtered, bounds)
         );
         launcher.Reduce(
             count,
@@ -231,9 +237,10 @@ internal sealed unsafe class GpuWorkspace : Workspace
         );
     }
 
-    private float[] Laplacian()
+    /// <summary>L's share of each line, then of each k.</summary>
+    private static float[] Laplacian(SpectrumShape shape, AnalysisOperator analysis)
     {
-        var (shape, isGradient) = (fine.Shape, Layout.Channels == 2);
+        var isGradient = analysis == AnalysisOperator.Gradient;
         return
         [
             .. Enumerable
@@ -250,11 +257,11 @@ internal sealed unsafe class GpuWorkspace : Workspace
         launcher.IsRehearsing = true;
         try
         {
-            Begin(0, 1, float.PositiveInfinity);
+            Begin(0, 1, new DataTerm { HasMask = true });
             Interpolate();
             Analyse(1, updateDual: false);
-            Shrink(0);
-            Loosen(0);
+            Shrink();
+            RelaxOutside(0);
             Solve(1);
             End(takeDenoised: false);
         }

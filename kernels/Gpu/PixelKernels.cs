@@ -17,13 +17,13 @@ internal readonly struct Sizes(Layout layout)
     public readonly int PaddedWidth = layout.PaddedWidth,
         PaddedHeight = layout.PaddedHeight;
     public readonly int Scale = layout.Scale,
-        Channels = layout.Channels;
+        Components = layout.Components;
 
     public int InGrid(int plane, int row, int column) => (plane * FineHeight + row) * FineWidth + column;
 
     /// <summary>In z and u.</summary>
     public int InOutput(int plane, int channel, int row, int column) =>
-        ((plane * Channels + channel) * PaddedHeight + row) * PaddedWidth + column;
+        ((plane * Components + channel) * PaddedHeight + row) * PaddedWidth + column;
 
     public int InInput(int plane, int channel, int row, int column) => InOutput(plane, plane + channel, row, column);
 }
@@ -42,7 +42,7 @@ internal readonly struct Adjoint(Sizes sizes, ArrayView<float> z, ArrayView<floa
     public float At(int plane, int row, int column)
     {
         var own = V(plane, 0, row, column);
-        return sizes.Channels == 1
+        return sizes.Components == 1
             ? own
             : V(plane, 0, row, Formulas.Wrap(column - 1, sizes.FineWidth))
                 - own
@@ -71,14 +71,14 @@ internal readonly struct AnalysePixel(
     public void Apply(int index)
     {
         var at = new Place(index, sizes.PaddedWidth, sizes.PaddedHeight);
-        input[sizes.InInput(at.Plane, sizes.Channels, at.Row, at.Column)] = sigma;
+        input[sizes.InInput(at.Plane, sizes.Components, at.Row, at.Column)] = sigma;
         if (at.Row >= sizes.FineHeight || at.Column >= sizes.FineWidth)
         {
             return;
         }
 
         var own = x[sizes.InGrid(at.Plane, at.Row, at.Column)];
-        if (sizes.Channels == 2)
+        if (sizes.Components == 2)
         {
             var across = x[sizes.InGrid(at.Plane, at.Row, (at.Column + 1) % sizes.FineWidth)] - own;
             var down = x[sizes.InGrid(at.Plane, (at.Row + 1) % sizes.FineHeight, at.Column)] - own;
@@ -114,22 +114,22 @@ internal readonly struct AnalysePixel(
     }
 }
 
-internal readonly struct ShrinkPixel(Sizes sizes, ArrayView<float> input, ArrayView<float> z, float threshold)
-    : IElementwise
+internal readonly struct ShrinkPixel(Sizes sizes, ArrayView<float> input, ArrayView<float> z) : IElementwise
 {
     public void Apply(int index)
     {
         var at = new Place(index, sizes.FineWidth, sizes.FineHeight);
-        var last = sizes.Channels - 1;
+        var last = sizes.Components - 1;
         float across = input[sizes.InInput(at.Plane, 0, at.Row, at.Column)],
             down = input[sizes.InInput(at.Plane, last, at.Row, at.Column)];
+        var threshold = input[sizes.InInput(at.Plane, sizes.Components, at.Row, at.Column)];
         var factor = Formulas.Shrinkage(across * across + last * down * down, threshold);
         z[sizes.InOutput(at.Plane, 0, at.Row, at.Column)] = factor * across;
         z[sizes.InOutput(at.Plane, last, at.Row, at.Column)] = factor * down;
     }
 }
 
-internal readonly struct LoosenPixel(Sizes sizes, ArrayView<float> input, ArrayView<float> z, float step) : IElementwise
+internal readonly struct RelaxPixel(Sizes sizes, ArrayView<float> input, ArrayView<float> z, float step) : IElementwise
 {
     public void Apply(int index)
     {
@@ -137,7 +137,7 @@ internal readonly struct LoosenPixel(Sizes sizes, ArrayView<float> input, ArrayV
         int row = at.Row / sizes.Scale - sizes.Top,
             column = at.Column / sizes.Scale - sizes.Left;
         var isOutside = row < 0 || row >= sizes.Height || column < 0 || column >= sizes.Width;
-        for (var channel = 0; isOutside && channel < sizes.Channels; channel++)
+        for (var channel = 0; isOutside && channel < sizes.Components; channel++)
         {
             var place = sizes.InOutput(at.Plane, channel, at.Row, at.Column);
             z[place] += step * (input[sizes.InInput(at.Plane, channel, at.Row, at.Column)] - z[place]);
@@ -151,7 +151,9 @@ internal readonly struct ExtendSample(
     ArrayView<float> observed,
     ArrayView<float> y,
     ArrayView<float> bounds,
-    float ceiling
+    float ceiling,
+    ArrayView<byte> mask,
+    int hasMask
 ) : IElementwise
 {
     /// <summary>The bound of a sample that is not an unknown.</summary>
@@ -169,8 +171,10 @@ internal readonly struct ExtendSample(
             vertical.Of(observed[own], observed[first])
         );
         y[index] = value;
+        var isOutside = vertical.Share > 0 || horizontal.Share > 0;
+        var isMasked = hasMask != 0 && mask[vertical.Index * sizes.Width + horizontal.Index] != 0;
         bounds[index] =
-            vertical.Share > 0 || horizontal.Share > 0 ? float.MinValue
+            isOutside || isMasked ? float.MinValue
             : value >= ceiling ? ceiling
             : Seen;
     }

@@ -65,7 +65,8 @@ internal readonly struct FoldEnergy(Spectra spectra, ArrayView<float> energy) : 
             sum += (h.Re * h.Re + h.Im * h.Im) * spectra.InverseLaplacian(place);
         }
 
-        energy[index] = spectra.InverseLaplacian(spectra.Alias(index, 0)) > 0 ? sum / spectra.Aliases : 1e30f;
+        energy[index] =
+            spectra.InverseLaplacian(spectra.Alias(index, 0)) > 0 ? sum / spectra.Aliases : Formulas.EnergyOfTheMean;
     }
 }
 
@@ -78,15 +79,35 @@ internal readonly struct Least(ArrayView<float> values) : IReduction
     public float Identity() => float.MaxValue;
 }
 
+/// <summary>G = 1 / (α N + fold(|H|² / L)) for each group, where <paramref name="weight"/> is α N.</summary>
+internal readonly struct Gains(
+    SpectrumShape shape,
+    ArrayView<float> energy,
+    ArrayView<float> laplacian,
+    ArrayView<float> leastEnergy,
+    NoisePower weight
+)
+{
+    public float At(int group)
+    {
+        var noise = weight.At(laplacian[group / shape.Height] + laplacian[shape.Lines + group % shape.Height]);
+        return 1 / (noise + energy[group]);
+    }
+
+    /// <summary>M = 1 / (G + floor).</summary>
+    public float Preconditioner(int group) =>
+        1 / (At(group) + Formulas.PreconditionerFloor / (weight.Flat + leastEnergy[0]));
+}
+
 /// <summary>The alias fold and the solve: X = X0 + conj(H) / L · G r, with the inverse transform's normalisation.</summary>
-internal readonly struct SolveGroup(Spectra spectra, ArrayView<float> energy, float alpha) : IElementwise
+internal readonly struct SolveGroup(Spectra spectra, Gains gains) : IElementwise
 {
     public void Apply(int index)
     {
         int plane = index / spectra.Coarse.Size,
             group = index % spectra.Coarse.Size;
         var residual = spectra.Residual(plane, group);
-        var weighted = residual * (1 / (alpha + energy[group]));
+        var weighted = residual * gains.At(group);
         var normalisation = 1f / spectra.Fine.Width / spectra.Fine.Height;
         for (var member = 0; member < spectra.Aliases; member++)
         {
@@ -104,30 +125,23 @@ internal readonly struct SolveGroup(Spectra spectra, ArrayView<float> energy, fl
 }
 
 /// <summary>−G r, on its way into an inverse transform.</summary>
-internal readonly struct Downhill(Spectra spectra, ArrayView<float> energy, float alpha) : ISpectralSource
+internal readonly struct NegativeGradient(Spectra spectra, Gains gains) : ISpectralSource
 {
     public Complex32 At(int plane, int line, int k)
     {
         var group = spectra.Coarse.Index(0, line, k);
-        return spectra.Residual(plane, group)
-            * (-1f / spectra.Coarse.Width / spectra.Coarse.Height / (alpha + energy[group]));
+        return spectra.Residual(plane, group) * (-gains.At(group) / spectra.Coarse.Width / spectra.Coarse.Height);
     }
 }
 
 /// <summary>A spectrum times G, or times the preconditioner 1 / (G + floor).</summary>
-internal readonly struct Filtered(
-    SpectrumShape shape,
-    ArrayView<Complex32> spectrum,
-    ArrayView<float> energy,
-    ArrayView<float> leastEnergy,
-    float alpha,
-    int precondition
-) : ISpectralSource
+internal readonly struct Filtered(SpectrumShape shape, ArrayView<Complex32> spectrum, Gains gains, int precondition)
+    : ISpectralSource
 {
     public Complex32 At(int plane, int line, int k)
     {
-        var gain = 1 / (alpha + energy[shape.Index(0, line, k)]);
-        var factor = precondition != 0 ? 1 / (gain + Formulas.PreconditionerFloor / (alpha + leastEnergy[0])) : gain;
+        var group = shape.Index(0, line, k);
+        var factor = precondition != 0 ? gains.Preconditioner(group) : gains.At(group);
         return spectrum[shape.Index(plane, line, k)] * (factor / shape.Width / shape.Height);
     }
 }

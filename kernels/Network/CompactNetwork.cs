@@ -2,7 +2,6 @@ using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
-using Apnp.Kernels.Simd;
 
 namespace Apnp.Kernels.Network;
 

@@ -1,5 +1,3 @@
-using Apnp.Kernels.Simd;
-
 namespace Apnp.Kernels.Network;
 
 /// <summary>A compact network tied to one picture's planes, with the memory that it carries from step to step.</summary>

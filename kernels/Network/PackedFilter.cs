@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Apnp.Kernels.Simd;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Apnp.Kernels.Network;

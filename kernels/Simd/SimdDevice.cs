@@ -7,7 +7,21 @@ internal sealed class SimdDevice(int threads) : IBackend
 
     public bool IsHost => true;
 
-    public Workspace Plan(Layout layout) => new SimdWorkspace(layout, Workers);
+    public Workspace Plan(Layout layout)
+    {
+        var arena = new Arena();
+        try
+        {
+            return new SimdWorkspace(layout, Workers, arena);
+        }
+        catch
+        {
+            arena.Dispose(); // memory that ran out must not wait for a finaliser
+            throw;
+        }
+    }
+
+    public Fourier PlanFourier(int width, int height) => new SimdFourier(width, height, Workers);
 
     public IDeviceMemory Allocate(long count)
     {

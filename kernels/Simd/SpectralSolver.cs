@@ -5,51 +5,47 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 namespace Apnp.Kernels.Simd;
 
 /// <summary>
-/// The x-update in the frequency domain. With X0 = F(Cᵀv) / L, r = Y − fold(H X0) and G = 1 / (α + fold(|H|² / L)), it is
-/// X = X0 + conj(H) / L · G r. Nothing divides by α alone, which in floats would cost two digits at zero noise.
+/// The x-update in the frequency domain:
+/// <code>
+/// X0 = F(Cᵀv) / L
+/// r  = Y − fold(H X0)
+/// G  = 1 / (α N + fold(|H|² / L))
+/// X  = X0 + conj(H) / L · G r
+/// </code>
+/// Nothing divides by α alone, which in floats would cost two digits at zero noise. A weight is α N throughout.
 /// </summary>
 internal sealed unsafe class SpectralSolver
 {
     private readonly Workers workers;
     private readonly int scale;
     private readonly bool isGradient;
-    private readonly bool isOpen;
     private readonly Spectrum transfer;
     private readonly Spectrum unknown;
     private readonly Spectrum data;
     private readonly Vector<float>* energy;
-    private readonly Vector<float>* verticalLaplacian;
-    private readonly float* horizontalLaplacian;
+    private readonly LaplacianTable laplacian;
+    private readonly LaplacianTable coarseLaplacian;
     private float leastEnergy;
 
     public SpectralSolver(Layout layout, Workers workers, Arena arena, long spareFloats)
     {
-        (this.workers, scale, isGradient, isOpen) = (workers, layout.Scale, layout.Channels == 2, layout.IsOpen);
+        this.workers = workers;
+        scale = layout.Scale;
+        isGradient = layout.Operator == AnalysisOperator.Gradient;
         Fine = new RealFft(layout.FineWidth, layout.FineHeight, scale, workers, arena);
         Coarse = scale == 1 ? Fine : new RealFft(layout.CoarseWidth, layout.CoarseHeight, 1, workers, arena);
+        laplacian = new LaplacianTable(Fine, layout.Operator, arena);
+        coarseLaplacian = new LaplacianTable(Coarse, AnalysisOperator.Gradient, arena);
         transfer = Fine.NewSpectrum(arena);
-        var spare = arena.Take<Lanes>(
-            Math.Max(Fine.SpectrumLength + Coarse.SpectrumLength, spareFloats / (2 * Lanes.Count) + 1)
-        );
+        energy = arena.Take<Vector<float>>((long)Coarse.Blocks * Coarse.Width);
+
+        var spareLanes = spareFloats / (2 * Lanes.Count) + 1;
+        var spare = arena.Take<Lanes>(Math.Max(Fine.SpectrumLength + Coarse.SpectrumLength, spareLanes));
         Spare = (float*)spare;
         unknown = Fine.SpectrumAt(spare);
-        data = isOpen ? Coarse.SpectrumAt(spare + Fine.SpectrumLength) : Coarse.NewSpectrum(arena); // a periodic Y lasts from solve to solve
-        energy = arena.Take<Vector<float>>((long)Coarse.Blocks * Coarse.Width);
-        verticalLaplacian = arena.Take<Vector<float>>(Fine.Blocks * scale);
-        horizontalLaplacian = arena.Take<float>(Fine.Width);
-        for (var l = 0; l < Fine.Width; l++)
-        {
-            horizontalLaplacian[l] = isGradient ? Lengths.Laplacian(l, Fine.Width) : 1;
-        }
 
-        for (var index = 0; isGradient && index < Fine.Blocks * scale * Lanes.Count; index++)
-        {
-            var (row, lane) = Math.DivRem(index, Lanes.Count);
-            ((float*)verticalLaplacian)[index] = Lengths.Laplacian(
-                row / scale * Lanes.Count + lane + row % scale * Coarse.Height,
-                Fine.Height
-            );
-        }
+        // An open grid's Y is made anew in each solve. A periodic one's must last from solve to solve.
+        data = layout.IsOpen ? Coarse.SpectrumAt(spare + Fine.SpectrumLength) : Coarse.NewSpectrum(arena);
     }
 
     public RealFft Fine { get; }
@@ -67,53 +63,46 @@ internal sealed unsafe class SpectralSolver
 
     public void SetData(Plane y) => Coarse.Forward(y, data);
 
-    /// <summary>Takes Cᵀv.</summary>
+    /// <summary>Takes Cᵀv, and transforms its columns. Its rows wait until they are needed, and so in cache.</summary>
     public void SetPrior(Plane adjoint) => Fine.ForwardColumns(adjoint, unknown);
 
-    /// <summary>Gives −G r in space: the way downhill for the samples of y. It spoils Y.</summary>
-    public void Downhill(Plane y, float alpha, SparsePlane result)
+    /// <summary>Gives −G r in space, the residual of conjugate gradients on the samples of y. It spoils Y.</summary>
+    public void ComputeResidual(Plane y, NoisePower weight, SparsePlane result)
     {
         Coarse.ForwardColumns(y, data);
-        workers.For(Fine.Blocks, (Solver: this, alpha), static (in job, block, worker) =>
-            job.Solver.DownhillBlock(job.alpha, block, worker)
+        workers.For(Fine.Blocks, (Solver: this, weight), static (in job, block, worker) =>
+            job.Solver.ResidualBlock(job.weight, block, worker)
         );
         Coarse.InverseColumns(data, result);
     }
 
     /// <summary>Applies G, or the preconditioner 1 / (G + floor). It spoils Y.</summary>
-    public void Filter(SparsePlane plane, float alpha, bool precondition, SparsePlane result)
+    public void Filter(SparsePlane plane, NoisePower weight, bool precondition, SparsePlane result)
     {
         Coarse.ForwardColumns(plane, data);
-        workers.For(Coarse.Blocks, (Solver: this, alpha, precondition), static (in job, block, worker) =>
-            job.Solver.FilterBlock(job.alpha, job.precondition, block, worker)
+        workers.For(Coarse.Blocks, (Solver: this, weight, precondition), static (in job, block, worker) =>
+            job.Solver.FilterBlock(job.weight, job.precondition, block, worker)
         );
         Coarse.InverseColumns(data, result);
     }
 
-    public void Solve(float alpha, Plane x)
+    /// <summary>Gives x. If it follows <see cref="ComputeResidual"/>, the prior's rows are already transformed.</summary>
+    public void Solve(NoisePower weight, Plane x, bool followsResidual)
     {
-        workers.For(Fine.Blocks, (Solver: this, alpha), static (in job, block, worker) =>
-            job.Solver.SolveBlock(job.alpha, block, worker)
+        workers.For(Fine.Blocks, (Solver: this, weight, followsResidual), static (in job, block, worker) =>
+            job.Solver.SolveBlock(job.weight, job.followsResidual, block, worker)
         );
         Fine.InverseColumns(unknown, x);
     }
 
-    /// <summary>1 / L, and 0 where L is.</summary>
+    /// <summary>G.</summary>
     [MethodImpl(AggressiveInlining)]
-    private Vector<float> InverseLaplacian(int block, int band, int l)
+    private Vector<float> Gain(in NoisePower weight, int block, int l)
     {
-        var laplacian = verticalLaplacian[block * scale + band] + new Vector<float>(horizontalLaplacian[l]);
-        return Vector.AndNot(
-            Vector<float>.One / laplacian,
-            Vector.AsVectorSingle(Vector.Equals(laplacian, Vector<float>.Zero))
-        );
+        var noise = weight.Correlated == 0 ? new(weight.Flat) : weight.At(coarseLaplacian.At(block, 0, l));
+        return Vector<float>.One / (noise + energy[(long)block * Coarse.Width + l]);
     }
 
-    [MethodImpl(AggressiveInlining)]
-    private Vector<float> Gain(float alpha, int block, int l) =>
-        Vector<float>.One / (new Vector<float>(alpha) + energy[(long)block * Coarse.Width + l]);
-
-    /// <summary>The group at frequency zero has infinite energy for C = D, so G is 0 there.</summary>
     [MethodImpl(AggressiveOptimization)]
     private void FoldEnergy(int block)
     {
@@ -124,14 +113,14 @@ internal sealed unsafe class SpectralSolver
             var h = transfer.Row(block, band);
             for (var l = 0; l < Fine.Width; l++)
             {
-                folded[l % Coarse.Width] +=
-                    (h[l].Re * h[l].Re + h[l].Im * h[l].Im) * InverseLaplacian(block, band, l) / (scale * scale);
+                var power = h[l].Re * h[l].Re + h[l].Im * h[l].Im;
+                folded[l % Coarse.Width] += power * laplacian.Inverse(block, band, l) / (scale * scale);
             }
         }
 
         if (block == 0 && isGradient)
         {
-            *(float*)folded = float.PositiveInfinity;
+            *(float*)folded = Formulas.EnergyOfTheMean;
         }
     }
 
@@ -141,17 +130,13 @@ internal sealed unsafe class SpectralSolver
         var least = new Vector<float>(float.MaxValue);
         for (var block = 0; block < Coarse.Blocks; block++)
         {
-            var isKept = Vector.LessThanOrEqual(
-                Vector<int>.Indices,
-                new Vector<int>(Coarse.Height / 2 - block * Lanes.Count)
-            );
+            // The last block has lanes past the frequencies that are kept.
+            var lastLane = Coarse.Height / 2 - block * Lanes.Count;
+            var isKept = Vector.LessThanOrEqual(Vector<int>.Indices, new Vector<int>(lastLane));
+            var row = energy + (long)block * Coarse.Width;
             for (var l = 0; l < Coarse.Width; l++)
             {
-                least = Vector.ConditionalSelect(
-                    isKept,
-                    Vector.MinNative(least, energy[(long)block * Coarse.Width + l]),
-                    least
-                );
+                least = Vector.ConditionalSelect(isKept, Vector.MinNative(least, row[l]), least);
             }
         }
 
@@ -166,14 +151,14 @@ internal sealed unsafe class SpectralSolver
 
     /// <summary>r, for one group of aliases.</summary>
     [MethodImpl(AggressiveInlining)]
-    private Lanes Residual(int block, int group)
+    private Lanes Misfit(int block, int group)
     {
         Lanes sum = default;
         for (var band = 0; band < scale; band++)
         {
             for (var l = group; l < Fine.Width; l += Coarse.Width)
             {
-                sum += transfer.Row(block, band)[l] * unknown.Row(block, band)[l] * InverseLaplacian(block, band, l);
+                sum += transfer.Row(block, band)[l] * unknown.Row(block, band)[l] * laplacian.Inverse(block, band, l);
             }
         }
 
@@ -181,29 +166,29 @@ internal sealed unsafe class SpectralSolver
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private void DownhillBlock(float alpha, int block, int worker)
+    private void ResidualBlock(NoisePower weight, int block, int worker)
     {
         Fine.TransformRows(unknown, block, worker);
         Coarse.TransformRows(data, block, worker);
         var normalisation = -1f / Coarse.Width / Coarse.Height;
         for (var l = 0; l < Coarse.Width; l++)
         {
-            data.Row(block)[l] = Residual(block, l) * (Gain(alpha, block, l) * normalisation);
+            data.Row(block)[l] = Misfit(block, l) * (Gain(weight, block, l) * normalisation);
         }
 
         Coarse.TransformRows(data, block, worker);
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private void FilterBlock(float alpha, bool precondition, int block, int worker)
+    private void FilterBlock(NoisePower weight, bool precondition, int block, int worker)
     {
         Coarse.TransformRows(data, block, worker);
         var row = data.Row(block);
         var normalisation = new Vector<float>(1f / Coarse.Width / Coarse.Height);
-        var floor = new Vector<float>(Formulas.PreconditionerFloor / (alpha + leastEnergy));
+        var floor = new Vector<float>(Formulas.PreconditionerFloor / (weight.Flat + leastEnergy));
         for (var l = 0; l < Coarse.Width; l++)
         {
-            var gain = Gain(alpha, block, l);
+            var gain = Gain(weight, block, l);
             row[l] *= precondition ? normalisation / (gain + floor) : normalisation * gain;
         }
 
@@ -211,33 +196,33 @@ internal sealed unsafe class SpectralSolver
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private void SolveBlock(float alpha, int block, int worker)
+    private void SolveBlock(NoisePower weight, bool followsResidual, int block, int worker)
     {
-        if (!isOpen)
+        if (!followsResidual)
         {
-            Fine.TransformRows(unknown, block, worker); // on an open grid, Downhill has done this
+            Fine.TransformRows(unknown, block, worker);
         }
 
-        var mean = block == 0 ? Residual(0, 0).Re[0] / Coarse.Width / Coarse.Height : 0;
+        var holdsMean = block == 0 && isGradient;
+        var mean = holdsMean ? Misfit(0, 0).Re[0] / Coarse.Width / Coarse.Height : 0;
         var normalisation = 1f / Fine.Width / Fine.Height;
         for (var group = 0; group < Coarse.Width; group++)
         {
-            var weighted = Residual(block, group) * Gain(alpha, block, group);
+            var weighted = Misfit(block, group) * Gain(weight, block, group);
             for (var band = 0; band < scale; band++)
             {
+                var h = transfer.Row(block, band);
+                var x = unknown.Row(block, band);
                 for (var l = group; l < Fine.Width; l += Coarse.Width)
                 {
-                    var x = unknown.Row(block, band) + l;
-                    *x =
-                        (*x + transfer.Row(block, band)[l].Conjugate() * weighted)
-                        * (InverseLaplacian(block, band, l) * normalisation);
+                    x[l] = (x[l] + h[l].Conjugate() * weighted) * (laplacian.Inverse(block, band, l) * normalisation);
                 }
             }
         }
 
-        if (block == 0 && isGradient)
+        if (holdsMean)
         {
-            *(float*)unknown.Row(0) = mean; // D says nothing of the mean, so the data alone set it
+            *(float*)unknown.Row(0) = mean;
         }
 
         Fine.TransformRows(unknown, block, worker);

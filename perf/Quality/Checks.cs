@@ -443,10 +443,12 @@ internal static class Checks
     {
         var (width, height) = (problem.Observed.Width, problem.Observed.Height);
         using var device = new SimdDevice(1);
-        using var workspace = device.Plan(new Layout(width, height, width, height, 1, 2, HasDual: false));
+        using var workspace = device.Plan(
+            new Layout(width, height, width, height, 1, AnalysisOperator.Gradient, HasDual: false)
+        );
         workspace.SetPsf(problem.Psf.Weights, problem.Psf.Width);
         problem.Observed.Values.CopyTo(workspace.Observed(0));
-        workspace.Begin(0, 1, float.PositiveInfinity);
+        workspace.Begin(0, 1, new DataTerm());
         workspace.Solve(alpha);
         workspace.End(takeDenoised: false);
         return new Grey(workspace.Restored(0).ToArray(), width).InEightBits();

@@ -1,6 +1,6 @@
 using System.Text.Json;
 using Apnp.Cli.Evaluation;
-using Apnp.Solving;
+using Apnp.Priors;
 
 namespace Apnp.Perf.Quality;
 
@@ -8,6 +8,9 @@ namespace Apnp.Perf.Quality;
 internal static class Tuning
 {
     private const int Side = 120;
+
+    /// <summary>Amid the paper's values for its four methods.</summary>
+    private const float StartingLambda = 0.24f;
 
     public static void Print(Data data, Method method)
     {
@@ -28,7 +31,7 @@ internal static class Tuning
                 ),
             ];
 
-        var start = Constants.For(Variant.Of(method), null);
+        var start = Constants.Paper(StartingLambda);
         var tuned = start with
         {
             Quiet = Search(data, method, start, start.Quiet, Problems(0)),

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Apnp.Kernels;
 using Apnp.Kernels.Simd;
 
 namespace Apnp.Perf.Speed;

@@ -29,11 +29,13 @@ public class KernelBenchmarks : IDisposable
     {
         Workspace Begun(int side, int grid, int scale)
         {
-            var workspace = engine.Backend.Plan(new Layout(side, side, grid, grid, scale, 2, HasDual: true));
+            var workspace = engine.Backend.Plan(
+                new Layout(side, side, grid, grid, scale, AnalysisOperator.Gradient, HasDual: true)
+            );
             workspace.SetPsf(psf.Weights, psf.Width);
             BenchCommand.MadeUpFrames(side, side, 1, psf).CopyTo(workspace.Observed(0));
             workspace.Upload();
-            workspace.Begin(0, 1, float.PositiveInfinity);
+            workspace.Begin(0, 1, new DataTerm());
             workspace.Interpolate();
             return workspace;
         }
@@ -56,7 +58,7 @@ public class KernelBenchmarks : IDisposable
     public void Dual() => Finish(periodic, static workspace => workspace.Analyse(0.1f, updateDual: true));
 
     [Benchmark(Description = "shrinkage")]
-    public void Shrink() => Finish(periodic, static workspace => workspace.Shrink(0.1f));
+    public void Shrink() => Finish(periodic, static workspace => workspace.Shrink());
 
     [Benchmark(Description = "cubic, scale 2")]
     public void Interpolate() => Finish(enlarging, static workspace => workspace.Interpolate());
@@ -77,7 +79,7 @@ public class KernelBenchmarks : IDisposable
     [Benchmark(Description = "a first x-update, open")]
     public void SolveOpen() => Finish(open, static workspace =>
         {
-            workspace.Begin(0, 1, float.PositiveInfinity);
+            workspace.Begin(0, 1, new DataTerm());
             workspace.Solve(0.01f);
         });
 

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Apnp.Cli.Commands;
 using Apnp.Cli.Terminal;
 using Apnp.Imaging;
+using Apnp.Kernels;
 using Apnp.Kernels.Simd;
 
 namespace Apnp.Perf.Speed;

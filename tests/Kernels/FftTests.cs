@@ -1,8 +1,5 @@
 using System.Numerics;
 using Apnp.Kernels;
-using Apnp.Kernels.Gpu;
-using Apnp.Kernels.Simd;
-using ILGPU.Runtime;
 
 namespace Apnp.Tests.Kernels;
 
@@ -31,41 +28,29 @@ public class FftTests(Backend backend)
     internal static void Check(IBackend device, int width, int height)
     {
         var plane = Grid.Random(width, height, width + height);
-        var (spectrum, back) = device is GpuDevice gpu ? OnGpu(gpu, plane) : OnCpu(plane);
-        var expected = Expected.TryGetValue((width, height), out var known)
-            ? known
-            : Expected[(width, height)] = Direct(plane);
-        var worst = spectrum.Max(entry =>
-            (entry.Value - expected(entry.K, entry.L)).Magnitude
-            / (width * height * (entry.K + entry.L == 0 ? 1 : 1 / Math.Sqrt(width * height)))
-        );
-        Assert.That(spectrum, Has.Count.GreaterThan(width * height / 2));
-        Assert.That(worst, Is.LessThan(3e-5), $"{width} × {height}");
-        Assert.That(
-            (1.0 / width / height * back).Distance(plane),
-            Is.LessThan(5e-6),
-            $"{width} × {height}, there and back"
-        );
+        using var fourier = device.PlanFourier(width, height);
+        var real = new float[fourier.Bins];
+        var imaginary = new float[fourier.Bins];
+        var back = new float[width * height];
+        fourier.Forward(plane.Floats(), real, imaginary);
+        fourier.Inverse(real, imaginary, back);
+
+        if (!Expected.TryGetValue((width, height), out var expected))
+        {
+            expected = Expected[(width, height)] = Direct(plane);
+        }
+
+        // The mean of a random plane grows with its area, and every other frequency with the root of that.
+        double Error(int bin) =>
+            (new Complex(real[bin], imaginary[bin]) - expected(bin / width, bin % width)).Magnitude
+            / (bin == 0 ? width * height : Math.Sqrt(width * height));
+
+        Assert.That(Enumerable.Range(0, fourier.Bins).Max(Error), Is.LessThan(3e-5), $"{width} × {height}");
+        Assert.That(Grid.Of(back, width).Distance(plane), Is.LessThan(5e-6), $"{width} × {height}, there and back");
     }
 
     private static Func<int, int, Complex> Direct(Grid plane)
     {
-        static Complex[] Dft(Complex[] line)
-        {
-            var roots = line.Select((_, j) => Complex.FromPolarCoordinates(1, -2 * Math.PI * j / line.Length))
-                .ToArray();
-            var result = new Complex[line.Length];
-            for (var k = 0; k < line.Length; k++)
-            {
-                for (int j = 0, turn = 0; j < line.Length; j++, turn += turn + k < line.Length ? k : k - line.Length)
-                {
-                    result[k] += line[j] * roots[turn];
-                }
-            }
-
-            return result;
-        }
-
         var rows = plane.Values.Select(value => new Complex(value, 0)).Chunk(plane.Width).Select(Dft).ToArray();
         var columns = Enumerable
             .Range(0, plane.Width)
@@ -74,52 +59,20 @@ public class FftTests(Backend backend)
         return (k, l) => columns[l][k];
     }
 
-    private static unsafe (List<(int K, int L, Complex Value)>, Grid) OnCpu(Grid plane)
+    private static Complex[] Dft(Complex[] line)
     {
-        using var arena = new Arena();
-        using var workers = new Workers(1);
-        var fft = new RealFft(plane.Width, plane.Height, 1, workers, arena);
-        var (real, spectrum) = (fft.NewPlane(arena), fft.NewSpectrum(arena));
-        foreach (var (row, values) in plane.Floats().Chunk(plane.Width).Index())
+        var roots = line.Select((_, j) => Complex.FromPolarCoordinates(1, -2 * Math.PI * j / line.Length)).ToArray();
+        var result = new Complex[line.Length];
+        for (var k = 0; k < line.Length; k++)
         {
-            values.CopyTo(real[row]);
+            var turn = 0; // j · k, modulo the length
+            for (var j = 0; j < line.Length; j++)
+            {
+                result[k] += line[j] * roots[turn];
+                turn += turn + k < line.Length ? k : k - line.Length;
+            }
         }
 
-        fft.Forward(real, spectrum);
-        var entries = new List<(int, int, Complex)>();
-        for (var index = 0; index < (plane.Height / 2 + 1) * plane.Width; index++)
-        {
-            var (k, l) = Math.DivRem(index, plane.Width);
-            var lanes = spectrum.Row(k / Lanes.Count)[l];
-            entries.Add((k, l, new Complex(lanes.Re[k % Lanes.Count], lanes.Im[k % Lanes.Count])));
-        }
-
-        real.All.Clear();
-        fft.Inverse(spectrum, real);
-        return (entries, new Grid(plane.Width, plane.Height, (i, j) => real[i][j]));
-    }
-
-    private static (List<(int K, int L, Complex Value)>, Grid) OnGpu(GpuDevice device, Grid plane)
-    {
-        using var arena = new GpuArena(device.Launcher);
-        var fft = new GpuFft(new SpectrumShape(plane.Width, plane.Height, 1), 1, device.Launcher, arena);
-        var (real, back, spectrum, one) = (
-            arena.Copy(plane.Floats()),
-            arena.Take<float>(plane.Values.Length),
-            arena.Take<Complex32>(fft.Shape.Size),
-            arena.Copy([1])
-        );
-        fft.Forward(one, new RealPlanes(real, plane.Width, plane.Height), spectrum);
-        fft.Inverse(one, new StoredSpectrum(fft.Shape, spectrum), new RealPlanes(back, plane.Width, plane.Height));
-        return (
-            [
-                .. spectrum
-                    .GetAsArray(device.Launcher.Stream)
-                    .Select(
-                        (value, index) => (index % plane.Height, index / plane.Height, new Complex(value.Re, value.Im))
-                    ),
-            ],
-            Grid.Of(back.GetAsArray(device.Launcher.Stream), plane.Width)
-        );
+        return result;
     }
 }

@@ -16,8 +16,14 @@ public partial class GpuKernelTests
         using var device = GpuDevice.Emulated();
         foreach (var side in new[] { 16, 4096 })
         {
-            using var rows = new Bench(device, new Layout(side - 4, 4, side, 8, 1, 2, HasDual: true));
-            using var columns = new Bench(device, new Layout(4, side - 4, 8, side, 1, 2, HasDual: true));
+            using var rows = new Bench(
+                device,
+                new Layout(side - 4, 4, side, 8, 1, AnalysisOperator.Gradient, HasDual: true)
+            );
+            using var columns = new Bench(
+                device,
+                new Layout(4, side - 4, 8, side, 1, AnalysisOperator.Gradient, HasDual: true)
+            );
             rows.Workspace.SetPsf([1], 1);
             columns.Workspace.SetPsf([1], 1);
         }
@@ -64,7 +70,10 @@ public partial class GpuKernelTests
     public void APeriodicIterationIsSixLaunches(int scale)
     {
         using var device = GpuDevice.Emulated();
-        Assert.That(LaunchesOfAnIteration(device, new Layout(11, 7, 11, 7, scale, 2, HasDual: true)), Is.EqualTo(6));
+        Assert.That(
+            LaunchesOfAnIteration(device, new Layout(11, 7, 11, 7, scale, AnalysisOperator.Gradient, HasDual: true)),
+            Is.EqualTo(6)
+        );
     }
 
     [Test]
@@ -72,7 +81,7 @@ public partial class GpuKernelTests
     {
         using var device = GpuDevice.Emulated();
         Assert.That(
-            LaunchesOfAnIteration(device, new Layout(11, 7, 16, 16, 1, 2, HasDual: false)),
+            LaunchesOfAnIteration(device, new Layout(11, 7, 16, 16, 1, AnalysisOperator.Gradient, HasDual: false)),
             Is.EqualTo(13 + 14 * Workspace.MostBorderSteps)
         );
     }

@@ -1,6 +1,7 @@
 using System.Numerics;
 using Apnp.Interop;
 using Apnp.Interop.Compact;
+using Apnp.Kernels;
 using Apnp.Kernels.Network;
 using Apnp.Kernels.Simd;
 using Apnp.Solving;

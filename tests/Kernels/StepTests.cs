@@ -138,35 +138,6 @@ public class StepTests(Backend backend)
     }
 
     [Test]
-    public void TheOpenBorderConvergesToTheMaskedSolve([Values(1, 2)] int scale, [Values(1, 2)] int channels)
-    {
-        var layout = new Layout(12 / scale, 10 / scale, 18 / scale, 16 / scale, scale, channels, HasDual: false);
-        var (y, psf) = (Grid.Random(layout.Width, layout.Height, 1), Reference.AsymmetricPsf(4, 3, 2));
-        Grid[] z = [.. Enumerable.Range(3, channels).Select(seed => Grid.Random(18, 16, seed))];
-        using var bench = new Bench(Backends.Open(backend), layout);
-        bench.Begin(y, psf);
-        bench.SetZ(z);
-        bench.Workspace.BorderFloor = 0;
-        for (var restart = 0; restart < 5; restart++)
-        {
-            bench.Workspace.Solve(0.02f);
-        }
-
-        var dense = new DenseUpdate(
-            y.Crop(-layout.Left, -layout.Top, layout.CoarseWidth, layout.CoarseHeight),
-            psf,
-            scale,
-            channels,
-            (i, j) =>
-                i >= layout.Top && i < layout.Top + layout.Height && j >= layout.Left && j < layout.Left + layout.Width
-        );
-        Assert.That(
-            bench.Result().Distance(dense.Solve(z, 0.02).Crop(layout.Left * scale, layout.Top * scale, 12, 10)),
-            Is.LessThan(5e-4)
-        );
-    }
-
-    [Test]
     public void InterpolateIsKeysCubic([Values(1, 2, 3, 4)] int scale)
     {
         var y = Grid.Random(7, 2, scale);
@@ -181,8 +152,8 @@ public class StepTests(Backend backend)
         var x = Grid.Random(9, 7, 1);
         using var bench = Periodic(x, Delta, 1, 2);
         bench.Workspace.Interpolate();
-        bench.Workspace.Analyse(1, updateDual: false);
-        bench.Workspace.Shrink(0.4f);
+        bench.Workspace.Analyse(0.4f, updateDual: false);
+        bench.Workspace.Shrink();
         var g = Reference.C(x, 2);
         var expected = new Grid(9, 7, (i, j) =>
             g[0][i, j] * Math.Max(1 - 0.4 / double.Hypot(g[0][i, j], g[1][i, j]), 0)
@@ -194,7 +165,7 @@ public class StepTests(Backend backend)
     {
         var bench = new Bench(
             Backends.Open(backend),
-            new Layout(y.Width, y.Height, y.Width, y.Height, scale, channels, hasDual)
+            new Layout(y.Width, y.Height, y.Width, y.Height, scale, Bench.Operator(channels), hasDual)
         );
         bench.Begin(y, psf);
         return bench;

@@ -17,6 +17,8 @@ public class QualityTests
             double AlongEdge(Grid picture) =>
                 Scenes.Psnr(picture.Crop(left, top, width, height), sharp.Crop(left, top, width, height));
             Assert.That(AlongEdge(restored), Is.GreaterThan(AlongEdge(y)), $"the edge at ({left}, {top})");
+            var bias = 255 * (restored - sharp).Crop(left, top, width, height).Values.Average();
+            Assert.That(bias, Is.Zero.Within(5), $"a dark or bright band at ({left}, {top})");
         }
     }
 
@@ -144,6 +146,7 @@ public class QualityTests
         var (blurred, restored) = (Grid.Of(y, 288), Scenes.Restore(Grid.Of(y, 288), psf, 2, new() { Channels = 3 }));
         Assert.That(Scenes.Psnr(restored, sharp), Is.GreaterThan(Scenes.Psnr(blurred, sharp) + 3));
         Assert.That(Scenes.Psnr(Hue(restored), Hue(sharp)), Is.GreaterThan(Scenes.Psnr(Hue(blurred), Hue(sharp)) + 3));
+        Assert.That(Scenes.Psnr(Hue(restored), Hue(sharp)), Is.GreaterThan(36.5));
     }
 
     [Test]

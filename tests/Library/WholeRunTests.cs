@@ -114,8 +114,30 @@ public sealed class WholeRunTests : InFolder, IDisposable
         );
     }
 
+    /// <summary>A grey frame, a clipped one, and one brighter than white, which once hid the other's clipping.</summary>
     [Test]
-    public void ALongShakeIsLoosenedAlikeOnBothBackEnds()
+    public void FramesOfOneCallDoNotAffectEachOther([Values(Device.Cpu, Device.Emulated)] Device device)
+    {
+        var y = Scenes.Blurred(21, 13, Lopsided, 1);
+        var clipped = new Grid(21, 13, (i, j) => Math.Min(y[i, j] / y.Values.Max() * 1.3, 1));
+        Grid[] frames =
+        [
+            Scenes.Interleave(y, y, y),
+            Scenes.Interleave(clipped, clipped, clipped),
+            Scenes.Interleave(3 * y, 2 * y, 2.5 * y),
+        ];
+        var engine = device == Device.Cpu ? null : emulated;
+        var stacked = new Grid(63, 39, [.. frames.SelectMany(frame => frame.Values)]);
+        var together = Scenes.Restore(stacked, Lopsided, 2, new() { Channels = 3, Frames = 3 }, engine);
+        foreach (var (index, frame) in frames.Index())
+        {
+            var alone = Scenes.Restore(frame, Lopsided, 2, new() { Channels = 3 }, engine);
+            Assert.That(together.Crop(0, 13 * index, 63, 13).Distance(alone), Is.LessThan(1e-6), $"frame {index}");
+        }
+    }
+
+    [Test]
+    public void ALongShakeIsRelaxedAlikeOnBothBackEnds()
     {
         var psf = Psf.Motion(27, 20);
         var y = Scenes.Blurred(21, 13, psf, 3);

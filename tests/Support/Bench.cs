@@ -9,12 +9,15 @@ internal sealed unsafe class Bench(IBackend device, Layout layout) : IDisposable
 {
     public Workspace Workspace { get; } = device.Plan(layout);
 
+    public static AnalysisOperator Operator(int components) =>
+        components == 2 ? AnalysisOperator.Gradient : AnalysisOperator.Identity;
+
     /// <summary>With its padding, and σ last.</summary>
     public Grid[] Input()
     {
         var values = Workspace is GpuWorkspace gpu
             ? gpu.Input.GetAsArray(((GpuDevice)device).Launcher.Stream)
-            : new Span<float>((float*)Workspace.DenoiserInput, (layout.Channels + 1) * layout.PaddedArea).ToArray();
+            : new Span<float>((float*)Workspace.DenoiserInput, (layout.Components + 1) * layout.PaddedArea).ToArray();
         return [.. values.Chunk(layout.PaddedArea).Select(plane => Grid.Of(plane, layout.PaddedWidth))];
     }
 
@@ -39,12 +42,12 @@ internal sealed unsafe class Bench(IBackend device, Layout layout) : IDisposable
         }
     }
 
-    public void Begin(Grid y, Grid psf, float ceiling = float.PositiveInfinity)
+    public void Begin(Grid y, Grid psf, DataTerm? term = null)
     {
         Workspace.SetPsf(psf.Floats(), psf.Width);
         y.Floats().CopyTo(Workspace.Observed(0));
         Workspace.Upload();
-        Workspace.Begin(0, 1, ceiling);
+        Workspace.Begin(0, 1, term ?? new DataTerm());
     }
 
     public Grid Result(bool takeDenoised = false)

@@ -94,7 +94,7 @@ internal sealed class EvaluateCommand : ApnpCommand
         var handed = scores.SelectMany(cell => cell).Count(score => score.RanAs != score.Method);
         if (handed > 0)
         {
-            Streams.Say($"apnp-fast handed {handed} of its restorations over to apnp-hqs; pictures.csv says which");
+            Streams.Say($"{handed} restorations were handed over to apnp-hqs; pictures.csv says which");
         }
 
         Streams.Results.Write(given.GetValue(json) ? asJson : Tables.Text(summaries));

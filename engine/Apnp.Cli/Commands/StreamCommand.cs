@@ -80,7 +80,7 @@ internal sealed class StreamCommand : ApnpCommand
                 && !hasSaidHandover
             )
             {
-                Streams.Say(PageRestorer.HandoverNote(reason));
+                Streams.Say(PageRestorer.HandoverNote(settings.Options, reason));
                 hasSaidHandover = true;
             }
 

@@ -1,90 +1,36 @@
 using Apnp.Interop;
 using Apnp.Kernels;
+using Apnp.Priors;
 
 namespace Apnp.Solving;
 
 /// <summary>
-/// Every method, on every device:
+/// Plug-and-play with an analysis prior (Chandler, Shoushtari, Wohlberg and Kamilov), for every prior and device:
 /// <code>
 /// for t in 1..T:
 ///     z = denoise(C x − u, g σ_t)
 ///     x = argmin ‖A x − y‖² + α_t ‖C x − (z + u)‖²
-///     u = u + z − C x                                 (ADMM only)
+///     u = u + z − C x                                 (if there is a dual)
 /// </code>
 /// </summary>
 internal static class Loop
 {
-    /// <summary>
-    /// A long shake sweeps in things from well outside the frame. A start that is as smooth out there as inside explains a bright
-    /// one by a dark band along the edge, and the denoiser keeps that. Letting z follow D x outside weakens the prior there; these
-    /// steps are the reciprocals of Chebyshev's nodes on [0.07, 1], and do in three solves what plain ones do in ten.
-    /// </summary>
-    private static ReadOnlySpan<float> LooseningSteps => [7.56f, 1.87f, 1.07f];
-
-    /// <summary>Restores the planes that the workspace has begun. Without a denoiser, the prior is total variation.</summary>
-    public static void Run(
-        Workspace workspace,
-        Variant variant,
-        Schedule schedule,
-        IBoundDenoiser? denoiser,
-        Tracker tracker
-    )
+    /// <summary>Iterates from whatever x the workspace holds: a <see cref="FirstEstimate"/>, or an earlier result.</summary>
+    public static void Run(Workspace workspace, ReadOnlySpan<Step> steps, IBoundDenoiser denoiser, Tracker tracker)
     {
-        void Solve(float alpha)
+        for (var t = 0; t < steps.Length; t++)
         {
-            tracker.StartStep();
-            workspace.Solve(alpha);
-            tracker.EndSolve();
-        }
+            // C x − u. The last iteration's dual update is fused into this step.
+            workspace.Analyse(steps[t].Sigma, updateDual: workspace.Layout.HasDual && t > 0);
 
-        if (schedule.StartAlpha is { } startAlpha)
-        {
-            Solve(startAlpha);
-            foreach (var step in schedule.ReachesFar && workspace.Layout.IsOpen ? LooseningSteps : [])
-            {
-                workspace.Analyse(0, updateDual: false);
-                workspace.Loosen(step);
-                Solve(startAlpha);
-            }
-        }
-        else
-        {
-            workspace.Interpolate();
-        }
+            tracker.Denoise(denoiser, t);
 
-        if (variant.EndsWithDenoiser)
-        {
-            workspace.Analyse(0, updateDual: false);
-            workspace.Shrink(0); // z = x
-        }
-
-        for (var t = 0; t < schedule.Steps.Length; t++)
-        {
-            var (sigma, alpha) = schedule.Steps[t];
-            if (variant.EndsWithDenoiser)
+            if (steps[t].Alpha is { } alpha)
             {
-                Solve(alpha);
-            }
-
-            // The last iteration's dual update is fused into this one's input.
-            workspace.Analyse(sigma, updateDual: variant.HasDual && t > 0);
-            tracker.StartStep();
-            if (denoiser is null)
-            {
-                workspace.Shrink(sigma);
-            }
-            else
-            {
-                denoiser.Run(t, tracker.PartDone);
-            }
-
-            tracker.EndDenoise();
-            if (!variant.EndsWithDenoiser)
-            {
-                Solve(alpha);
+                tracker.Solve(workspace, alpha);
             }
         }
 
-        workspace.End(takeDenoised: variant.EndsWithDenoiser);
+        workspace.End(takeDenoised: steps[^1].Alpha is null);
     }
 }

@@ -1,63 +1,169 @@
 using Apnp.Interop;
 using Apnp.Kernels;
+using Apnp.Observing;
+using Apnp.Priors;
 
 namespace Apnp.Solving;
 
-/// <summary>A workspace with denoisers bound to it. It takes planes from observed to restored: each frame's brightness first, then all the chroma.</summary>
-internal sealed class Solver(IBackend device, Layout layout, PlanOptions options) : IDisposable
+/// <summary>
+/// A workspace with priors bound to it, which takes planes from observed to restored.
+/// Each frame's brightness comes first among the planes, and then each frame's two planes of chroma.
+/// </summary>
+internal sealed class Solver : IDisposable
 {
-    private readonly Dictionary<(Method, int Planes), IBoundDenoiser?> denoisers = [];
+    public const int ChromaPlanes = 2;
 
-    public Workspace Workspace { get; } = device.Plan(layout);
+    private readonly Dictionary<(Method, int Planes), IBoundDenoiser> denoisers = [];
+    private readonly IBackend device;
+    private readonly PriorChoice priors;
+    private readonly PlanOptions options;
+    private Psf? currentPsf;
 
-    /// <summary>Binds what a recipe needs ahead of its first frame.</summary>
-    public void Prepare(Recipe recipe)
+    /// <summary>Also loads and binds the prior that suits the PSF, ahead of the first frame.</summary>
+    public Solver(IBackend device, Layout layout, PriorChoice priors, PlanOptions options, Psf psf)
     {
-        Denoiser(recipe, Together(options.Frames));
-        Denoiser(recipe, Together(layout.Batch));
+        this.device = device;
+        this.priors = priors;
+        this.options = options;
+        var prior = priors.For(psf, noise: 0, out _);
+        Workspace = device.Plan(layout);
+        try
+        {
+            Denoiser(prior, Together(options.Frames));
+            Denoiser(prior, Together(layout.Batch));
+            SetPsf(psf);
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
     }
 
-    public int Passes(Schedule schedule, int planes) => schedule.Steps.Length * planes / Together(planes);
+    public Workspace Workspace { get; }
 
-    public void Run(Recipe recipe, Schedule schedule, int firstPlane, int planes, float ceiling, Tracker tracker)
+    public void SetPsf(Psf psf)
     {
-        var together = Together(planes);
-        for (var plane = firstPlane; plane < firstPlane + planes; plane += together)
+        if (psf != currentPsf)
         {
-            Workspace.Begin(plane, together, ceiling);
-            try
+            currentPsf = null; // in case this fails half way
+            Workspace.SetPsf(psf.Weights, psf.Width);
+            currentPsf = psf;
+        }
+    }
+
+    /// <summary>The number of denoiser passes that <see cref="Restore"/> will make.</summary>
+    public int Passes(ReadOnlySpan<Observation> frames)
+    {
+        int PassesOver(Schedule schedule, int planes) => schedule.Iterations * planes / Together(planes);
+
+        var together = FramesTogether(frames);
+        var passes = 0;
+        for (var frame = 0; frame < frames.Length; frame += together)
+        {
+            var prior = priors.For(frames[frame].Psf, frames[frame].HighestNoise, out _);
+            passes += PassesOver(prior.Luma, together);
+            passes += frames[frame].Planes == ColourPlanes.Grey ? 0 : PassesOver(prior.Chroma, ChromaPlanes * together);
+        }
+
+        return passes;
+    }
+
+    /// <summary>Restores the uploaded frames, each as it would be alone.</summary>
+    /// <returns>The method that ran, and why if any frame was handed over.</returns>
+    public Report Restore(ReadOnlySpan<Observation> frames, Tracker tracker)
+    {
+        var together = FramesTogether(frames);
+        var report = default(Report);
+        for (var frame = 0; frame < frames.Length; frame += together)
+        {
+            var observation = frames[frame];
+            var prior = priors.For(observation.Psf, observation.HighestNoise, out var handover);
+            RestoreAlike(prior, observation, frame, together, tracker);
+            if (report.Handover is null)
             {
-                Loop.Run(Workspace, recipe.Variant, schedule, Denoiser(recipe, together), tracker);
-            }
-            catch (InvalidDataException error) when (recipe.Model is not null)
-            {
-                throw new InvalidModelException($"{options.ModelPath ?? "the built-in model"}: {error.Message}", error);
+                report = new Report { Method = prior.Method, Handover = handover };
             }
         }
+
+        return report with
+        {
+            Denoiser = tracker.DenoiserTime,
+            Fft = tracker.SolveTime,
+        };
     }
 
     public void Dispose()
     {
-        Workspace.Wait();
-        foreach (var denoiser in denoisers.Values)
+        try
         {
-            denoiser?.Dispose();
+            Workspace.Wait();
         }
+        finally
+        {
+            foreach (var denoiser in denoisers.Values)
+            {
+                denoiser.Dispose();
+            }
 
-        Workspace.Dispose();
+            Workspace.Dispose();
+        }
     }
+
+    /// <summary>Frames share a batch only if all were observed alike, since a batch has one set of constants.</summary>
+    private static int FramesTogether(ReadOnlySpan<Observation> frames) =>
+        frames.ContainsAnyExcept(frames[0]) ? 1 : frames.Length;
 
     private int Together(int planes) => Math.Min(planes, Workspace.Batch);
 
-    private IBoundDenoiser? Denoiser(Recipe recipe, int planes)
+    private void RestoreAlike(Prior prior, in Observation observation, int firstFrame, int frames, Tracker tracker)
     {
-        if (!denoisers.TryGetValue((recipe.Variant.Method, planes), out var denoiser))
+        var luma = new PlaneProblem(prior.Luma, observation.Psf, observation.Luma.Level, observation.LumaTerm);
+        Run(prior, luma, firstFrame, frames, tracker);
+        if (observation.Planes == ColourPlanes.Opponent)
         {
-            denoisers[(recipe.Variant.Method, planes)] = denoiser = options.Denoiser is { } own
-                ? new CallersDenoiser(own, Workspace, planes)
-                : recipe.Model?.Bind(device, Workspace, planes, options.TileSize);
+            var chroma = new PlaneProblem(
+                prior.Chroma,
+                observation.Psf,
+                observation.Chroma.Level,
+                observation.ChromaTerm
+            );
+            Run(prior, chroma, options.Frames + ChromaPlanes * firstFrame, ChromaPlanes * frames, tracker);
+        }
+    }
+
+    private void Run(Prior prior, in PlaneProblem problem, int firstPlane, int planes, Tracker tracker)
+    {
+        Span<Step> steps = stackalloc Step[problem.Schedule.Iterations];
+        var start = problem.Schedule.Fill(problem.Noise, problem.Psf, steps);
+        var together = Together(planes);
+        SetPsf(problem.Psf);
+        try
+        {
+            var denoiser = Denoiser(prior, together); // first, since binding may overwrite z
+            for (var plane = firstPlane; plane < firstPlane + planes; plane += together)
+            {
+                Workspace.Begin(plane, together, problem.Term);
+                FirstEstimate.Set(Workspace, start, tracker);
+                Loop.Run(Workspace, steps, denoiser, tracker);
+            }
+        }
+        catch (InvalidDataException error) when (options.Denoiser is null)
+        {
+            throw new InvalidModelException($"{options.ModelPath ?? "the built-in model"}: {error.Message}", error);
+        }
+    }
+
+    private IBoundDenoiser Denoiser(Prior prior, int planes)
+    {
+        if (!denoisers.TryGetValue((prior.Method, planes), out var denoiser))
+        {
+            denoiser = prior.Bind(device, Workspace, planes);
+            denoisers[(prior.Method, planes)] = denoiser;
         }
 
         return denoiser;
     }
+
+    private readonly record struct PlaneProblem(Schedule Schedule, Psf Psf, float Noise, DataTerm Term);
 }

@@ -1,61 +1,78 @@
 using System.Diagnostics;
+using Apnp.Interop;
 using Apnp.Kernels;
 
 namespace Apnp.Solving;
 
-/// <summary>Follows a frame: times its steps, reports progress, and stops it when it is cancelled.</summary>
+/// <summary>Runs the loop's two costly steps for one call: times them, reports progress, and heeds cancellation.</summary>
 internal sealed class Tracker
 {
+    private readonly Action<double> partDone;
     private IProgress<double>? progress;
     private CancellationToken cancellation;
     private Workspace? waitsFor;
     private int passes;
     private int passesDone;
-    private long stepStarted;
 
-    public Tracker() => PartDone = share => Report(passesDone + share);
+    public Tracker()
+    {
+        partDone = share => Report(passesDone + share);
+    }
 
-    /// <summary>Takes the share of the current denoiser pass that is done.</summary>
-    public Action<double> PartDone { get; }
+    public TimeSpan DenoiserTime { get; private set; }
+    public TimeSpan SolveTime { get; private set; }
 
-    public TimeSpan Denoiser { get; private set; }
-    public TimeSpan Fft { get; private set; }
-
-    public void StartFrame(
+    /// <param name="denoiserPasses">How many passes are expected. Progress stays at 1 during any more.</param>
+    /// <param name="waitAroundSteps">A workspace to wait for, so that times are of work and not of queueing.</param>
+    /// <param name="listener">Told the share that is done.</param>
+    /// <param name="token">Checked before and after each step.</param>
+    public void StartCall(
         int denoiserPasses,
-        Workspace? waitAfterSteps,
+        Workspace? waitAroundSteps,
         IProgress<double>? listener,
         CancellationToken token
     )
     {
-        (passes, passesDone, waitsFor, progress, cancellation) = (denoiserPasses, 0, waitAfterSteps, listener, token);
-        Denoiser = Fft = TimeSpan.Zero;
+        passes = denoiserPasses;
+        passesDone = 0;
+        waitsFor = waitAroundSteps;
+        progress = listener;
+        cancellation = token;
+        DenoiserTime = TimeSpan.Zero;
+        SolveTime = TimeSpan.Zero;
     }
 
-    public void StartStep()
+    public void Solve(Workspace workspace, float alpha)
     {
-        cancellation.ThrowIfCancellationRequested();
-        waitsFor?.Wait();
-        stepStarted = Stopwatch.GetTimestamp();
+        var started = StartStep();
+        workspace.Solve(alpha);
+        SolveTime += EndStep(started);
     }
 
-    public void EndSolve() => Fft += StepTime();
-
-    public void EndDenoise()
+    public void Denoise(IBoundDenoiser denoiser, int step)
     {
-        Denoiser += StepTime();
+        var started = StartStep();
+        denoiser.Run(step, partDone);
+        DenoiserTime += EndStep(started);
         Report(++passesDone);
     }
 
-    private TimeSpan StepTime()
+    private long StartStep()
+    {
+        cancellation.ThrowIfCancellationRequested();
+        waitsFor?.Wait();
+        return Stopwatch.GetTimestamp();
+    }
+
+    private TimeSpan EndStep(long started)
     {
         waitsFor?.Wait();
-        return Stopwatch.GetElapsedTime(stepStarted);
+        return Stopwatch.GetElapsedTime(started);
     }
 
     private void Report(double done)
     {
-        progress?.Report(done / passes);
+        progress?.Report(Math.Min(done / passes, 1));
         cancellation.ThrowIfCancellationRequested();
     }
 }

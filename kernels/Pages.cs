@@ -1,8 +1,11 @@
 using System.Runtime.InteropServices;
 
-namespace Apnp.Kernels.Simd;
+namespace Apnp.Kernels;
 
-/// <summary>The system backs memory when it is first written, which can take as long as the arithmetic on it. A plan pays that, and not a frame.</summary>
+/// <summary>
+/// The system backs memory when it is first written, which can take as long as the arithmetic on it.
+/// A plan pays that, and not a frame.
+/// </summary>
 internal static unsafe partial class Pages
 {
     private const int Size = 4096;
@@ -12,8 +15,8 @@ internal static unsafe partial class Pages
     /// <summary>Writes a zero into each page, having asked for huge pages, which take fewer faults.</summary>
     public static void Touch(nint address, long bytes)
     {
-        long first = (address + HugeSize - 1) & -HugeSize,
-            last = (address + bytes) & -HugeSize;
+        long first = (address + HugeSize - 1) & -HugeSize;
+        long last = (address + bytes) & -HugeSize;
         if (OperatingSystem.IsLinux() && last > first)
         {
             _ = Advise((nint)first, (nuint)(last - first), AdviseHuge); // a hint, which a kernel may refuse

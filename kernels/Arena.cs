@@ -1,35 +1,13 @@
-using System.Runtime.InteropServices;
-
-namespace Apnp.Kernels.Simd;
-
-/// <summary>Zeroed memory, aligned to a cache line, outside the collector's heap. Pages that are never touched cost nothing.</summary>
-internal sealed unsafe class NativeBuffer : SafeHandle, IDeviceMemory
-{
-    private const int Alignment = 64;
-
-    public NativeBuffer(long bytes)
-        : base(0, ownsHandle: true)
-    {
-        SetHandle((nint)NativeMemory.AllocZeroed((nuint)(bytes + Alignment)));
-        Address = (handle + Alignment - 1) & -Alignment;
-    }
-
-    public nint Address { get; }
-
-    public override bool IsInvalid => handle == 0;
-
-    protected override bool ReleaseHandle()
-    {
-        NativeMemory.Free((void*)handle);
-        return true;
-    }
-}
+namespace Apnp.Kernels;
 
 /// <summary>The one owner of a plan's memory.</summary>
 internal sealed unsafe class Arena : IDisposable
 {
     private readonly List<NativeBuffer> buffers = [];
 
+    public bool IsDisposed => buffers.TrueForAll(buffer => buffer.IsClosed);
+
+    /// <summary>Zeroed memory whose pages are ready for use.</summary>
     public T* Take<T>(long count)
         where T : unmanaged
     {

@@ -1,0 +1,57 @@
+using System.Text.Json;
+using static System.FormattableString;
+
+namespace Apnp.Priors;
+
+/// <summary>The problems that an unrolled model can be trusted with, as its metadata states them.</summary>
+/// <param name="scale">The largest enlargement.</param>
+/// <param name="noise">The highest noise level, on the 0–255 scale.</param>
+/// <param name="span">The widest PSF, in pixels.</param>
+/// <param name="area">The most pixels that a PSF may spread a point over, counted as 1 / Σ h².</param>
+internal sealed class TrainedRange(float scale, float noise, float span, float area)
+{
+    private const string MetadataKey = "apnp.limits";
+
+    /// <summary>For a file that states none: what the trainer drew before it wrote its limits down.</summary>
+    private static readonly TrainedRange Unstated = new(scale: 4, noise: 26, span: 51, area: float.PositiveInfinity);
+
+    // Made once, so that a frame that is handed over allocates nothing.
+    private readonly string scaleObjection = Invariant($"it was trained for scales up to {scale}");
+    private readonly string noiseObjection = Invariant($"it was trained for noise levels up to {noise}");
+    private readonly string spanObjection = Invariant($"it was trained for PSFs up to {span} pixels across");
+    private readonly string areaObjection = Invariant($"it was trained for PSFs that cover up to {area} pixels");
+
+    public static TrainedRange Read(IReadOnlyDictionary<string, string> metadata)
+    {
+        if (!metadata.TryGetValue(MetadataKey, out var json))
+        {
+            return Unstated;
+        }
+
+        using var document = JsonDocument.Parse(json);
+        float Limit(string name) => document.RootElement.GetProperty(name).GetSingle();
+
+        return new TrainedRange(Limit("scale"), Limit("noise"), Limit("span"), Limit("area"));
+    }
+
+    /// <summary>Why a problem lies outside the range, or null.</summary>
+    public string? Objection(int enlargement, Psf psf, float level)
+    {
+        if (enlargement > scale)
+        {
+            return scaleObjection;
+        }
+
+        if (Math.Max(psf.Shape.SpanX, psf.Shape.SpanY) > span)
+        {
+            return spanObjection;
+        }
+
+        if (1 / psf.Shape.Energy > area)
+        {
+            return areaObjection;
+        }
+
+        return level > noise ? noiseObjection : null;
+    }
+}

@@ -1,0 +1,52 @@
+using Apnp.Interop;
+using Apnp.Kernels;
+
+namespace Apnp.Priors;
+
+/// <summary>A model that was trained through its few steps, together with the schedule in its metadata.</summary>
+internal sealed class UnrolledPrior : Prior
+{
+    private readonly PlanOptions options;
+    private readonly IModel model;
+    private readonly TrainedRange range;
+
+    public UnrolledPrior(PriorRequest request, string builtIn, string? eightBitBuiltIn)
+        : base(request)
+    {
+        options = request.Options;
+        var eightBit = options.EightBit && request.Models.RunsEightBit ? eightBitBuiltIn : null;
+        model = request.OwnModel ?? request.Models.BuiltIn(eightBit ?? builtIn);
+        range = TrainedRange.Read(model.Metadata);
+        var schedules = model.Metadata[LearnedSchedule.MetadataKey];
+        Luma = LearnedSchedule.Read(schedules, "luma", options.Scale);
+        Chroma = options.ShortensChroma ? LearnedSchedule.Read(schedules, "chroma", options.Scale) : Luma;
+    }
+
+    public override Schedule Luma { get; }
+
+    public override Schedule Chroma { get; }
+
+    public static bool IsUnrolled(IModel model) => model.Metadata.ContainsKey(LearnedSchedule.MetadataKey);
+
+    /// <summary>Why no unrolled prior can serve these options, or null.</summary>
+    public static string? Objection(PriorRequest request)
+    {
+        var options = request.Options;
+        if (options.Denoiser is not null || (request.OwnModel is { } own && !IsUnrolled(own)))
+        {
+            return "the model has no learned schedule";
+        }
+
+        if (options.Iterations is not null || options.Lambda is not null)
+        {
+            return "its iterations and lambda are learned and cannot be set";
+        }
+
+        return null;
+    }
+
+    public override string? Objection(Psf psf, float noise) => range.Objection(options.Scale, psf, noise);
+
+    public override IBoundDenoiser Bind(IBackend device, Workspace workspace, int planes) =>
+        model.Bind(device, workspace, planes, options.TileSize);
+}

@@ -1,0 +1,21 @@
+namespace Apnp.Kernels;
+
+internal static class PsfPlacement
+{
+    /// <summary>Clears a periodic grid and puts a PSF on it, with its centre at the origin.</summary>
+    public static void Place(ReadOnlySpan<float> weights, int width, Span<float> grid, int gridWidth, int pitch)
+    {
+        grid.Clear();
+        var height = weights.Length / width;
+        var gridHeight = grid.Length / pitch;
+        for (var i = 0; i < height; i++)
+        {
+            // A PSF may be larger than the grid, and then wraps onto itself.
+            var row = grid[(Formulas.Wrap((i - height / 2) % gridHeight, gridHeight) * pitch)..];
+            for (var j = 0; j < width; j++)
+            {
+                row[Formulas.Wrap((j - width / 2) % gridWidth, gridWidth)] += weights[i * width + j];
+            }
+        }
+    }
+}
