@@ -21,7 +21,7 @@ internal abstract class CompactNetwork : IDisposable
 }
 
 /// <summary>A <see cref="CompactNetwork"/> for one width of vector.</summary>
-internal sealed class CompactNetwork<T> : CompactNetwork
+internal sealed unsafe class CompactNetwork<T> : CompactNetwork
     where T : unmanaged
 {
     private readonly Arena arena = new();
@@ -31,9 +31,21 @@ internal sealed class CompactNetwork<T> : CompactNetwork
     public CompactNetwork(Architecture architecture)
     {
         this.architecture = architecture;
+        var length = 0L;
         foreach (var stage in architecture.Stages)
         {
-            filters[stage] = Pack(stage);
+            var channels =
+                stage is HeadStage ? EdgeLayer.MapChannels(architecture.Channels) : Padded(stage.Filter.Inputs);
+            filters[stage] = new PackedFilter(stage, channels, Floats.Count<T>());
+            length += filters[stage].Length;
+        }
+
+        // One block, which is large enough for huge pages.
+        var memory = (T*)arena.Take<float>(length * Floats.Count<T>());
+        foreach (var stage in architecture.Stages)
+        {
+            filters[stage].Fill(memory);
+            memory += filters[stage].Length;
         }
     }
 
@@ -64,24 +76,6 @@ internal sealed class CompactNetwork<T> : CompactNetwork
     public override void Dispose() => arena.Dispose();
 
     private static int Padded(int channels) => Layout.RoundUp(channels, Floats.Count<T>());
-
-    private PackedFilter Pack(Stage stage)
-    {
-        if (stage is ConvolutionStage)
-        {
-            return PackedFilter.ForWinograd<T>(stage.Filter, arena);
-        }
-
-        var channels = stage is HeadStage ? EdgeLayer.MapChannels(architecture.Channels) : Padded(stage.Filter.Inputs);
-        return stage is HeadStage { Recall: { } recall }
-            ? PackedFilter.ForWindows(
-                [stage.Filter, recall],
-                [channels, Padded(recall.Inputs)],
-                Floats.Count<T>(),
-                arena
-            )
-            : PackedFilter.ForWindows([stage.Filter], [channels], Floats.Count<T>(), arena);
-    }
 
     private Layer NewLayer(Stage stage, Dictionary<Stage, FeatureMap> maps, FeatureMap edges, FeatureMap? memory)
     {

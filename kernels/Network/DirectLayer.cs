@@ -10,7 +10,7 @@ namespace Apnp.Kernels.Network;
 internal sealed unsafe class DirectLayer<T> : Layer
     where T : unmanaged
 {
-    private const int MostPixels = 4 * MatrixProduct.Sums;
+    private const int MostPixels = 8 * MatrixProduct.Sums;
 
     private readonly PackedFilter filter;
     private readonly Window[] windows;
@@ -39,13 +39,20 @@ internal sealed unsafe class DirectLayer<T> : Layer
     [MethodImpl(AggressiveOptimization)]
     public override void Run(Strip strip, int part, int parts, float* scratch)
     {
-        var row = strip.First / RowsAtOnce + part / partsAcross;
-        var left = part % partsAcross * MostPixels;
-        var count = Math.Min(MostPixels, productsAcross - left);
+        var (row, left, count) = Locate(strip, part);
         var inputs = (T*)scratch;
         var products = inputs + filter.InputVectors * MostPixels;
         Gather(row, left, count, inputs);
-        filter.Multiply(inputs, products, count, point: 0);
+
+        var prefetcher = default(Prefetcher);
+        AddOutputs(ref prefetcher, row, left, count);
+        if (part + 1 < parts)
+        {
+            AddWindows(ref prefetcher, Locate(strip, part + 1)); // probably this thread's next part
+        }
+
+        prefetcher.SpreadOver(MatrixProduct.Blocks(count, filter.OutputVectors));
+        filter.Multiply(inputs, products, count, point: 0, ref prefetcher);
         if (skip is null)
         {
             Scatter(products, row, left, count);
@@ -60,7 +67,39 @@ internal sealed unsafe class DirectLayer<T> : Layer
     private static LayerInput[] InputsOf(Window[] windows, FeatureMap? skip)
     {
         var inputs = Array.ConvertAll(windows, window => new LayerInput(window.Map, window.Padding));
-        return skip is null ? inputs : [.. inputs, new(skip, 0)];
+        return skip is null ? inputs : [.. inputs, new(skip, 0, MayBeOverwritten: true)];
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private (int Row, int Left, int Count) Locate(Strip strip, int part)
+    {
+        var left = part % partsAcross * MostPixels;
+        return (strip.First / RowsAtOnce + part / partsAcross, left, Math.Min(MostPixels, productsAcross - left));
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private void AddOutputs(ref Prefetcher prefetcher, int row, int left, int count)
+    {
+        var floatsEach = RowsAtOnce * Output!.Channels;
+        for (var down = 0; down < RowsAtOnce; down++)
+        {
+            prefetcher.Add(Output.Row(row * RowsAtOnce + down) + left * floatsEach, count * floatsEach);
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private void AddWindows(ref Prefetcher prefetcher, (int Row, int Left, int Count) part)
+    {
+        foreach (var window in windows)
+        {
+            for (var down = 0; down < window.Side; down++)
+            {
+                prefetcher.Add(
+                    window.Start(part.Row, part.Left, down),
+                    part.Count * window.Stride * window.Map.Channels
+                );
+            }
+        }
     }
 
     [MethodImpl(AggressiveOptimization | NoInlining)]
@@ -74,8 +113,7 @@ internal sealed unsafe class DirectLayer<T> : Layer
             var vectors = window.Side * map.Channels / Floats.Count<T>();
             for (var down = 0; down < window.Side; down++)
             {
-                var first =
-                    map.Row(row * window.Stride + down - window.Padding) + left * step - window.Padding * map.Channels;
+                var first = window.Start(row, left, down);
                 for (var vector = 0; vector < vectors; vector++, inputs += pitch)
                 {
                     var from = first + vector * Floats.Count<T>();
@@ -123,4 +161,10 @@ internal sealed unsafe class DirectLayer<T> : Layer
 }
 
 /// <summary>The square of a map that a convolution reads for one output. A row of it is a whole number of vectors.</summary>
-internal sealed record Window(FeatureMap Map, int Side = 1, int Stride = 1, int Padding = 0);
+internal sealed unsafe record Window(FeatureMap Map, int Side = 1, int Stride = 1, int Padding = 0)
+{
+    /// <summary>Of the row <paramref name="down"/> of the window for one output.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public float* Start(int row, int column, int down) =>
+        Map.Row(row * Stride + down - Padding) + (column * Stride - Padding) * Map.Channels;
+}

@@ -24,8 +24,11 @@ internal abstract unsafe class Layer(FeatureMap? output, int height, int rowsAtO
     public abstract void Run(Strip strip, int part, int parts, float* scratch);
 }
 
-/// <summary>A map that a layer reads, and how many rows it reads above and below those that it covers.</summary>
-internal sealed record LayerInput(FeatureMap Map, int Halo);
+/// <summary>A map that a layer reads.</summary>
+/// <param name="Map">The map.</param>
+/// <param name="Halo">How many rows the layer reads above and below those that it covers.</param>
+/// <param name="MayBeOverwritten">Whether the layer only adds each value to its output, which can then take its place.</param>
+internal sealed record LayerInput(FeatureMap Map, int Halo, bool MayBeOverwritten = false);
 
 /// <summary>Some consecutive rows.</summary>
 internal readonly record struct Strip(int First, int Count)

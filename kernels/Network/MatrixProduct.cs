@@ -32,21 +32,32 @@ internal static unsafe class MatrixProduct
     /// <summary>Both matrices of features have room for <paramref name="rows"/> rounded up to <see cref="Sums"/>.</summary>
     public static int Pitch(int rows) => (rows + Sums - 1) / Sums * Sums;
 
+    /// <summary>About how many blocks of sums a product has.</summary>
+    public static int Blocks(int rows, int outputVectors) => (rows * outputVectors + Sums - 1) / Sums;
+
     [MethodImpl(AggressiveOptimization)]
-    public static void Multiply<T>(T* inputs, T* weights, T* outputs, int rows, int inputVectors, int outputVectors)
+    public static void Multiply<T>(
+        T* inputs,
+        T* weights,
+        T* outputs,
+        int rows,
+        int inputVectors,
+        int outputVectors,
+        ref Prefetcher prefetcher
+    )
         where T : unmanaged
     {
         Debug.Assert(rows > 0 && inputVectors > 0);
         switch (PanelVectors(outputVectors))
         {
             case 1:
-                Multiply<T, One>(inputs, weights, outputs, rows, inputVectors, outputVectors);
+                Multiply<T, One>(inputs, weights, outputs, rows, inputVectors, outputVectors, ref prefetcher);
                 break;
             case 2:
-                Multiply<T, Two>(inputs, weights, outputs, rows, inputVectors, outputVectors);
+                Multiply<T, Two>(inputs, weights, outputs, rows, inputVectors, outputVectors, ref prefetcher);
                 break;
             default:
-                Multiply<T, Three>(inputs, weights, outputs, rows, inputVectors, outputVectors);
+                Multiply<T, Three>(inputs, weights, outputs, rows, inputVectors, outputVectors, ref prefetcher);
                 break;
         }
     }
@@ -58,7 +69,8 @@ internal static unsafe class MatrixProduct
         T* outputs,
         int rows,
         int inputVectors,
-        int outputVectors
+        int outputVectors,
+        ref Prefetcher prefetcher
     )
         where T : unmanaged
         where TPanel : struct, IPanel
@@ -70,6 +82,7 @@ internal static unsafe class MatrixProduct
             var ahead = weights + panelLength;
             for (nint row = 0; row < rows; row += Sums / TPanel.Vectors, ahead += inputVectors * Floats.Count<T>())
             {
+                prefetcher.FetchSome();
                 MultiplyBlock<T, TPanel>(
                     inputs + row,
                     weights,

@@ -67,13 +67,17 @@ internal sealed class StripSchedule
             return;
         }
 
-        for (var row = rowsDone[index]; row < end && layer.Output is { } output; row++)
+        var strip = new Strip(rowsDone[index], end - rowsDone[index]);
+        round.Add(new Step(layer, strip));
+        rowsDone[index] = end;
+        if (layer.Output is { } output && !TryOverwrite(layer.Inputs, output, strip))
         {
-            output.Offset(row) = PoolFor(output).Free.TryPop(out var offset) ? offset : Extend(output.RowLength);
+            for (var row = strip.First; row < end; row++)
+            {
+                output.Offset(row) = PoolFor(output).Free.TryPop(out var offset) ? offset : Extend(output.RowLength);
+            }
         }
 
-        round.Add(new Step(layer, new Strip(rowsDone[index], end - rowsDone[index])));
-        rowsDone[index] = end;
         foreach (var input in layer.Inputs)
         {
             FreeRows(input.Map);
@@ -93,16 +97,41 @@ internal sealed class StripSchedule
         return rows / layer.RowsAtOnce * layer.RowsAtOnce;
     }
 
-    /// <summary>Frees the rows that every reader has passed.</summary>
+    /// <summary>Gives a strip the memory of its residual, if no other layer still needs that.</summary>
+    private bool TryOverwrite(LayerInput[] inputs, FeatureMap output, Strip strip)
+    {
+        if (
+            Array.Find(inputs, input => input.MayBeOverwritten)?.Map is not { } residual
+            || FirstRowNeeded(residual) < strip.End
+        )
+        {
+            return false;
+        }
+
+        for (var row = strip.First; row < strip.End; row++)
+        {
+            output.Offset(row) = residual.Offset(row);
+        }
+
+        var producer = ProducerOf(residual);
+        Debug.Assert(rowsFreed[producer] == strip.First);
+        rowsFreed[producer] = strip.End;
+        return true;
+    }
+
     private void FreeRows(FeatureMap map)
     {
         var producer = ProducerOf(map);
-        if (producer < 0)
+        for (var needed = FirstRowNeeded(map); producer >= 0 && rowsFreed[producer] < needed; rowsFreed[producer]++)
         {
-            return;
+            PoolFor(map).Free.Push(map.Offset(rowsFreed[producer]));
         }
+    }
 
-        var firstNeeded = map.Height;
+    /// <summary>Every reader has passed the rows above this one.</summary>
+    private int FirstRowNeeded(FeatureMap map)
+    {
+        var first = map.Height;
         for (var index = 0; index < layers.Count; index++)
         {
             foreach (var input in layers[index].Inputs)
@@ -110,15 +139,12 @@ internal sealed class StripSchedule
                 if (input.Map == map && rowsDone[index] < layers[index].Height)
                 {
                     var next = (int)((long)rowsDone[index] * map.Height / layers[index].Height);
-                    firstNeeded = Math.Min(firstNeeded, next - input.Halo);
+                    first = Math.Min(first, next - input.Halo);
                 }
             }
         }
 
-        for (; rowsFreed[producer] < firstNeeded; rowsFreed[producer]++)
-        {
-            PoolFor(map).Free.Push(map.Offset(rowsFreed[producer]));
-        }
+        return first;
     }
 
     private int ProducerOf(FeatureMap map) => layers.FindIndex(layer => layer.Output == map);

@@ -7,14 +7,20 @@ namespace Apnp.Kernels.Network;
 
 /// <summary>
 /// A 3 × 3 convolution with its threshold and ReLU, or with its residual. A part is a few dozen tiles: they are transformed,
-/// multiplied by the weights at each of the 36 points, and transformed back, all within the core's own cache.
+/// multiplied by the weights at each of the 64 points, and transformed back, all within the core's own cache.
 /// </summary>
 internal sealed unsafe class WinogradLayer<T>(
     PackedFilter filter,
     FeatureMap source,
     FeatureMap? residual,
     FeatureMap output
-) : Layer(output, output.Height, Tile, residual is null ? [new(source, 1)] : [new(source, 1), new(residual, 0)])
+)
+    : Layer(
+        output,
+        output.Height,
+        Tile,
+        residual is null ? [new(source, 1)] : [new(source, 1), new(residual, 0, MayBeOverwritten: true)]
+    )
     where T : unmanaged
 {
     /// <summary>Enough to use each weight several times once it is loaded, and few enough to stay in the second-level cache.</summary>
@@ -55,9 +61,18 @@ internal sealed unsafe class WinogradLayer<T>(
             TransformTile(strip.First + down * Tile, across * Tile, inputs + tile, pitch, inputStep, halfway);
         }
 
+        var prefetcher = default(Prefetcher);
+        AddTiles(ref prefetcher, Output!, strip, first, count, halo: 0);
+        if (residual is not null && residual.Row(strip.First) != Output!.Row(strip.First))
+        {
+            AddTiles(ref prefetcher, residual, strip, first, count, halo: 0);
+        }
+
+        AddTiles(ref prefetcher, source, strip, end, Math.Min(MostTiles, tiles - end), halo: 1); // probably this thread's next part
+        prefetcher.SpreadOver(Points * MatrixProduct.Blocks(count, filter.OutputVectors));
         for (var point = 0; point < Points; point++)
         {
-            filter.Multiply(inputs + point * inputStep, products + point * productStep, count, point);
+            filter.Multiply(inputs + point * inputStep, products + point * productStep, count, point, ref prefetcher);
         }
 
         for (var tile = 0; tile < count; tile++)
@@ -69,33 +84,45 @@ internal sealed unsafe class WinogradLayer<T>(
 
     private static int Dozens(int tiles) => (tiles + MatrixProduct.Sums - 1) / MatrixProduct.Sums;
 
-    /// <summary>From one point's matrix to the next. It is odd, which spreads a tile's 36 values over the cache's sets.</summary>
+    /// <summary>From one point's matrix to the next. It is odd, which spreads a tile's 64 values over the cache's sets.</summary>
     private static int PointStep(int vectors, int tiles) => vectors * MatrixProduct.Pitch(tiles) + 1;
 
     private int Tiles(Strip strip) => (strip.Count + Tile - 1) / Tile * tilesAcross;
 
     [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void AddTiles(ref Prefetcher prefetcher, FeatureMap map, Strip strip, int first, int count, int halo)
+    {
+        var (down, across) = Math.DivRem(first, tilesAcross);
+        for (var top = strip.First + down * Tile; count > 0; top += Tile, across = 0)
+        {
+            var inRow = Math.Min(count, tilesAcross - across);
+            for (var row = top - halo; row < top + Tile + halo; row++)
+            {
+                prefetcher.Add(
+                    map.Row(row) + (across * Tile - halo) * map.Channels,
+                    (inRow * Tile + 2 * halo) * map.Channels
+                );
+            }
+
+            count -= inRow;
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
     private void TransformTile(int top, int left, T* inputs, nint pitch, nint pointStep, T* halfway)
     {
         nint vectors = filter.InputVectors;
-        var row0 = (T*)source.Row(top - 1);
-        var row1 = (T*)source.Row(top);
-        var row2 = (T*)source.Row(top + 1);
-        var row3 = (T*)source.Row(top + 2);
-        var row4 = (T*)source.Row(top + 3);
-        var row5 = (T*)source.Row(top + 4);
         for (nint vector = 0; vector < vectors; vector++, inputs += pitch)
         {
-            var at = (left - 1) * vectors + vector;
-            for (var to = halfway; to < halfway + Side; to++, at += vectors)
+            for (var row = 0; row < Side; row++)
             {
-                TransformInputs(row0[at], row1[at], row2[at], row3[at], row4[at], row5[at], to, Side);
+                var pixels = (T*)source.Row(top - 1 + row) + (left - 1) * vectors + vector;
+                TransformInputs(pixels, vectors, halfway + row, Side);
             }
 
-            var points = inputs;
-            for (var from = halfway; from < halfway + Points; from += Side, points += Side * pointStep)
+            for (var column = 0; column < Side; column++)
             {
-                TransformInputs(from[0], from[1], from[2], from[3], from[4], from[5], points, pointStep);
+                TransformInputs(halfway + column * Side, 1, inputs + column * pointStep, Side * pointStep);
             }
         }
     }
@@ -107,10 +134,7 @@ internal sealed unsafe class WinogradLayer<T>(
         nint vectors = filter.OutputVectors;
         var addendStep = residual is null ? 0 : vectors;
         var floor = Floats.Broadcast<T>(filter.HasBias ? 0 : float.NegativeInfinity);
-
-        // A tile may overhang the map, whose surroundings must stay zero.
         var rows = Math.Min(Tile, Height - top);
-        var columns = Math.Min(Tile, Output!.Width - left);
         for (nint vector = 0; vector < vectors; vector++, products += pitch)
         {
             var points = products;
@@ -122,32 +146,41 @@ internal sealed unsafe class WinogradLayer<T>(
                     out to[0],
                     out to[Side],
                     out to[2 * Side],
-                    out to[3 * Side]
+                    out to[3 * Side],
+                    out to[4 * Side],
+                    out to[5 * Side]
                 );
             }
 
             for (var row = 0; row < rows; row++)
             {
-                TransformProducts(halfway + row * Side, 1, out var y0, out var y1, out var y2, out var y3);
+                TransformProducts(
+                    halfway + row * Side,
+                    1,
+                    out var y0,
+                    out var y1,
+                    out var y2,
+                    out var y3,
+                    out var y4,
+                    out var y5
+                );
                 var addend =
                     (T*)(residual is null ? filter.Bias : residual.Row(top + row)) + left * addendStep + vector;
-                var to = (T*)Output.Row(top + row) + left * vectors + vector;
+                var to = (T*)Output!.Row(top + row) + left * vectors + vector;
                 to[0] = Floats.Max(floor, y0 + addend[0]);
-                if (columns > 1)
-                {
-                    to[vectors] = Floats.Max(floor, y1 + addend[addendStep]);
-                }
-
-                if (columns > 2)
-                {
-                    to[2 * vectors] = Floats.Max(floor, y2 + addend[2 * addendStep]);
-                }
-
-                if (columns > 3)
-                {
-                    to[3 * vectors] = Floats.Max(floor, y3 + addend[3 * addendStep]);
-                }
+                to[vectors] = Floats.Max(floor, y1 + addend[addendStep]);
+                to[2 * vectors] = Floats.Max(floor, y2 + addend[2 * addendStep]);
+                to[3 * vectors] = Floats.Max(floor, y3 + addend[3 * addendStep]);
+                to[4 * vectors] = Floats.Max(floor, y4 + addend[4 * addendStep]);
+                to[5 * vectors] = Floats.Max(floor, y5 + addend[5 * addendStep]);
             }
+        }
+
+        // A tile may overhang the map, whose surroundings must be zero.
+        var overhang = left + Tile - Output!.Width;
+        for (var row = 0; overhang > 0 && row < rows; row++)
+        {
+            new Span<float>(Output.Row(top + row) + Output.Width * Output.Channels, overhang * Output.Channels).Clear();
         }
     }
 }
