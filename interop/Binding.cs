@@ -7,97 +7,110 @@ namespace Apnp.Interop;
 /// <summary>A session's inputs and outputs, tied once to memory that the engine owns.</summary>
 internal sealed class Binding : IDisposable
 {
-    private static int lastGraphId;
+    private const string CudaMemory = "Cuda";
 
     private readonly InferenceSession session;
+    private readonly SharedCudaContext? cuda;
+    private readonly Tensors tensors;
     private readonly OrtIoBinding io;
-    private readonly RunOptions run = new();
-    private readonly List<OrtValue> values = [];
+    private readonly RunOptions options = new();
+    private readonly List<OrtValue> inputs = [];
+    private readonly List<OrtValue> outputs = [];
 
-    public Binding(OnnxModel model, Tensors tensors, nint memory, nint nextMemory)
+    /// <summary>The inputs that go only to operators that the CUDA provider lacks.</summary>
+    private readonly int[] inputsOnHost;
+
+    /// <param name="session">It has been checked against <paramref name="contract"/>.</param>
+    /// <param name="contract">The session's channels.</param>
+    /// <param name="cuda">Null where the addresses are the host's.</param>
+    /// <param name="tensors">The first input and output.</param>
+    /// <param name="memory">The second input and output, if the model has them.</param>
+    /// <param name="graphId">Unique in the session, since a captured graph holds one binding's addresses.</param>
+    public Binding(
+        InferenceSession session,
+        ModelContract contract,
+        SharedCudaContext? cuda,
+        Tensors tensors,
+        (nint Input, nint Output) memory,
+        int graphId
+    )
     {
-        var contract = model.Contract;
-        using var onCuda = model.Cuda is null
-            ? null
-            : new OrtMemoryInfo(
-                "Cuda",
-                OrtAllocatorType.DeviceAllocator,
-                SharedCudaContext.Ordinal,
-                OrtMemType.Default
-            );
-
-        long[] Shape(int channels, int stride) =>
-            [tensors.Planes, channels, tensors.Height / stride, tensors.Width / stride];
-
-        OrtValue Wrap(nint address, long[] shape)
-        {
-            var bytes = shape.Aggregate((long)sizeof(float), (product, length) => product * length);
-            values.Add(
-                OrtValue.CreateTensorValueWithData(
-                    onCuda ?? OrtMemoryInfo.DefaultInstance,
-                    TensorElementType.Float,
-                    shape,
-                    address,
-                    bytes
-                )
-            );
-            return values[^1];
-        }
-
-        var (inputShape, memoryShape) = (
-            Shape(contract.Channels + 1, 1),
-            Shape(contract.MemoryChannels, contract.MemoryStride)
-        );
-        session = model.Session;
+        this.session = session;
+        this.cuda = cuda;
+        this.tensors = tensors;
         io = session.CreateIoBinding();
-        io.BindInput(session.InputNames[0], Wrap(tensors.Input, inputShape));
-        io.BindOutput(session.OutputNames[0], Wrap(tensors.Output, Shape(contract.Channels, 1)));
+        inputsOnHost = cuda is null ? [] : InputsOnHost(session);
+
+        inputs.Add(Wrap(tensors.Input, contract.Channels + 1, stride: 1));
+        outputs.Add(Wrap(tensors.Output, contract.Channels, stride: 1));
         if (contract.MemoryChannels > 0)
         {
-            io.BindInput(session.InputNames[1], Wrap(memory, memoryShape));
-            io.BindOutput(session.OutputNames[1], Wrap(nextMemory, memoryShape));
+            inputs.Add(Wrap(memory.Input, contract.MemoryChannels, contract.MemoryStride));
+            outputs.Add(Wrap(memory.Output, contract.MemoryChannels, contract.MemoryStride));
         }
 
-        if (model.Cuda is not null)
+        for (var index = 0; index < inputs.Count; index++)
         {
-            run.AddRunConfigEntry("disable_synchronize_execution_providers", "1"); // the one stream keeps the order
+            io.BindInput(session.InputNames[index], inputs[index]);
+            io.BindOutput(session.OutputNames[index], outputs[index]);
         }
 
-        if (model.Cuda is { UsesGraphs: true })
+        if (cuda is not null)
         {
-            // A captured graph holds its addresses, so each binding needs its own.
-            run.AddRunConfigEntry(
-                "gpu_graph_id",
-                Interlocked.Increment(ref lastGraphId).ToString(CultureInfo.InvariantCulture)
-            );
+            options.AddRunConfigEntry("disable_synchronize_execution_providers", "1"); // the one stream keeps the order
+        }
+
+        if (cuda is { UsesGraphs: true })
+        {
+            options.AddRunConfigEntry("gpu_graph_id", graphId.ToString(CultureInfo.InvariantCulture));
         }
     }
 
-    public static long MemoryLength(ModelContract contract, Tensors tensors) =>
-        (long)tensors.Planes
-        * contract.MemoryChannels
-        * (tensors.Height / contract.MemoryStride)
-        * (tensors.Width / contract.MemoryStride);
-
+    /// <summary>One pass. On CUDA it is only queued.</summary>
     public void Run()
     {
         try
         {
-            session.RunWithBinding(run, io);
+            foreach (var index in inputsOnHost)
+            {
+                // ONNX Runtime copies such an input when it is bound, off our stream, and not when it runs.
+                cuda!.Wait();
+                io.BindInput(session.InputNames[index], inputs[index]);
+            }
+
+            session.RunWithBinding(options, io);
         }
         catch (OnnxRuntimeException error)
         {
-            throw new InvalidDataException(
-                $"it failed to run; it must take any height and width that are multiples of 8 ({error.Message})",
-                error
-            );
+            throw OnnxErrors.OfRunning(error, onCuda: cuda is not null, tensors);
         }
     }
 
     public void Dispose()
     {
         io.Dispose();
-        run.Dispose();
-        values.ForEach(value => value.Dispose());
+        options.Dispose();
+        inputs.ForEach(value => value.Dispose());
+        outputs.ForEach(value => value.Dispose());
+    }
+
+    private static int[] InputsOnHost(InferenceSession session)
+    {
+        using var places = session.GetMemoryInfosForInputs();
+        return [.. Enumerable.Range(0, places.Count).Where(index => places[index].Name != CudaMemory)];
+    }
+
+    private OrtValue Wrap(nint address, int channels, int stride)
+    {
+        using var onDevice = cuda is null
+            ? null
+            : new OrtMemoryInfo(CudaMemory, OrtAllocatorType.DeviceAllocator, CudaDriver.Ordinal, OrtMemType.Default);
+        return OrtValue.CreateTensorValueWithData(
+            onDevice ?? OrtMemoryInfo.DefaultInstance,
+            TensorElementType.Float,
+            [tensors.Planes, channels, tensors.Height / stride, tensors.Width / stride],
+            address,
+            tensors.Length(channels, stride) * sizeof(float)
+        );
     }
 }

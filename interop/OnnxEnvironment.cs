@@ -6,14 +6,10 @@ namespace Apnp.Interop;
 /// <summary>The one way into ONNX Runtime, which uploads telemetry unless it is told not to before it loads.</summary>
 internal static partial class OnnxEnvironment
 {
-    private static readonly Lazy<OrtEnv> Instance = new(() =>
-    {
-        SetNativeVariable("ORT_DISABLE_TELEMETRY", "1");
-        var environment = OrtEnv.Instance();
-        environment.DisableTelemetryEvents();
-        return environment;
-    });
+    private static readonly Lazy<OrtEnv> Instance = new(Create);
 
+    /// <summary>Loads ONNX Runtime, the first time.</summary>
+    /// <exception cref="PlatformNotSupportedException">Its native library is missing.</exception>
     public static OrtEnv Start()
     {
         try
@@ -37,6 +33,17 @@ internal static partial class OnnxEnvironment
         {
             throw new InvalidOperationException($"{name} could not be set");
         }
+    }
+
+    private static OrtEnv Create()
+    {
+        SetNativeVariable("ORT_DISABLE_TELEMETRY", "1");
+
+        // Errors come back as exceptions, so the log would only repeat them. A host that came first keeps its own.
+        var quiet = new EnvironmentCreationOptions { logLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL };
+        var environment = OrtEnv.IsCreated ? OrtEnv.Instance() : OrtEnv.CreateInstanceWithOptions(ref quiet);
+        environment.DisableTelemetryEvents();
+        return environment;
     }
 
     [LibraryImport("libc", EntryPoint = "setenv", StringMarshalling = StringMarshalling.Utf8)]

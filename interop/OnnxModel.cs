@@ -1,73 +1,121 @@
 using Apnp.Kernels;
+using Apnp.Kernels.Gpu;
+using Apnp.Kernels.Simd;
 using Microsoft.ML.OnnxRuntime;
 
 namespace Apnp.Interop;
 
-/// <summary>A denoiser that reads a workspace's input and writes its z.</summary>
-internal interface IBoundDenoiser : IDisposable
-{
-    /// <summary>Step 0 starts with an empty memory. Long passes call <paramref name="partDone"/> with the share that is done.</summary>
-    void Run(int step, Action<double> partDone);
-}
-
-/// <summary>A model that ONNX Runtime executes. A file at fault throws <see cref="InvalidDataException"/>.</summary>
+/// <summary>
+/// A model that ONNX Runtime executes. On the CPU, all its denoisers share a session. On CUDA each has its own: a
+/// session plans its convolutions again whenever the size changes, and frees its memory and its graphs only as it ends.
+/// </summary>
 internal sealed class OnnxModel : IModel
 {
+    private readonly Func<SessionOptions, InferenceSession> open;
+    private readonly int threads;
+    private readonly SharedCudaContext? cuda;
+
+    /// <summary>On CUDA, the first denoiser takes it over.</summary>
+    private InferenceSession? session;
+
+    /// <summary>Loads a model, and checks it against the contract.</summary>
+    /// <exception cref="InvalidDataException">The file is at fault.</exception>
+    /// <exception cref="PlatformNotSupportedException">The device is.</exception>
+    /// <exception cref="DeviceMemoryException">The GPU has no room for the weights.</exception>
     public OnnxModel(Func<SessionOptions, InferenceSession> open, int threads, SharedCudaContext? cuda)
     {
         OnnxEnvironment.Start();
-        Cuda = cuda;
-        using var options = NewOptions(threads);
-        cuda?.AppendProvider(options);
+        this.open = open;
+        this.threads = threads;
+        this.cuda = cuda;
+        session = OpenSession();
         try
         {
-            Session = open(options);
-        }
-        catch (OnnxRuntimeException error)
-        {
-            throw new InvalidDataException($"ONNX Runtime cannot load it as an ONNX model ({error.Message})", error);
-        }
-
-        try
-        {
-            Metadata = Session.ModelMetadata.CustomMetadataMap;
-            Contract = ModelContract.Read(Session, Metadata);
+            Metadata = session.ModelMetadata.CustomMetadataMap;
+            Contract = ModelContract.Read(session, Metadata);
         }
         catch
         {
-            Session.Dispose();
+            session.Dispose();
             throw;
         }
     }
 
-    public InferenceSession Session { get; }
-    public SharedCudaContext? Cuda { get; }
     public ModelContract Contract { get; }
     public IReadOnlyDictionary<string, string> Metadata { get; }
 
-    /// <summary>On the host, a picture larger than a tile of side <paramref name="tileSize"/> goes through in tiles.</summary>
     public IBoundDenoiser Bind(IBackend device, Tensors tensors, int tileSize)
     {
-        var side = Math.Max(tileSize, 4 * Contract.Reach);
-        return device.IsHost && (long)tensors.Height * tensors.Width > (long)side * side
-            ? new TiledDenoiser(this, device.Workers, tensors, side)
-            : new WholeDenoiser(this, device, tensors);
+        var leastSide = Tiling.LeastSide(Contract.Reach);
+        if (device is not GpuDevice gpu)
+        {
+            return BindAtSide(device, tensors, Math.Max(tileSize, leastSide));
+        }
+
+        // Only a pass shows what a network and cuDNN really take, so the tiles shrink until one succeeds.
+        var side = GpuTileBudget.FirstSide(Contract, tensors, tileSize, gpu.FreeBytes);
+        while (true)
+        {
+            try
+            {
+                return BindAtSide(device, tensors, side);
+            }
+            catch (DeviceMemoryException) when (side > leastSide)
+            {
+                side = Math.Max(side / 2, leastSide);
+            }
+        }
     }
 
-    public void Dispose() => Session.Dispose();
+    public void Dispose() => session?.Dispose();
 
-    private static SessionOptions NewOptions(int threads)
+    /// <summary>No pass takes more pixels than a square of this side has.</summary>
+    private IBoundDenoiser BindAtSide(IBackend device, Tensors tensors, int side)
     {
-        var options = new SessionOptions
+        var bound = new BoundSession(SessionForDenoiser(), Contract, device, cuda);
+        try
+        {
+            IBoundDenoiser denoiser =
+                tensors.Pixels <= (long)side * side
+                    ? new WholeDenoiser(bound, tensors)
+                    : new TiledDenoiser(bound, MoverFor(device), tensors, side);
+            if (cuda is not null)
+            {
+                bound.WarmUp();
+            }
+
+            return denoiser;
+        }
+        catch
+        {
+            bound.Dispose();
+            throw;
+        }
+    }
+
+    private static IBlockMover MoverFor(IBackend device) =>
+        device is GpuDevice gpu ? new GpuBlockMover(gpu.Launcher) : new HostBlockMover(device.Workers);
+
+    private InferenceSession SessionForDenoiser() =>
+        cuda is null ? session! : Interlocked.Exchange(ref session, null) ?? OpenSession();
+
+    private InferenceSession OpenSession()
+    {
+        using var options = new SessionOptions
         {
             IntraOpNumThreads = threads,
             LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL, // errors come back as exceptions
             EnableMemoryPattern = false, // it would allocate everything a second time on the second pass
         };
         options.AddSessionConfigEntry("session.force_spinning_stop", "1"); // the kernels' threads run next
-        return options;
+        cuda?.AppendProvider(options);
+        try
+        {
+            return open(options);
+        }
+        catch (OnnxRuntimeException error)
+        {
+            throw OnnxErrors.OfLoading(error, onCuda: cuda is not null);
+        }
     }
 }
-
-/// <summary>Where a denoiser's input [planes, c + 1, height, width] and output [planes, c, height, width] lie.</summary>
-internal readonly record struct Tensors(nint Input, nint Output, int Planes, int Height, int Width);

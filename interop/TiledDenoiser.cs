@@ -1,144 +1,141 @@
-using System.Numerics;
-using System.Numerics.Tensors;
 using Apnp.Kernels;
 
 namespace Apnp.Interop;
 
-/// <summary>One window at a time, so that the network's activations stay small however large the picture.</summary>
-internal sealed unsafe class TiledDenoiser : IBoundDenoiser
+/// <summary>
+/// One window at a time, so that the network's activations stay small however large the picture. On a GPU the cutting
+/// and pasting are launches on the one stream, so nothing waits between tiles.
+/// </summary>
+internal sealed class TiledDenoiser : IBoundDenoiser
 {
-    private readonly Arena arena = new();
-    private readonly ModelContract contract;
-    private readonly Tensors whole;
-    private readonly Tensors window;
+    private readonly BoundSession session;
+    private readonly IBlockMover mover;
     private readonly Tiling tiling;
-    private readonly Workers workers;
     private readonly Binding binding;
-    private readonly float* windowMemory;
-    private readonly float* nextWindowMemory;
+    private readonly int planes;
+    private readonly Tensor input;
+    private readonly Tensor output;
+    private readonly Tensor windowInput;
+    private readonly Tensor windowOutput;
+    private readonly Tensor windowMemory;
+    private readonly Tensor nextWindowMemory;
 
-    // The memory is a big picture's largest buffer. So it is in half precision, which is finer than the bfloat16 of training, and
-    // in a ring of rows: each step writes one window's height above where it reads, onto rows that no later tile needs.
-    private readonly Half* memory;
-    private readonly Tensors ring;
-    private int ringStart;
+    // The model's memory is a big picture's largest buffer. So it is a ring of rows: each step writes one window's
+    // height above where it reads, onto rows that no later tile needs. On the CPU it is also in half precision, which
+    // is finer than the bfloat16 of training.
+    private Tensor memory;
 
-    public TiledDenoiser(OnnxModel model, Workers workers, Tensors whole, int side)
+    public TiledDenoiser(BoundSession session, IBlockMover mover, Tensors whole, int side)
     {
-        (contract, this.workers, this.whole) = (model.Contract, workers, whole);
-        tiling = Tiling.Cheapest(whole.Height, whole.Width, side, contract.Reach);
-        var (height, width, area) = (tiling.Rows.WindowLength, tiling.Columns.WindowLength, tiling.WindowArea);
-        window = new Tensors(
-            (nint)arena.Take<float>((contract.Channels + 1) * area),
-            (nint)arena.Take<float>(contract.Channels * area),
-            1,
-            height,
-            width
-        );
-        windowMemory = arena.Take<float>(Binding.MemoryLength(contract, window));
-        nextWindowMemory = arena.Take<float>(Binding.MemoryLength(contract, window));
-        ring = whole with { Height = whole.Height + height };
-        memory = arena.Take<Half>(Binding.MemoryLength(contract, ring));
-        binding = new Binding(model, window, (nint)windowMemory, (nint)nextWindowMemory);
-    }
+        this.session = session;
+        this.mover = mover;
+        var (channels, memoryChannels, stride, reach) = session.Contract;
+        planes = whole.Planes;
+        tiling = Tiling.Cheapest(whole.Height, whole.Width, side, reach);
+        input = new Tensor(whole.Input, channels + 1, whole.Height, whole.Width);
+        output = new Tensor(whole.Output, channels, whole.Height, whole.Width);
 
-    private int NextRingStart => (ringStart + whole.Height) % ring.Height;
+        var window = new Tensors(
+            Input: session.Allocate((channels + 1) * tiling.WindowArea),
+            Output: session.Allocate(channels * tiling.WindowArea),
+            Planes: 1,
+            tiling.Rows.WindowLength,
+            tiling.Columns.WindowLength
+        );
+        windowInput = new Tensor(window.Input, channels + 1, window.Height, window.Width);
+        windowOutput = new Tensor(window.Output, channels, window.Height, window.Width);
+        windowMemory = new Tensor(session.AllocateMemory(window), memoryChannels, window.Height, window.Width, stride);
+        nextWindowMemory = windowMemory with { Address = session.AllocateMemory(window) };
+
+        var ring = whole with { Height = whole.Height + window.Height };
+        var ringBytes = ring.Length(memoryChannels, stride) * mover.LeastSampleBytes;
+        var ringAddress = session.Allocate(ringBytes / sizeof(float));
+        memory = new Tensor(ringAddress, memoryChannels, ring.Height, ring.Width, stride, mover.LeastSampleBytes);
+        binding = session.Bind(window, windowMemory.Address, nextWindowMemory.Address);
+    }
 
     public void Run(int step, Action<double> partDone)
     {
-        new Span<float>(windowMemory, (int)Binding.MemoryLength(contract, window)).Clear();
-        var (tiles, columns) = (tiling.Count, tiling.Columns.Count);
-        for (var index = 0; index < whole.Planes * tiles; index++)
+        var nextMemory = memory with { FirstRow = (memory.FirstRow + input.Height) % memory.Height };
+        if (step == 0 && memory.Channels > 0)
         {
-            var tile = new Tile(index / tiles, tiling.Rows[index % tiles / columns], tiling.Columns[index % columns]);
-            workers.For(window.Height, (Self: this, tile, step), static (in job, row, _) =>
-                job.Self.CutRow(job.tile, row, remembers: job.step > 0)
-            );
-            binding.Run();
-            workers.For(tile.Rows.End - tile.Rows.Start, (Self: this, tile), static (in job, row, _) =>
-                job.Self.PasteRow(job.tile, job.tile.Rows.Start + row)
-            );
-            partDone((index + 1.0) / (whole.Planes * tiles));
+            mover.Clear(windowMemory.At(0, 0, 0), windowMemory.Box(windowMemory.Height, windowMemory.Width));
         }
 
-        ringStart = NextRingStart;
-    }
-
-    public void Dispose()
-    {
-        binding.Dispose();
-        arena.Dispose();
-    }
-
-    private void CutRow(Tile tile, int row, bool remembers)
-    {
-        Cut((float*)whole.Input, new(whole, contract.Channels + 1), tile, row, (float*)window.Input);
-        Cut(
-            memory,
-            new(ring, remembers ? contract.MemoryChannels : 0, contract.MemoryStride, ringStart),
-            tile,
-            row,
-            windowMemory
-        );
-    }
-
-    private void PasteRow(Tile tile, int row)
-    {
-        Paste((float*)window.Output, tile, row, (float*)whole.Output, new(whole, contract.Channels));
-        Paste(
-            nextWindowMemory,
-            tile,
-            row,
-            memory,
-            new(ring, contract.MemoryChannels, contract.MemoryStride, NextRingStart)
-        );
-    }
-
-    /// <summary>The row is the window's.</summary>
-    private void Cut<T>(T* source, Shape shape, Tile tile, int row, float* destination)
-        where T : unmanaged, INumberBase<T>
-    {
-        var (inWindow, width) = (shape with { Size = window, FirstRow = 0 }, window.Width / shape.Stride);
-        for (var channel = 0; row % shape.Stride == 0 && channel < shape.Channels; channel++)
+        var count = planes * tiling.Count;
+        for (var index = 0; index < count; index++)
         {
-            var from = source + shape.Offset(tile.Plane, channel, tile.Rows.Window + row, tile.Columns.Window);
-            TensorPrimitives.ConvertTruncating(
-                new ReadOnlySpan<T>(from, width),
-                new Span<float>(destination + inWindow.Offset(0, channel, row, 0), width)
-            );
-        }
-    }
-
-    /// <summary>The row is the picture's.</summary>
-    private void Paste<T>(float* source, Tile tile, int row, T* destination, Shape shape)
-        where T : unmanaged, INumberBase<T>
-    {
-        var (inWindow, width) = (
-            shape with
+            var (plane, place) = Math.DivRem(index, tiling.Count);
+            var (row, column) = Math.DivRem(place, tiling.Columns.Count);
+            var tile = new Tile(plane, tiling.Rows[row], tiling.Columns[column]);
+            Cut(input, tile, windowInput);
+            if (step > 0)
             {
-                Size = window,
-                FirstRow = 0,
-            },
-            (tile.Columns.End - tile.Columns.Start) / shape.Stride
-        );
-        for (var channel = 0; row % shape.Stride == 0 && channel < shape.Channels; channel++)
-        {
-            var from =
-                source + inWindow.Offset(0, channel, row - tile.Rows.Window, tile.Columns.Start - tile.Columns.Window);
-            var to = destination + shape.Offset(tile.Plane, channel, row, tile.Columns.Start);
-            TensorPrimitives.ConvertTruncating(new ReadOnlySpan<float>(from, width), new Span<T>(to, width));
+                Cut(memory, tile, windowMemory);
+            }
+
+            binding.Run();
+            Paste(windowOutput, tile, output);
+            Paste(nextWindowMemory, tile, nextMemory);
+            partDone((index + 1.0) / count);
         }
+
+        memory = nextMemory;
     }
 
-    /// <summary>A tensor with a value for each square of <paramref name="Stride"/> pixels a side.</summary>
-    private readonly record struct Shape(Tensors Size, int Channels, int Stride = 1, int FirstRow = 0)
+    public void Dispose() => session.Dispose();
+
+    private void Cut(Tensor whole, Tile tile, Tensor window) =>
+        Copy(
+            whole.At(tile.Plane, tile.Rows.Window, tile.Columns.Window),
+            window.At(0, 0, 0),
+            window.Box(window.Height, window.Width)
+        );
+
+    private void Paste(Tensor window, Tile tile, Tensor whole) =>
+        Copy(
+            window.At(0, tile.Rows.Start - tile.Rows.Window, tile.Columns.Start - tile.Columns.Window),
+            whole.At(tile.Plane, tile.Rows.Start, tile.Columns.Start),
+            window.Box(tile.Rows.End - tile.Rows.Start, tile.Columns.End - tile.Columns.Start)
+        );
+
+    private void Copy(Block source, Block destination, Box box)
     {
-        public long Offset(long plane, int channel, int row, int column) =>
-            ((plane * Channels + channel) * Size.Height + (FirstRow + row) % Size.Height)
-                / Stride
-                * (Size.Width / Stride)
-            + column / Stride;
+        if (box.Count > 0)
+        {
+            mover.Copy(source, destination, box);
+        }
     }
 
     private readonly record struct Tile(int Plane, Extent Rows, Extent Columns);
+
+    /// <summary>
+    /// [planes, channels, height / stride, width / stride]: a sample stands for a square of pixels, and all lengths
+    /// are given in pixels. The picture's top is at <paramref name="FirstRow"/>.
+    /// </summary>
+    private readonly record struct Tensor(
+        nint Address,
+        int Channels,
+        int Height,
+        int Width,
+        int Stride = 1,
+        int SampleBytes = sizeof(float),
+        int FirstRow = 0
+    )
+    {
+        public Block At(int plane, int row, int column)
+        {
+            var planeBytes = (long)Channels * (Height / Stride) * (Width / Stride) * SampleBytes;
+            return new Block(
+                Address + plane * planeBytes,
+                Height / Stride,
+                Width / Stride,
+                Top: (FirstRow + row) / Stride,
+                Left: column / Stride,
+                SampleBytes
+            );
+        }
+
+        public Box Box(int rows, int columns) => new(Channels, rows / Stride, columns / Stride);
+    }
 }

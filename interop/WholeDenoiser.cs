@@ -1,38 +1,32 @@
-using Apnp.Kernels;
-
 namespace Apnp.Interop;
 
 /// <summary>One pass over the workspace's own buffers, with no copy.</summary>
 internal sealed class WholeDenoiser : IBoundDenoiser
 {
-    private readonly IDeviceMemory[] memories = [];
-    private readonly Binding[] bindings;
+    private readonly BoundSession session;
+    private readonly Binding firstStep;
+    private readonly Binding oddSteps;
+    private readonly Binding evenSteps;
 
-    public WholeDenoiser(OnnxModel model, IBackend device, Tensors tensors)
+    public WholeDenoiser(BoundSession session, Tensors tensors)
     {
-        if (model.Contract.MemoryChannels == 0)
-        {
-            bindings = [new(model, tensors, 0, 0)];
-            return;
-        }
+        this.session = session;
 
         // The first memory stays zero. The other two take turns, since an input must not alias an output.
-        memories =
-        [
-            .. Enumerable.Range(0, 3).Select(_ => device.Allocate(Binding.MemoryLength(model.Contract, tensors))),
-        ];
-        nint empty = memories[0].Address,
-            odd = memories[1].Address,
-            even = memories[2].Address;
-        bindings = [new(model, tensors, empty, odd), new(model, tensors, odd, even), new(model, tensors, even, odd)];
+        var empty = session.AllocateMemory(tensors);
+        var odd = session.AllocateMemory(tensors);
+        var even = session.AllocateMemory(tensors);
+        var remembers = session.Contract.MemoryChannels > 0;
+        firstStep = session.Bind(tensors, empty, odd);
+        oddSteps = remembers ? session.Bind(tensors, odd, even) : firstStep;
+        evenSteps = remembers ? session.Bind(tensors, even, odd) : firstStep;
     }
 
-    public void Run(int step, Action<double> partDone) =>
-        bindings[step == 0 || bindings.Length == 1 ? 0 : 2 - step % 2].Run();
-
-    public void Dispose()
+    public void Run(int step, Action<double> partDone)
     {
-        Array.ForEach(bindings, binding => binding.Dispose());
-        Array.ForEach(memories, memory => memory.Dispose());
+        var later = step % 2 == 1 ? oddSteps : evenSteps;
+        (step == 0 ? firstStep : later).Run();
     }
+
+    public void Dispose() => session.Dispose();
 }

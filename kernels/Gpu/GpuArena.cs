@@ -1,22 +1,31 @@
 using ILGPU;
 using ILGPU.Runtime;
 using ILGPU.Runtime.CPU;
+using ILGPU.Runtime.Cuda;
 
 namespace Apnp.Kernels.Gpu;
 
 /// <summary>The one owner of a plan's device memory.</summary>
 internal sealed class GpuArena(Launcher launcher) : IDisposable
 {
-    private readonly List<MemoryBuffer> buffers = [];
+    private readonly Stack<IDisposable> owned = [];
 
     /// <summary>Zeroed, in stream order.</summary>
+    /// <exception cref="DeviceMemoryException">The device has no room for it.</exception>
     public ArrayView<T> Take<T>(long count)
         where T : unmanaged
     {
-        var buffer = launcher.Accelerator.Allocate1D<T>(Math.Max(count, 1));
-        buffers.Add(buffer);
-        buffer.MemSetToZero(launcher.Stream);
-        return buffer.View;
+        try
+        {
+            var buffer = launcher.Accelerator.Allocate1D<T>(Math.Max(count, 1));
+            owned.Push(buffer);
+            buffer.MemSetToZero(launcher.Stream);
+            return buffer.View;
+        }
+        catch (CudaException error) when (error.Error == nameof(CudaError.CUDA_ERROR_OUT_OF_MEMORY))
+        {
+            throw new DeviceMemoryException(error);
+        }
     }
 
     public ArrayView<T> Copy<T>(T[] values)
@@ -27,17 +36,29 @@ internal sealed class GpuArena(Launcher launcher) : IDisposable
         return view;
     }
 
-    /// <summary>Page-locked host memory: only from that does a copy leave the host free.</summary>
+    /// <summary>Host memory, page-locked if the system allows: only then does a copy leave the host free.</summary>
     public ArrayView<float> TakeHost(long count)
     {
-        var buffer = CPUMemoryBuffer.CreatePageLocked(launcher.Accelerator, count, sizeof(float));
-        buffers.Add(buffer);
+        var buffer = CPUMemoryBuffer.Create(launcher.Accelerator, count, sizeof(float));
+        owned.Push(buffer);
+        try
+        {
+            owned.Push(launcher.Accelerator.CreatePageLockFromPinned<float>(buffer.NativePtr, count));
+        }
+        catch (CudaException)
+        {
+            // WSL and some containers lock only so much. The copies are then slower, and still right.
+        }
+
         return buffer.AsArrayView<float>(0, count);
     }
 
     public void Dispose()
     {
         launcher.Stream.Synchronize();
-        buffers.ForEach(buffer => buffer.Dispose());
+        while (owned.TryPop(out var resource))
+        {
+            resource.Dispose();
+        }
     }
 }

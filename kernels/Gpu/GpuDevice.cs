@@ -1,26 +1,49 @@
 using ILGPU;
 using ILGPU.Runtime;
 using ILGPU.Runtime.CPU;
+using ILGPU.Runtime.Cuda;
 
 namespace Apnp.Kernels.Gpu;
 
-/// <summary>The ILGPU back end, on any accelerator. It disposes of <c>owned</c>, in order.</summary>
+/// <summary>The ILGPU back end, on any accelerator.</summary>
+/// <param name="kernels">The accelerator, with what has been compiled for it.</param>
+/// <param name="stream">Where all work goes.</param>
+/// <param name="groupSize">Threads in a group, at most <see cref="Kernels.LargestGroup"/>.</param>
+/// <param name="owned">What to dispose of with the device, in order.</param>
 internal sealed class GpuDevice(
-    Accelerator accelerator,
+    KernelCache kernels,
     AcceleratorStream stream,
     int groupSize,
     params IDisposable[] owned
 ) : IBackend
 {
-    public Launcher Launcher { get; } = new(accelerator, stream, groupSize);
+    public Launcher Launcher { get; } = new(kernels, stream, groupSize);
 
     public Workers Workers { get; } = new(1);
 
-    public bool IsHost => accelerator.AcceleratorType == AcceleratorType.CPU;
+    public bool IsHost => kernels.Accelerator.AcceleratorType == AcceleratorType.CPU;
 
-    /// <summary>Everything is inlined, so that the compiler knows which views are of shared memory.</summary>
+    /// <summary>The device memory that is free now. Only CUDA tells.</summary>
+    public long FreeBytes => kernels.Accelerator is CudaAccelerator cuda ? cuda.GetFreeMemory() : long.MaxValue;
+
+    /// <summary>
+    /// Everything is inlined, so that the compiler knows which views are of shared memory. ILGPU's own cache is off,
+    /// since <see cref="KernelCache"/> decides how long a kernel lives.
+    /// </summary>
     public static Context.Builder NewContext() =>
-        Context.Create().EnableAlgorithms().Inlining(InliningMode.Aggressive).Optimize(OptimizationLevel.O1);
+        Context
+            .Create()
+            .EnableAlgorithms()
+            .Inlining(InliningMode.Aggressive)
+            .Optimize(OptimizationLevel.O1)
+            .Caching(CachingMode.NoKernelCaching);
+
+    /// <summary>A device that has an accelerator to itself, and disposes of it and of its context.</summary>
+    public static GpuDevice Owning(Accelerator accelerator, int groupSize)
+    {
+        var kernels = new KernelCache(accelerator);
+        return new GpuDevice(kernels, accelerator.DefaultStream, groupSize, kernels, accelerator, accelerator.Context);
+    }
 
     /// <summary>ILGPU's CPU accelerator. Its barriers are between real threads, so groups of one are by far the quickest.</summary>
     public static GpuDevice Emulated(int groupSize = 1)
@@ -31,8 +54,7 @@ internal sealed class GpuDevice(
             numMultiprocessors: 1
         );
         var context = NewContext().CPU(device).ToContext();
-        var accelerator = device.CreateCPUAccelerator(context, CPUAcceleratorMode.Parallel);
-        return new GpuDevice(accelerator, accelerator.DefaultStream, groupSize, accelerator, context);
+        return Owning(device.CreateCPUAccelerator(context, CPUAcceleratorMode.Parallel), groupSize);
     }
 
     public Workspace Plan(Layout layout) => InNewArena(arena => new GpuWorkspace(layout, Launcher, arena));
@@ -45,7 +67,6 @@ internal sealed class GpuDevice(
     public void Dispose()
     {
         Workers.Dispose();
-        Launcher.Dispose();
         Array.ForEach(owned, resource => resource.Dispose());
     }
 

@@ -3,40 +3,67 @@ using ILGPU.Runtime;
 
 namespace Apnp.Kernels.Gpu;
 
-/// <summary>Compiles each kernel once, sizes its launches, and puts them all on one stream.</summary>
-internal sealed class Launcher(Accelerator accelerator, AcceleratorStream stream, int groupSize) : IDisposable
+/// <summary>Sizes the launches of the three <see cref="Kernels"/>, and puts them all on one stream.</summary>
+internal sealed class Launcher(KernelCache kernels, AcceleratorStream stream, int groupSize)
 {
-    private readonly Dictionary<Delegate, Delegate> loaded = [];
+    /// <summary>A multiprocessor holds at most 2,048 threads, which are eight of our largest groups.</summary>
+    private const int GroupsPerMultiprocessor = 8;
 
-    public Accelerator Accelerator => accelerator;
+    public Accelerator Accelerator => kernels.Accelerator;
     public AcceleratorStream Stream => stream;
+    public IEnumerable<Delegate> LoadedKernels => kernels.Loaded;
 
     /// <summary>Enough groups to fill the device; the kernels stride over the rest.</summary>
-    public int MostGroups { get; } =
-        accelerator.NumMultiprocessors * (accelerator.AcceleratorType == AcceleratorType.CPU ? 1 : 8);
+    public int MostGroups =>
+        Accelerator.AcceleratorType == AcceleratorType.CPU
+            ? Accelerator.NumMultiprocessors
+            : Accelerator.NumMultiprocessors * GroupsPerMultiprocessor;
 
+    /// <summary>How many kernels have been launched.</summary>
     public long Launches { get; private set; }
-
-    public IEnumerable<Delegate> LoadedKernels => loaded.Keys;
 
     /// <summary>While set, kernels are compiled but not launched.</summary>
     public bool IsRehearsing { get; set; }
 
+    /// <summary>Compiles the kernels that <paramref name="work"/> would launch, and launches none.</summary>
+    public void Rehearse(Action work)
+    {
+        IsRehearsing = true;
+        try
+        {
+            work();
+        }
+        finally
+        {
+            IsRehearsing = false;
+        }
+    }
+
     public void ForEach<TWork>(int count, TWork work)
-        where TWork : struct, IElementwise =>
-        Load<Action<int, TWork>, Action<AcceleratorStream, KernelConfig, int, TWork>>(
+        where TWork : struct, IElementwise
+    {
+        var launch = kernels.Load<Action<int, TWork>, Action<AcceleratorStream, KernelConfig, int, TWork>>(
             Kernels.ForEach,
-            static (device, kernel) => device.LoadKernel(kernel)
-        )
-            ?.Invoke(stream, Groups((count + groupSize - 1) / groupSize), count, work);
+            static (accelerator, kernel) => accelerator.LoadKernel(kernel)
+        );
+        if (!IsRehearsing)
+        {
+            launch(stream, NextLaunch(groups: (count - 1) / groupSize + 1), count, work);
+        }
+    }
 
     public void Reduce<TTerms>(int planes, int parts, int count, TTerms terms, ArrayView<float> partials)
-        where TTerms : struct, IReduction =>
-        Load<
+        where TTerms : struct, IReduction
+    {
+        var launch = kernels.Load<
             Action<int, int, int, TTerms, ArrayView<float>>,
             Action<AcceleratorStream, KernelConfig, int, int, int, TTerms, ArrayView<float>>
-        >(Kernels.Reduce, static (device, kernel) => device.LoadKernel(kernel))
-            ?.Invoke(stream, Groups(planes * parts), planes, parts, count, terms, partials);
+        >(Kernels.Reduce, static (accelerator, kernel) => accelerator.LoadKernel(kernel));
+        if (!IsRehearsing)
+        {
+            launch(stream, NextLaunch(groups: planes * parts), planes, parts, count, terms, partials);
+        }
+    }
 
     public void Transform<TLine, TMemory>(
         int lines,
@@ -46,33 +73,21 @@ internal sealed class Launcher(Accelerator accelerator, AcceleratorStream stream
         TMemory memory
     )
         where TLine : struct, ILine
-        where TMemory : struct, ILineMemory =>
-        Load<
+        where TMemory : struct, ILineMemory
+    {
+        var launch = kernels.Load<
             Action<int, ArrayView<int>, Stockham, TLine, TMemory>,
             Action<AcceleratorStream, KernelConfig, int, ArrayView<int>, Stockham, TLine, TMemory>
-        >(Kernels.Transform, static (device, kernel) => device.LoadKernel(kernel))
-            ?.Invoke(stream, Groups(lines * isActive.IntLength), lines, isActive, fft, access, memory);
-
-    public void Dispose()
-    {
-        foreach (var launch in loaded.Values)
+        >(Kernels.Transform, static (accelerator, kernel) => accelerator.LoadKernel(kernel));
+        if (!IsRehearsing)
         {
-            launch.GetKernel().Dispose();
+            launch(stream, NextLaunch(groups: lines * isActive.IntLength), lines, isActive, fft, access, memory);
         }
     }
 
-    private KernelConfig Groups(int wanted) => new(Math.Min(wanted, MostGroups), groupSize);
-
-    private TLaunch? Load<TKernel, TLaunch>(TKernel kernel, Func<Accelerator, TKernel, TLaunch> compile)
-        where TKernel : Delegate
-        where TLaunch : Delegate
+    private KernelConfig NextLaunch(int groups)
     {
-        if (!loaded.TryGetValue(kernel, out var launch))
-        {
-            loaded[kernel] = launch = compile(accelerator, kernel);
-        }
-
-        Launches += IsRehearsing ? 0 : 1;
-        return IsRehearsing ? null : (TLaunch)launch;
+        Launches++;
+        return new KernelConfig(Math.Min(groups, MostGroups), groupSize);
     }
 }

@@ -28,6 +28,7 @@ public partial class GpuKernelTests
             columns.Workspace.SetPsf([1], 1);
         }
 
+        _ = new GpuBlockMover(device.Launcher);
         using var context = GpuDevice.NewContext().ToContext();
         using var compiler = new PTXBackend(context, CudaArchitecture.SM_80, CudaInstructionSet.ISA_70, null!);
         var kernels = device.Launcher.LoadedKernels.Select(kernel => kernel.Method).ToList();

@@ -105,7 +105,7 @@ public class NetworkTests
                 OnnxRuntime = onnxRuntime,
             }
         );
-        Assert.That(engine.Models.BuiltIn(name), Is.TypeOf(expected));
+        Assert.That(((Solving.NamedModel)engine.Models.BuiltIn(name)).Executor, Is.TypeOf(expected));
     }
 
     /// <summary>The output for two pictures with different σ, after a step that fills the memory and a whole frame before it.</summary>

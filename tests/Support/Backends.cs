@@ -20,17 +20,21 @@ internal static class Backends
     private static readonly Dictionary<Backend, IBackend> Opened = [];
     private static SharedCudaContext? cuda;
 
+    /// <summary>With a GPU, and a build that can use it, CUDA that does not work is a failure and no reason to skip.</summary>
+    public static bool ExpectsCuda => CudaInstallation.HasHardware && CudaInstallation.HasProvider;
+
     public static IBackend Open(Backend backend)
     {
         if (!Opened.TryGetValue(backend, out var device))
         {
-            Opened[backend] = device = backend switch
+            device = backend switch
             {
                 Backend.Simd => new SimdDevice(threads: 3),
                 Backend.Emulated => GpuDevice.Emulated(),
                 Backend.OpenCL => OpenPocl(),
                 _ => OpenCuda(),
             };
+            Opened[backend] = device;
         }
 
         if (backend == Backend.Cuda)
@@ -47,10 +51,16 @@ internal static class Backends
             ? new AssertionException(reason)
             : new IgnoreException(reason);
 
-    private static GpuDevice OpenCuda() =>
-        Diagnosis.MissingForCuda() is [var missing, ..]
-            ? throw new IgnoreException(missing)
-            : (cuda = new SharedCudaContext(0, usesGraphs: false)).Device;
+    private static GpuDevice OpenCuda()
+    {
+        if (Diagnosis.MissingForCuda() is [var missing, ..])
+        {
+            throw ExpectsCuda ? new AssertionException(missing) : new IgnoreException(missing);
+        }
+
+        cuda = new SharedCudaContext(callersStream: 0, usesGraphs: false);
+        return cuda.Device;
+    }
 
     /// <summary>PoCL 3 has no generic address space, which ILGPU insists on. Once everything is inlined, global memory serves.</summary>
     private static GpuDevice OpenPocl()
@@ -59,12 +69,15 @@ internal static class Backends
         var context = GpuDevice.NewContext().OpenCL(_ => true).ToContext();
         var device = context
             .Devices.OfType<CLDevice>()
-            .FirstOrDefault(each => each.PlatformName.Contains("Portable", StringComparison.Ordinal))
-            ?? throw Absent("PoCL is not installed (Debian: pocl-opencl-icd and ocl-icd-opencl-dev)");
+            .FirstOrDefault(each => each.PlatformName.Contains("Portable", StringComparison.Ordinal));
+        if (device is null)
+        {
+            throw Absent("PoCL is not installed (Debian: pocl-opencl-icd and ocl-icd-opencl-dev)");
+        }
+
         typeof(CLCapabilityContext)
             .GetProperty(nameof(CLCapabilityContext.GenericAddressSpace))!
             .SetValue(device.Capabilities, true);
-        var accelerator = device.CreateCLAccelerator(context);
-        return new GpuDevice(accelerator, accelerator.DefaultStream, groupSize: 8, accelerator, context);
+        return GpuDevice.Owning(device.CreateCLAccelerator(context), groupSize: 8);
     }
 }

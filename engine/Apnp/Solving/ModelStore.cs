@@ -59,18 +59,13 @@ internal sealed class ModelStore(int threads, SharedCudaContext? cuda, bool uses
     {
         lock (loaded)
         {
-            try
+            if (!loaded.TryGetValue(key, out var model))
             {
-                return loaded.TryGetValue(key, out var model) ? model : loaded[key] = open();
+                model = new NamedModel(description, open);
+                loaded.Add(key, model);
             }
-            catch (InvalidDataException error)
-            {
-                throw new InvalidModelException($"{description}: {error.Message}", error);
-            }
-            catch (PlatformNotSupportedException error)
-            {
-                throw new DeviceUnavailableException(error.Message, error);
-            }
+
+            return model;
         }
     }
 }

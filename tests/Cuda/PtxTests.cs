@@ -1,0 +1,92 @@
+using Apnp.Interop;
+using Apnp.Kernels;
+using Apnp.Kernels.Gpu;
+
+namespace Apnp.Tests.Cuda;
+
+/// <summary>The PTX that a GPU would be given, executed in full-size groups, against the CPU.</summary>
+public class PtxTests : InFolder
+{
+    /// <summary>Single precision alone accounts for a few millionths.</summary>
+    private const double Tolerance = 2e-5;
+
+    private static readonly Psf Shake = Psf.Motion(5, 30);
+    private static readonly PlanOptions Tv = new() { Method = Method.Tv, Iterations = 3 };
+
+    /// <summary>107 is a length for Bluestein's method, and a line of 2,100 does not fit in shared memory.</summary>
+    [TestCase(21, 13, 1, Boundary.Open)]
+    [TestCase(11, 9, 2, Boundary.Open)]
+    [TestCase(107, 7, 1, Boundary.Periodic)]
+    [TestCase(9, 7, 3, Boundary.Periodic)]
+    [TestCase(2100, 2, 1, Boundary.Periodic)]
+    [OnStandIn]
+    public void AWholeRunMatchesTheCpu(int width, int height, int scale, Boundary boundary)
+    {
+        var patch = Scenes.Blurred(Math.Min(width, 107), height, Shake, noise: 2);
+        var y = new Grid(width, height, (i, j) => patch[i, j % patch.Width]);
+        AssertMatchesCpu(y, Tv with { Scale = scale, Boundary = boundary });
+    }
+
+    [Test]
+    [OnStandIn]
+    public void ABatchOfColourFramesMatchesTheCpuThroughAllItsIterations()
+    {
+        var y = Scenes.Interleave(Scenes.Sharp(8, 12), Scenes.Sharp(8, 12, left: 200), Scenes.Sharp(8, 12, top: 120));
+        AssertMatchesCpu(
+            y,
+            new PlanOptions
+            {
+                Method = Method.Tv,
+                Boundary = Boundary.Periodic,
+                Channels = 3,
+                Frames = 2,
+            }
+        );
+    }
+
+    [Test]
+    [OnStandIn]
+    public void ATileIsCutFromARingOfRows()
+    {
+        StandIn.Start(new Machine { Computes = true });
+        using var caller = new CallersGpu();
+        using var cuda = new SharedCudaContext(caller.Stream, usesGraphs: false);
+        var ring = caller.Upload([.. Enumerable.Range(0, 2 * 3 * 4).Select(index => (float)index)]);
+        var window = caller.Upload(Enumerable.Repeat(-1f, 2 * 2 * 3).ToArray());
+
+        var mover = new GpuBlockMover(cuda.Device.Launcher);
+        var to = new Block(window, Height: 2, Width: 3, Top: 0, Left: 1, sizeof(float));
+        mover.Copy(new Block(ring, Height: 3, Width: 4, Top: 2, Left: 1, sizeof(float)), to, new Box(2, 2, 2));
+        mover.Clear(to with { Top = 1, Left = 0 }, new Box(2, 1, 1));
+        Assert.That(
+            caller.Download<float>(window, 12),
+            Is.EqualTo(new float[] { -1, 9, 10, 0, 1, 2, -1, 21, 22, 0, 13, 14 })
+        );
+    }
+
+    [Test]
+    [OnStandIn]
+    public void TheStandInCatchesAKernelThatWritesPastItsBuffer()
+    {
+        StandIn.Start(new Machine { Computes = true });
+        using (var caller = new CallersGpu())
+        using (var cuda = new SharedCudaContext(caller.Stream, usesGraphs: false))
+        {
+            var tooShort = new Block(caller.Allocate(7 * sizeof(float)), 1, 8, 0, 0, sizeof(float));
+            new GpuBlockMover(cuda.Device.Launcher).Clear(tooShort, new Box(1, 1, 8));
+        }
+
+        Assert.That(StandIn.Faults.Single(), Does.Contain("a kernel strays"));
+        StandIn.Start(new Machine());
+    }
+
+    private static void AssertMatchesCpu(Grid y, PlanOptions options)
+    {
+        StandIn.Start(new Machine { Computes = true });
+        using var gpu = new Engine(new() { Device = Device.Cuda });
+        var restored = Scenes.Restore(y, Shake, 2, options, gpu);
+        Assert.That(restored.Distance(Scenes.Restore(y, Shake, 2, options)), Is.LessThan(Tolerance));
+        var groupSizes = StandIn.Calls().Where(call => call.Name == "cuLaunchKernel").Select(call => call.Size);
+        Assert.That(groupSizes.Distinct(), Is.EqualTo(new[] { 256 }));
+    }
+}
