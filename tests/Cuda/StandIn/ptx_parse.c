@@ -30,6 +30,7 @@ static const struct word comparisons[] = {
     {"eq", EQUAL},        {"equ", EQUAL | UNORDERED},   {"ne", LESS | GREATER},  {"neu", LESS | GREATER | UNORDERED},
     {"lt", LESS},         {"ltu", LESS | UNORDERED},    {"le", LESS | EQUAL},    {"leu", LESS | EQUAL | UNORDERED},
     {"gt", GREATER},      {"gtu", GREATER | UNORDERED}, {"ge", GREATER | EQUAL}, {"geu", GREATER | EQUAL | UNORDERED},
+    {"lo", LESS},         {"ls", LESS | EQUAL},         {"hi", GREATER},         {"hs", GREATER | EQUAL},
     {"nan", UNORDERED},
 };
 
@@ -113,7 +114,7 @@ static bool read_opcode(char *opcode, struct instruction *instruction) {
     int operation = MEANING(operations, strtok_r(opcode, ".", &rest));
     instruction->operation = operation;
     for (char *part; (part = strtok_r(NULL, ".", &rest));) {
-        if (MEANING(comparisons, part) >= 0) {
+        if (operation == COMPARE && MEANING(comparisons, part) >= 0) {
             instruction->outcomes = MEANING(comparisons, part);
         } else if (MEANING(spaces, part) >= 0) {
             instruction->space = MEANING(spaces, part);
