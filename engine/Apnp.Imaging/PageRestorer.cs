@@ -8,6 +8,8 @@ internal readonly record struct Page(Picture Picture, int Index, float White);
 /// <summary>How one page was restored.</summary>
 internal sealed record PageOutcome
 {
+    public required Device Device { get; init; }
+
     public required Report Report { get; init; }
 
     /// <summary>The level that was used, where white is 255.</summary>
@@ -44,6 +46,7 @@ internal sealed class PageRestorer(Engine engine, RestoreSettings settings) : ID
         var report = plan.Restore(source, noise, destination, progress: progress, cancellation: cancellation);
         return new PageOutcome
         {
+            Device = plan.Device,
             Report = report,
             Noise = noise.Level,
             Notes = report.Handover is { } reason ? [HandoverNote(options, reason)] : [],

@@ -24,7 +24,7 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
             Height = result.Height,
             Pages = result.Pages,
             Method = outcomes[0].Report.Method,
-            Device = engine.Device,
+            Device = outcomes[0].Device,
             Noise = outcomes.Average(page => page.Noise),
             White = white,
             Elapsed = TimeSpan.FromTicks(outcomes.Sum(page => page.Report.Elapsed.Ticks)),

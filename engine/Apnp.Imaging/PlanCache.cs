@@ -19,18 +19,14 @@ internal sealed class PlanCache(Engine engine) : IDisposable
     {
         var key = new Key(width, height, options);
         var plan = Take(key);
-        if (plan is null)
+        if (plan is null || !TrySetPsf(plan, psf))
         {
+            plan?.Dispose();
             MakeRoomFor(key);
             plan = engine.Plan(width, height, psf, options);
         }
 
         recent.Add((key, plan));
-        if (plan.Psf != psf)
-        {
-            plan.Psf = psf;
-        }
-
         return plan;
     }
 
@@ -38,6 +34,24 @@ internal sealed class PlanCache(Engine engine) : IDisposable
     {
         recent.ForEach(entry => entry.Plan.Dispose());
         recent.Clear();
+    }
+
+    /// <summary>A PSF that needs a larger grid takes it while the old one is held, and there may be room for only one.</summary>
+    private static bool TrySetPsf(Plan plan, Psf psf)
+    {
+        try
+        {
+            if (plan.Psf != psf)
+            {
+                plan.Psf = psf;
+            }
+
+            return true;
+        }
+        catch (InvalidPictureException)
+        {
+            return false;
+        }
     }
 
     private Plan? Take(Key key)

@@ -6,71 +6,122 @@ namespace Apnp;
 /// <summary>Finds out which devices work.</summary>
 public static class Diagnosis
 {
+    // Neither side is a multiple of 8 or a quick length, so that padding and borders count.
+    private const int ProbeWidth = 29;
+    private const int ProbeHeight = 22;
+
+    /// <summary>On the 0–255 scale.</summary>
+    private const float Noise = 5;
+
     /// <summary>The most that a device's result may differ from the CPU's, where white is 1.</summary>
     public static float Tolerance => 1e-3f;
 
-    /// <summary>Each part of the CUDA installation that is missing, with what to do about it.</summary>
+    /// <summary>What <see cref="Device.Auto"/> solves to try a GPU. Changed only where the GPU is a stand-in.</summary>
+    internal static PlanOptions Probe { get; set; } = new();
+
+    /// <summary>Looks at the driver, the GPU, the CUDA libraries and this build.</summary>
+    /// <returns>Each part that is missing or unsuitable, with what to do about it. Empty if there is none.</returns>
+    /// <exception cref="PlatformNotSupportedException">ONNX Runtime's native library is missing altogether.</exception>
     public static IReadOnlyList<string> MissingForCuda() => [.. CudaInstallation.Missing()];
 
-    /// <summary>The name of the GPU that an engine runs on, or null.</summary>
+    /// <summary>Names an engine's GPU.</summary>
+    /// <param name="engine">Any engine.</param>
+    /// <returns>The driver's name for the GPU, or null if the engine is not on one.</returns>
     public static string? GpuName(Engine engine) => engine.GpuName;
 
-    /// <summary>Restores a made-up picture on an engine and on the CPU, and returns the largest difference.</summary>
+    /// <summary>Restores a made-up picture on an engine, and on one thread of the CPU.</summary>
+    /// <param name="engine">The engine to check.</param>
+    /// <param name="width">The picture's width in pixels.</param>
+    /// <param name="height">The height of one frame.</param>
+    /// <param name="options">How both restore it.</param>
+    /// <returns>The largest difference between the two results, where white is 1.</returns>
+    /// <exception cref="ApnpException">Either could not plan or restore it: see <see cref="Engine.Plan"/>.</exception>
     public static float DifferenceFromCpu(Engine engine, int width, int height, PlanOptions options)
     {
         var psf = Psf.Gaussian(1.3, 0.8, 30);
-        var source = new float[width * height * options.Channels * options.Frames];
-        for (var index = 0; index < source.Length; index++)
-        {
-            var (row, column) = Math.DivRem(index / options.Channels, width);
-            source[index] =
-                0.5f
-                + 0.3f
-                    * MathF.Tanh(
-                        3 * MathF.Sin(0.3f * column + index % options.Channels) * MathF.Cos(0.2f * row + 0.1f * column)
-                    );
-        }
+        var source = MadeUpPicture(width, height * options.Frames, options.Channels);
 
         float[] Restore(Engine on)
         {
             using var plan = on.Plan(width, height, psf, options);
             var result = new float[source.Length * options.Scale * options.Scale];
-            plan.Restore<float>(source, 5, result);
+            plan.Restore<float>(source, Noise, result);
             return result;
         }
 
-        using var cpu = new Engine(new() { Device = Device.Cpu, Threads = 1 });
+        // Against a GPU the CPU uses ONNX Runtime too, so that both cut the same tiles.
+        using var cpu = new Engine(
+            new EngineOptions
+            {
+                Device = Device.Cpu,
+                Threads = 1,
+                OnnxRuntime = engine.Device != Device.Cpu,
+            }
+        );
         return Restore(engine).Zip(Restore(cpu), (a, b) => Math.Abs(a - b)).Max();
     }
 
     internal static SharedCudaContext OpenCuda(EngineOptions options)
     {
+        const string Failure = "CUDA does not work here";
         try
         {
-            return MissingForCuda() is [_, ..] missing
-                ? throw new PlatformNotSupportedException(string.Join("; ", missing))
-                : new SharedCudaContext(options.CudaStream, options.CudaGraphs);
+            var missing = MissingForCuda();
+            if (missing.Count > 0)
+            {
+                throw new DeviceUnavailableException($"{Failure}: {string.Join("; ", missing)}");
+            }
+
+            return new SharedCudaContext(options.CudaStream, options.CudaGraphs);
         }
-        catch (Exception error)
+        catch (Exception error) when (error is not ApnpException)
         {
-            throw new DeviceUnavailableException($"CUDA does not work here: {error.Message}", error);
+            throw new DeviceUnavailableException($"{Failure}: {error.Message}", error);
         }
     }
 
-    /// <summary>Null once the GPU has matched the CPU on a tiny solve. Whatever goes wrong, the CPU is still there.</summary>
-    internal static string? WhyCudaFails(EngineOptions options)
+    /// <summary>The GPU, once it has matched the CPU on a tiny solve. Whatever goes wrong, the CPU is still there.</summary>
+    /// <param name="options">The engine's.</param>
+    /// <param name="fault">Why the result is null, on a machine that has a GPU.</param>
+    internal static SharedCudaContext? OpenCudaIfItWorks(EngineOptions options, out string? fault)
     {
+        fault = null;
+        if (!CudaInstallation.HasHardware)
+        {
+            return null;
+        }
+
         try
         {
-            using var gpu = new Engine(options with { Device = Device.Cuda });
-            var difference = DifferenceFromCpu(gpu, 29, 22, new PlanOptions());
-            return difference <= Tolerance
-                ? null
-                : Invariant($"the GPU's result differs from the CPU's by {difference:G2}");
+            using var probe = new Engine(options with { Device = Device.Cuda });
+            var difference = DifferenceFromCpu(probe, ProbeWidth, ProbeHeight, Probe);
+            if (difference <= Tolerance)
+            {
+                return OpenCuda(options); // while the probe is open, so that its compiled kernels are kept
+            }
+
+            fault = Invariant($"the GPU's result differs from the CPU's by {difference:G2}");
         }
         catch (Exception error)
         {
-            return error.Message.ReplaceLineEndings(" ");
+            fault = error.Message.ReplaceLineEndings(" ");
         }
+
+        return null;
+    }
+
+    /// <summary>Curved stripes with soft edges, clear of black and white, that differ between the channels.</summary>
+    private static float[] MadeUpPicture(int width, int height, int channels)
+    {
+        var samples = new float[width * height * channels];
+        for (var index = 0; index < samples.Length; index++)
+        {
+            var (pixel, channel) = Math.DivRem(index, channels);
+            var (row, column) = Math.DivRem(pixel, width);
+            var waves = MathF.Sin(0.3f * column + channel) * MathF.Cos(0.2f * row + 0.1f * column);
+            samples[index] = 0.5f + 0.3f * MathF.Tanh(3 * waves);
+        }
+
+        return samples;
     }
 }

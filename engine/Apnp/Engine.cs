@@ -6,12 +6,20 @@ using Apnp.Solving;
 
 namespace Apnp;
 
-/// <summary>A device with its threads and its loaded models. Make one, and share it: any thread may plan, and different plans may run at once.</summary>
+/// <summary>
+/// A device with its threads and its loaded models. Make one, and share it: any thread may plan, and different plans may
+/// run at once.
+/// </summary>
 public sealed class Engine : IDisposable
 {
+    private const int MostThreads = 1024;
+
     private readonly SharedCudaContext? cuda;
-    private readonly Lock? stream;
+    private readonly Lock? deviceLock;
     private readonly HashSet<Plan> plans = [];
+
+    /// <summary>Where <see cref="Device.Auto"/> chose the GPU, the engine for the plans that it cannot take.</summary>
+    private readonly Lazy<Engine>? fallback;
 
     /// <summary>The engine's owner, and each plan from the start of its making until it is freed.</summary>
     private int users = 1;
@@ -19,29 +27,49 @@ public sealed class Engine : IDisposable
     private bool hasRehearsed;
 
     /// <summary>Opens the device. Models load when a plan first needs them.</summary>
+    /// <param name="options">Null for the defaults.</param>
+    /// <exception cref="InvalidOptionException">An option is out of range.</exception>
     /// <exception cref="DeviceUnavailableException"><see cref="Device.Cuda"/> was asked for, and does not work.</exception>
     public Engine(EngineOptions? options = null)
     {
         options ??= new();
-        Limits.CheckRange("the number of threads", options.Threads, 1, 1024);
-        Device = Enum.IsDefined(options.Device)
-            ? options.Device
-            : throw new InvalidOptionException($"there is no device {options.Device}");
-        if (Device == Device.Auto)
+        Limits.CheckRange("the number of threads", options.Threads, 1, MostThreads);
+        if (!Enum.IsDefined(options.Device))
         {
-            var hasGpu = CudaInstallation.HasHardware;
-            FallbackReason = hasGpu ? Diagnosis.WhyCudaFails(options) : null;
-            Device = hasGpu && FallbackReason is null ? Device.Cuda : Device.Cpu;
+            throw new InvalidOptionException($"there is no device {options.Device}");
         }
 
-        cuda = Device == Device.Cuda ? Diagnosis.OpenCuda(options) : null;
-        Backend = Device == Device.Cpu ? new SimdDevice(options.Threads) : cuda?.Device ?? GpuDevice.Emulated();
-        stream = Device == Device.Cpu ? null : new Lock();
+        Device = options.Device;
+        if (Device == Device.Cuda)
+        {
+            cuda = Diagnosis.OpenCuda(options);
+        }
+        else if (Device == Device.Auto)
+        {
+            cuda = Diagnosis.OpenCudaIfItWorks(options, out var fault);
+            FallbackReason = fault;
+            Device = cuda is null ? Device.Cpu : Device.Cuda;
+            fallback = cuda is null ? null : new Lazy<Engine>(() => new Engine(options with { Device = Device.Cpu }));
+        }
+
+        Backend = Device switch
+        {
+            Device.Cuda => cuda!.Device,
+            Device.Emulated => GpuDevice.Emulated(),
+            _ => new SimdDevice(options.Threads),
+        };
+        deviceLock = Device == Device.Cpu ? null : new Lock();
         Models = new ModelStore(options.Threads, cuda, usesOwnKernels: Device == Device.Cpu && !options.OnnxRuntime);
         RunsOnCallersStream = cuda is null || options.CudaStream != 0;
     }
 
-    /// <summary>The device in use; never <see cref="Device.Auto"/>.</summary>
+    /// <summary>
+    /// Raised with the reason, on the thread that plans, when <see cref="Device.Auto"/> has chosen the GPU and one plan
+    /// goes to the CPU all the same.
+    /// </summary>
+    public event EventHandler<string>? PlanFellBack;
+
+    /// <summary>The device in use; never <see cref="Device.Auto"/>. Each plan has its <see cref="Plan.Device"/>.</summary>
     public Device Device { get; }
 
     /// <summary>Why <see cref="Device.Auto"/> chose the CPU on a machine that has a GPU, or null.</summary>
@@ -52,7 +80,10 @@ public sealed class Engine : IDisposable
     internal bool RunsOnCallersStream { get; }
     internal string? GpuName => cuda?.Name;
 
-    /// <summary>Prepares for frames of one size.</summary>
+    /// <summary>
+    /// Prepares for frames of one size. With <see cref="Device.Auto"/>, a plan that the GPU has no room for goes to the
+    /// CPU, and so does one with a <see cref="PlanOptions.Denoiser"/>.
+    /// </summary>
     /// <param name="width">The input's width in pixels, before enlargement.</param>
     /// <param name="height">The height of one input frame.</param>
     /// <param name="psf">The blur, in pixels of the result.</param>
@@ -62,6 +93,7 @@ public sealed class Engine : IDisposable
     /// <exception cref="InvalidOptionException">An option is out of range, or does not suit the device.</exception>
     /// <exception cref="InvalidPictureException">The size is empty, past the limits, or too large for memory.</exception>
     /// <exception cref="InvalidModelException">The model cannot be loaded, or does not suit the method.</exception>
+    /// <exception cref="DeviceUnavailableException">The GPU failed.</exception>
     /// <exception cref="ObjectDisposedException">The engine has been disposed of.</exception>
     public Plan Plan(int width, int height, Psf psf, PlanOptions? options = null)
     {
@@ -71,25 +103,23 @@ public sealed class Engine : IDisposable
         Limits.CheckSize(width, height, options.Scale, options.Frames);
         if (options.Denoiser is not null && !Backend.IsHost)
         {
-            throw new InvalidOptionException(
-                "a denoiser written in C# cannot read GPU memory; use Device.Cpu, or export it as ONNX"
-            );
+            const string Reason = "a denoiser written in C# cannot read GPU memory";
+            if (fallback is null)
+            {
+                throw new InvalidOptionException($"{Reason}; use Device.Cpu, or export it as ONNX");
+            }
+
+            return PlanOnCpu(Reason, width, height, psf, options);
         }
 
-        Retain();
-        Plan plan;
         try
         {
-            using var device = LockDevice();
-            plan = new Plan(this, width, height, psf, options);
+            return PlanHere(width, height, psf, options);
         }
-        catch
+        catch (InvalidPictureException error) when (fallback is not null && GpuMemory.Shortage(error) is { } reason)
         {
-            Release();
-            throw;
+            return PlanOnCpu(reason, width, height, psf, options);
         }
-
-        return Register(plan);
     }
 
     /// <summary>
@@ -110,6 +140,11 @@ public sealed class Engine : IDisposable
         }
 
         Array.ForEach(open, plan => plan.Dispose());
+        if (fallback is { IsValueCreated: true })
+        {
+            fallback.Value.Dispose();
+        }
+
         Release();
     }
 
@@ -156,18 +191,39 @@ public sealed class Engine : IDisposable
     internal DeviceLock LockDevice()
     {
         cuda?.MakeCurrent();
-        stream?.Enter();
-        return new DeviceLock(stream);
+        deviceLock?.Enter();
+        return new DeviceLock(deviceLock);
     }
 
-    internal unsafe void CopyOnDevice(nint source, nint destination, long floats)
+    private Plan PlanHere(int width, int height, Psf psf, PlanOptions options)
     {
-        if (cuda is null)
+        Retain();
+        Plan plan;
+        try
         {
-            Buffer.MemoryCopy((void*)source, (void*)destination, floats * sizeof(float), floats * sizeof(float));
+            using var device = LockDevice();
+            plan = new Plan(this, width, height, psf, options);
+        }
+        catch
+        {
+            Release();
+            throw;
         }
 
-        cuda?.Copy(source, destination, floats);
+        return Register(plan);
+    }
+
+    private Plan PlanOnCpu(string reason, int width, int height, Psf psf, PlanOptions options)
+    {
+        Engine cpu;
+        lock (plans)
+        {
+            ObjectDisposedException.ThrowIf(isDisposed, this);
+            cpu = fallback!.Value;
+        }
+
+        PlanFellBack?.Invoke(this, reason);
+        return cpu.Plan(width, height, psf, options);
     }
 
     private Plan Register(Plan plan)

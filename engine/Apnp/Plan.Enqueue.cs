@@ -1,41 +1,109 @@
 using System.Diagnostics;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Apnp.Frames;
+using Apnp.Kernels;
 using Apnp.Observing;
+using static System.FormattableString;
 
 namespace Apnp;
 
 public sealed partial class Plan
 {
-    /// <summary>
-    /// Queues the restoration of grey frames that are already on the GPU, on <see cref="EngineOptions.CudaStream"/>, and
-    /// returns without waiting. On <see cref="Device.Emulated"/> the addresses are of ordinary memory.
-    /// </summary>
-    /// <param name="source">The device address of packed floats, where white is 1.</param>
+    /// <summary>The device that does this plan's work: the engine's, unless the plan fell back to the CPU.</summary>
+    public Device Device => engine.Device;
+
+    /// <summary>As <see cref="Enqueue{T}"/>, for packed floats where white is 1, whatever <see cref="White"/> says.</summary>
+    /// <param name="source">The device address of the input.</param>
     /// <param name="noise">On the 0–255 scale.</param>
-    /// <param name="destination">The device address that the packed result goes to.</param>
+    /// <param name="destination">The device address that the result goes to.</param>
     /// <returns>The method that was queued, and how long queueing took.</returns>
     /// <exception cref="InvalidOptionException">The device, the plan or an address does not allow it.</exception>
     /// <exception cref="InvalidOperationException">Another call is in progress.</exception>
     /// <exception cref="ObjectDisposedException">The plan or its engine has been disposed of.</exception>
     public Report Enqueue(nint source, NoiseLevel noise, nint destination)
     {
+        var input = FramesAt<float>("source", source, pitch: 0, Width);
+        var output = FramesAt<float>("destination", destination, pitch: 0, Width * options.Scale);
+        return Enqueue(input with { White = 1 }, noise, output with { White = 1 });
+    }
+
+    /// <summary>
+    /// Queues the restoration of frames that are already on the GPU, on <see cref="EngineOptions.CudaStream"/>, and
+    /// returns without waiting. The host never sees the samples, so all are taken as they are: none counts as clipped or
+    /// missing. On <see cref="Device.Emulated"/> the addresses are of ordinary memory.
+    /// </summary>
+    /// <typeparam name="T"><see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>. Floats are not clipped.</typeparam>
+    /// <param name="source">The device address of rows of grey or interleaved RGB samples, as the plan has channels.</param>
+    /// <param name="noise">On the 0–255 scale.</param>
+    /// <param name="destination">The device address that the result goes to. It may be the source's own memory.</param>
+    /// <param name="sourcePitch">Bytes from one row of the source to the next, as CUDA counts; 0 for packed rows.</param>
+    /// <param name="destinationPitch">The same for the destination. The bytes between its rows are left alone.</param>
+    /// <returns>The method that was queued, and how long queueing took.</returns>
+    /// <exception cref="InvalidOptionException">The device, the plan or an address does not allow it.</exception>
+    /// <exception cref="InvalidPictureException">A pitch is too short or splits a sample, or the type is another.</exception>
+    /// <exception cref="InvalidOperationException">Another call is in progress.</exception>
+    /// <exception cref="ObjectDisposedException">The plan or its engine has been disposed of.</exception>
+    public Report Enqueue<T>(
+        nint source,
+        NoiseLevel noise,
+        nint destination,
+        int sourcePitch = 0,
+        int destinationPitch = 0
+    )
+        where T : unmanaged, INumber<T>
+    {
+        var input = FramesAt<T>("source", source, sourcePitch, Width);
+        var output = FramesAt<T>("destination", destination, destinationPitch, Width * options.Scale);
+        return Enqueue(input, noise, output);
+    }
+
+    private Report Enqueue(DeviceFrames source, NoiseLevel noise, DeviceFrames destination)
+    {
         using var call = new Call(this);
         var started = Stopwatch.GetTimestamp();
-        var isPlainGrey = options.Channels == 1 && !options.LinearLight;
-        var canQueue = engine.RunsOnCallersStream && isPlainGrey && source != 0 && destination != 0;
-        if (!canQueue || Solver.Workspace.DevicePlanes is not { } planes)
+        if (!engine.RunsOnCallersStream || Solver.Workspace.FramePort is not { } port)
         {
             throw new InvalidOptionException(
-                "Enqueue needs the CUDA device with a CudaStream, two device addresses, "
-                    + "and a plan of one channel without LinearLight"
+                "Enqueue needs a plan on the CUDA device, and an engine with a CudaStream"
             );
         }
 
-        var layout = Solver.Workspace.Layout;
-        var level = PlaneLevel.White(noise.Level);
-        Array.Fill(observations, new Observation(alignedPsf, ColourPlanes.Grey, level, level));
-        engine.CopyOnDevice(source, planes.Observed, (long)options.Frames * layout.ObservedArea);
+        if (options.LinearLight)
+        {
+            throw new InvalidOptionException(
+                "Enqueue does not decode sRGB; give it linear samples, without LinearLight"
+            );
+        }
+
+        var isGrey = options.Channels == 1;
+        var luma = PlaneLevel.White(isGrey ? noise.Level : noise.Level / OpponentColour.Root3);
+        var planes = isGrey ? ColourPlanes.Grey : ColourPlanes.Opponent;
+        Array.Fill(observations, new Observation(alignedPsf, planes, luma, PlaneLevel.White(noise.Chroma)));
+        port.Load(source);
         var report = Solve(progress: null, CancellationToken.None);
-        engine.CopyOnDevice(planes.Restored, destination, (long)options.Frames * layout.RestoredArea);
+        port.Store(destination);
         return report with { Elapsed = Stopwatch.GetElapsedTime(started) };
+    }
+
+    /// <summary>A misaligned access would end the whole CUDA context, the caller's own work with it.</summary>
+    private DeviceFrames FramesAt<T>(string name, nint address, int pitch, int width)
+    {
+        var usualWhite = SampleCoding.DefaultWhite<T>(); // which also refuses other types
+        var sampleBytes = Unsafe.SizeOf<T>();
+        if (address == 0 || address % sampleBytes != 0)
+        {
+            throw new InvalidOptionException($"the {name} must be a device address that is aligned to its samples");
+        }
+
+        var rowBytes = width * options.Channels * sampleBytes;
+        pitch = pitch == 0 ? rowBytes : pitch;
+        if (pitch < rowBytes || pitch % sampleBytes != 0)
+        {
+            var needs = Invariant($"whole samples and at least {rowBytes} bytes");
+            throw new InvalidPictureException(Invariant($"the {name}'s pitch must be {needs}, not {pitch}"));
+        }
+
+        return new DeviceFrames(address, pitch, options.Channels, sampleBytes, White ?? usualWhite);
     }
 }

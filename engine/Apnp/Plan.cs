@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Numerics;
 using Apnp.Frames;
+using Apnp.Kernels;
 using Apnp.Observing;
 using Apnp.Priors;
 using Apnp.Psfs;

@@ -57,7 +57,10 @@ public sealed record PlanOptions
     /// <summary>The side of the largest PSF that <see cref="Plan.Psf"/> will be given, so that the open boundary has room for it.</summary>
     public int LargestPsf { get; init; }
 
-    /// <summary>On the CPU, larger pictures go through the denoiser in tiles with at most the area of a square of this side.</summary>
+    /// <summary>
+    /// Larger pictures go through the denoiser in tiles with at most the area of a square of this side. A GPU takes up to
+    /// twice the side, as its free memory allows.
+    /// </summary>
     public int TileSize { get; init; } = 1024;
 
     /// <summary>In place of the model's, for tuning.</summary>

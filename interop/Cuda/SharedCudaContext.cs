@@ -48,7 +48,7 @@ internal sealed class SharedCudaContext : IDisposable
     }
 
     /// <summary>Returns once everything on the stream has run.</summary>
-    public void Wait() => stream.Synchronize();
+    public void Wait() => Device.Launcher.Wait();
 
     /// <summary>Makes a session run on this stream.</summary>
     /// <exception cref="PlatformNotSupportedException">The provider's library does not load.</exception>
@@ -83,12 +83,6 @@ internal sealed class SharedCudaContext : IDisposable
             );
         }
     }
-
-    /// <summary>Between device addresses, in stream order.</summary>
-    public void Copy(nint source, nint destination, long floats) =>
-        CudaException.ThrowIfFailed(
-            CudaAPI.CurrentAPI.MemcpyAsync(destination, source, (nint)(floats * sizeof(float)), stream)
-        );
 
     public void Dispose()
     {

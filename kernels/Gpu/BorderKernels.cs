@@ -5,9 +5,16 @@ namespace Apnp.Kernels.Gpu;
 /// <summary>One plane's conjugate-gradient scalars. They never leave the device.</summary>
 internal struct Descent
 {
+    /// <summary>⟨r, M r⟩ before the first step.</summary>
     public float FirstProduct;
+
+    /// <summary>⟨r, M r⟩ now.</summary>
     public float Product;
+
+    /// <summary>The share of the last direction that the next keeps.</summary>
     public float Beta;
+
+    /// <summary>The step along the direction; zero once the plane has settled.</summary>
     public float Length;
 }
 
@@ -17,6 +24,7 @@ internal readonly struct UnknownOnly(ArrayView<float> values, ArrayView<float> b
     public void Put(int index, float value) => values[index] = bounds[index] == ExtendSample.Seen ? 0 : value;
 }
 
+/// <summary>⟨a, b⟩ for each plane.</summary>
 internal readonly struct InnerProduct(ArrayView<float> a, ArrayView<float> b, int area) : IReduction
 {
     /// <summary>Partial sums for each plane.</summary>
@@ -65,6 +73,7 @@ internal readonly struct ChooseBeta(
     }
 }
 
+/// <summary>p = M r + β p.</summary>
 internal readonly struct UpdateDirection(
     ArrayView<Descent> descents,
     ArrayView<float> filtered,
@@ -79,6 +88,7 @@ internal readonly struct UpdateDirection(
     }
 }
 
+/// <summary>length = ⟨r, M r⟩ / ⟨p, G p⟩.</summary>
 internal readonly struct ChooseLength(ArrayView<float> partials, ArrayView<Descent> descents, ArrayView<int> isActive)
     : IElementwise
 {
@@ -87,6 +97,7 @@ internal readonly struct ChooseLength(ArrayView<float> partials, ArrayView<Desce
             isActive[index] != 0 ? Formulas.Ratio(descents[index].Product, InnerProduct.Total(partials, index)) : 0;
 }
 
+/// <summary>y += length · p, and r −= length · G p.</summary>
 internal readonly struct Advance(
     ArrayView<Descent> descents,
     ArrayView<float> direction,

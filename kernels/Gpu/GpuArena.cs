@@ -6,12 +6,10 @@ using ILGPU.Runtime.Cuda;
 namespace Apnp.Kernels.Gpu;
 
 /// <summary>The one owner of a plan's device memory.</summary>
-internal sealed class GpuArena(Launcher launcher) : IDisposable
+internal sealed class GpuArena(Launcher launcher) : IGpuAllocator
 {
     private readonly Stack<IDisposable> owned = [];
 
-    /// <summary>Zeroed, in stream order.</summary>
-    /// <exception cref="DeviceMemoryException">The device has no room for it.</exception>
     public ArrayView<T> Take<T>(long count)
         where T : unmanaged
     {
@@ -36,26 +34,26 @@ internal sealed class GpuArena(Launcher launcher) : IDisposable
         return view;
     }
 
-    /// <summary>Host memory, page-locked if the system allows: only then does a copy leave the host free.</summary>
-    public ArrayView<float> TakeHost(long count)
+    public unsafe ArrayView<T> TakeHost<T>(long count)
+        where T : unmanaged
     {
-        var buffer = CPUMemoryBuffer.Create(launcher.Accelerator, count, sizeof(float));
+        var buffer = CPUMemoryBuffer.Create(launcher.Accelerator, count, sizeof(T));
         owned.Push(buffer);
         try
         {
-            owned.Push(launcher.Accelerator.CreatePageLockFromPinned<float>(buffer.NativePtr, count));
+            owned.Push(launcher.Accelerator.CreatePageLockFromPinned<T>(buffer.NativePtr, count));
         }
         catch (CudaException)
         {
             // WSL and some containers lock only so much. The copies are then slower, and still right.
         }
 
-        return buffer.AsArrayView<float>(0, count);
+        return buffer.AsArrayView<T>(0, count);
     }
 
     public void Dispose()
     {
-        launcher.Stream.Synchronize();
+        launcher.Wait();
         while (owned.TryPop(out var resource))
         {
             resource.Dispose();

@@ -17,6 +17,12 @@ internal sealed class GpuDevice(
     params IDisposable[] owned
 ) : IBackend
 {
+    /// <summary>The area of the largest pass that a denoiser makes by default.</summary>
+    private const long MostBatchPixels = 2048 * 2048;
+
+    /// <summary>Twice what a pixel of a batch takes in the workspace and in a built-in denoiser.</summary>
+    private const int BatchBytesPerPixel = 1000;
+
     public Launcher Launcher { get; } = new(kernels, stream, groupSize);
 
     public Workers Workers { get; } = new(1);
@@ -57,7 +63,21 @@ internal sealed class GpuDevice(
         return Owning(device.CreateCPUAccelerator(context, CPUAcceleratorMode.Parallel), groupSize);
     }
 
-    public Workspace Plan(Layout layout) => InNewArena(arena => new GpuWorkspace(layout, Launcher, arena));
+    /// <summary>The device memory that a workspace takes if it solves one plane at a time.</summary>
+    public long LeastBytes(Layout layout)
+    {
+        using var tally = new MemoryTally();
+        using var workspace = new GpuWorkspace(layout with { Batch = 1 }, Launcher, tally);
+        return tally.Bytes;
+    }
+
+    public Workspace Plan(Layout layout) =>
+        InNewArena(arena =>
+        {
+            var workspace = new GpuWorkspace(layout with { Batch = BatchFor(layout) }, Launcher, arena);
+            workspace.CompileKernels();
+            return workspace;
+        });
 
     public Fourier PlanFourier(int width, int height) =>
         InNewArena(arena => new GpuFourier(width, height, Launcher, arena));
@@ -70,8 +90,24 @@ internal sealed class GpuDevice(
         Array.ForEach(owned, resource => resource.Dispose());
     }
 
-    /// <summary>The address of a whole buffer.</summary>
-    public static nint AddressOf(ArrayView<float> view) => ((IArrayView)view).Buffer.NativePtr;
+    /// <summary>Small planes are solved together, to fill the device. Large ones fill it alone, and its memory too.</summary>
+    private int BatchFor(Layout layout)
+    {
+        var most = Math.Min(MostBatchPixels, FreeBytes / BatchBytesPerPixel) / layout.PaddedArea;
+        if (layout.Batch <= most)
+        {
+            return layout.Batch;
+        }
+
+        // The brightness planes and the chroma planes must each make whole batches.
+        var batch = (int)Math.Max(most, 1);
+        while (layout.Batch % batch != 0 || layout.Planes % batch != 0)
+        {
+            batch--;
+        }
+
+        return batch;
+    }
 
     private T InNewArena<T>(Func<GpuArena, T> create)
     {
@@ -89,7 +125,7 @@ internal sealed class GpuDevice(
 
     private sealed class Memory(GpuArena arena, long count) : IDeviceMemory
     {
-        public nint Address { get; } = AddressOf(arena.Take<float>(count));
+        public nint Address { get; } = arena.Take<float>(count).Address();
 
         public void Dispose() => arena.Dispose();
     }

@@ -28,10 +28,16 @@ internal readonly struct SpectrumShape(int width, int height, int bands)
 {
     public int Width => width;
     public int Height => height;
+    public int Area => width * height;
     public int Bands => bands;
     public int BandWidth => width / bands;
+
+    /// <summary>Horizontal frequencies that are kept of each band.</summary>
     public int Kept => BandWidth / 2 + 1;
+
     public int Lines => bands * Kept;
+
+    /// <summary>Complex numbers in one plane's spectrum.</summary>
     public int Size => Lines * height;
 
     public int Index(int plane, int line, int k) => (plane * Lines + line) * height + k;
@@ -41,23 +47,27 @@ internal readonly struct SpectrumShape(int width, int height, int bands)
     public int LineOf(int frequency) => frequency / BandWidth * Kept + frequency % BandWidth;
 }
 
-/// <summary>The unnormalised 2-D DFT of real planes, in two launches each way. Each writes its result turned, so the next reads along lines.</summary>
+/// <summary>
+/// The unnormalised 2-D DFT of real planes, in two launches each way. The first writes its result transposed, so that
+/// the second also reads along lines.
+/// </summary>
 internal sealed class GpuFft
 {
     private readonly Launcher launcher;
     private readonly Stockham rows;
     private readonly Stockham columns;
-    private readonly ArrayView<Complex32> turned;
+    private readonly ArrayView<Complex32> transposed;
     private readonly ArrayView<Complex32> longLines;
 
-    public GpuFft(SpectrumShape shape, int batch, Launcher launcher, GpuArena arena)
+    public GpuFft(SpectrumShape shape, int batch, Launcher launcher, IGpuAllocator memory)
     {
-        (Shape, this.launcher) = (shape, launcher);
-        rows = new Stockham(shape.Width, arena);
-        columns = new Stockham(shape.Height, arena);
-        turned = arena.Take<Complex32>((long)batch * shape.Size);
+        Shape = shape;
+        this.launcher = launcher;
+        rows = new Stockham(shape.Width, memory);
+        columns = new Stockham(shape.Height, memory);
+        transposed = memory.Take<Complex32>((long)batch * shape.Size);
         var longest = 2 * Math.Max(rows.PassLength, columns.PassLength);
-        longLines = arena.Take<Complex32>(longest > SharedLine.Capacity ? (long)launcher.MostGroups * longest : 0);
+        longLines = memory.Take<Complex32>(longest > SharedLine.Capacity ? (long)launcher.MostGroups * longest : 0);
     }
 
     public SpectrumShape Shape { get; }
@@ -76,8 +86,8 @@ internal sealed class GpuFft
         where TSource : struct, ISpectralSource
         where TSink : struct, IRealSink
     {
-        Transform(Shape.Lines, isActive, columns, new InverseColumns<TSource>(Shape, spectrum, turned));
-        Transform(RowPairs, isActive, rows, new InverseRows<TSink>(Shape, turned, sink));
+        Transform(Shape.Lines, isActive, columns, new InverseColumns<TSource>(Shape, spectrum, transposed));
+        Transform(RowPairs, isActive, rows, new InverseRows<TSink>(Shape, transposed, sink));
     }
 
     private void Transform<TLine>(int lines, ArrayView<int> isActive, Stockham fft, TLine access)
@@ -99,11 +109,12 @@ internal sealed class GpuFft
         : ILine
         where TSource : struct, IRealSource
     {
-        public Complex32 Load(int plane, int line, int index) =>
-            new(
-                source.At(plane, 2 * line, index),
-                2 * line + 1 < shape.Height ? source.At(plane, 2 * line + 1, index) : 0
-            );
+        public Complex32 Load(int plane, int line, int index)
+        {
+            var a = source.At(plane, 2 * line, index);
+            var b = 2 * line + 1 < shape.Height ? source.At(plane, 2 * line + 1, index) : 0;
+            return new Complex32(a, b);
+        }
 
         public void Store(int plane, int line, int index, Complex32 value, Complex32 mirror)
         {
@@ -130,26 +141,31 @@ internal sealed class GpuFft
     }
 
     /// <summary>The inverse transform is the forward one's mirror.</summary>
-    internal readonly struct InverseColumns<TSource>(SpectrumShape shape, TSource spectrum, ArrayView<Complex32> turned)
-        : ILine
+    internal readonly struct InverseColumns<TSource>(
+        SpectrumShape shape,
+        TSource spectrum,
+        ArrayView<Complex32> transposed
+    ) : ILine
         where TSource : struct, ISpectralSource
     {
         public Complex32 Load(int plane, int line, int index) => spectrum.At(plane, line, index);
 
         public void Store(int plane, int line, int index, Complex32 value, Complex32 mirror) =>
-            turned[(plane * shape.Height + index) * shape.Lines + line] = mirror;
+            transposed[(plane * shape.Height + index) * shape.Lines + line] = mirror;
     }
 
-    internal readonly struct InverseRows<TSink>(SpectrumShape shape, ArrayView<Complex32> turned, TSink sink) : ILine
+    /// <summary>Two real rows come out of A + iB. A frequency that is not kept is the conjugate of its mirror.</summary>
+    internal readonly struct InverseRows<TSink>(SpectrumShape shape, ArrayView<Complex32> transposed, TSink sink)
+        : ILine
         where TSink : struct, IRealSink
     {
         public Complex32 Load(int plane, int line, int index)
         {
             var isKept = shape.Keeps(index);
-            var place =
-                (plane * shape.Height + 2 * line) * shape.Lines + shape.LineOf(isKept ? index : shape.Width - index);
-            var a = turned[place];
-            var b = 2 * line + 1 < shape.Height ? turned[place + shape.Lines] : default;
+            var kept = shape.LineOf(isKept ? index : shape.Width - index);
+            var place = (plane * shape.Height + 2 * line) * shape.Lines + kept;
+            var a = transposed[place];
+            var b = 2 * line + 1 < shape.Height ? transposed[place + shape.Lines] : default;
             return isKept ? a + b.TimesI() : a.Conjugate() + b.Conjugate().TimesI();
         }
 

@@ -6,22 +6,22 @@ namespace Apnp.Kernels.Gpu;
 /// <summary><see cref="GpuFft"/> between host arrays. It keeps half of the columns, so the host turns its spectra.</summary>
 internal sealed class GpuFourier : Fourier
 {
-    private readonly GpuArena arena;
+    private readonly IGpuAllocator memory;
     private readonly AcceleratorStream stream;
     private readonly GpuFft fft;
     private readonly ArrayView<float> samples;
     private readonly ArrayView<Complex32> spectrum;
     private readonly ArrayView<int> onePlane;
 
-    public GpuFourier(int width, int height, Launcher launcher, GpuArena arena)
+    public GpuFourier(int width, int height, Launcher launcher, IGpuAllocator memory)
         : base(width, height)
     {
-        this.arena = arena;
+        this.memory = memory;
         stream = launcher.Stream;
-        fft = new GpuFft(new SpectrumShape(width, height, 1), 1, launcher, arena);
-        samples = arena.Take<float>(width * height);
-        spectrum = arena.Take<Complex32>(fft.Shape.Size);
-        onePlane = arena.Copy([1]);
+        fft = new GpuFft(new SpectrumShape(width, height, 1), 1, launcher, memory);
+        samples = memory.Take<float>(width * height);
+        spectrum = memory.Take<Complex32>(fft.Shape.Size);
+        onePlane = memory.Copy([1]);
     }
 
     private RealPlanes Samples => new(samples, Width, Height);
@@ -58,5 +58,5 @@ internal sealed class GpuFourier : Fourier
         samples.GetAsArray(stream).CopyTo(plane);
     }
 
-    public override void Dispose() => arena.Dispose();
+    public override void Dispose() => memory.Dispose();
 }

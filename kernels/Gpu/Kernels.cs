@@ -50,6 +50,7 @@ internal readonly struct GlobalLine(ArrayView<Complex32> slices, int length) : I
 /// <summary>The three entry points. Each is explicitly grouped and strides over its work, so any launch size is right.</summary>
 internal static class Kernels
 {
+    /// <summary>The threads in a group on a GPU.</summary>
     public const int LargestGroup = 256;
 
     public static void ForEach<TWork>(int count, TWork work)
@@ -68,10 +69,12 @@ internal static class Kernels
         var shared = SharedMemory.Allocate<float>(LargestGroup);
         for (var task = Grid.IdxX; task < planes * parts; task += Grid.DimX)
         {
+            var plane = task / parts;
+            var part = task % parts;
             var own = terms.Identity();
-            for (var index = task % parts * Group.DimX + Group.IdxX; index < count; index += parts * Group.DimX)
+            for (var index = part * Group.DimX + Group.IdxX; index < count; index += parts * Group.DimX)
             {
-                own = terms.Combine(own, terms.Term(task / parts, index));
+                own = terms.Combine(own, terms.Term(plane, index));
             }
 
             shared[Group.IdxX] = own;
@@ -104,8 +107,8 @@ internal static class Kernels
         var buffer = memory.Acquire();
         for (var task = Grid.IdxX; task < isActive.IntLength * lines; task += Grid.DimX)
         {
-            int plane = task / lines,
-                line = task % lines;
+            var plane = task / lines;
+            var line = task % lines;
             if (isActive[plane] == 0)
             {
                 continue;
@@ -113,20 +116,16 @@ internal static class Kernels
 
             for (var j = Group.IdxX; j < fft.PassLength; j += Group.DimX)
             {
-                buffer[j] = j < fft.Length ? fft.Prepare(j, access.Load(plane, line, j)) : default;
+                buffer[j] = j < fft.Length ? fft.Chirp(j, access.Load(plane, line, j)) : default;
             }
 
             Group.Barrier();
             var result = fft.Run(buffer);
             for (var k = Group.IdxX; k < fft.Length; k += Group.DimX)
             {
-                access.Store(
-                    plane,
-                    line,
-                    k,
-                    fft.Read(buffer, result, k),
-                    fft.Read(buffer, result, (fft.Length - k) % fft.Length)
-                );
+                var value = fft.Read(buffer, result, k);
+                var mirror = fft.Read(buffer, result, (fft.Length - k) % fft.Length);
+                access.Store(plane, line, k, value, mirror);
             }
 
             Group.Barrier();

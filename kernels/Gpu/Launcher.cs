@@ -9,6 +9,8 @@ internal sealed class Launcher(KernelCache kernels, AcceleratorStream stream, in
     /// <summary>A multiprocessor holds at most 2,048 threads, which are eight of our largest groups.</summary>
     private const int GroupsPerMultiprocessor = 8;
 
+    private bool isRehearsing;
+
     public Accelerator Accelerator => kernels.Accelerator;
     public AcceleratorStream Stream => stream;
     public IEnumerable<Delegate> LoadedKernels => kernels.Loaded;
@@ -22,20 +24,26 @@ internal sealed class Launcher(KernelCache kernels, AcceleratorStream stream, in
     /// <summary>How many kernels have been launched.</summary>
     public long Launches { get; private set; }
 
-    /// <summary>While set, kernels are compiled but not launched.</summary>
-    public bool IsRehearsing { get; set; }
+    /// <summary>How many times the host has waited for the stream.</summary>
+    public long Waits { get; private set; }
+
+    public void Wait()
+    {
+        stream.Synchronize();
+        Waits++;
+    }
 
     /// <summary>Compiles the kernels that <paramref name="work"/> would launch, and launches none.</summary>
     public void Rehearse(Action work)
     {
-        IsRehearsing = true;
+        isRehearsing = true;
         try
         {
             work();
         }
         finally
         {
-            IsRehearsing = false;
+            isRehearsing = false;
         }
     }
 
@@ -46,7 +54,7 @@ internal sealed class Launcher(KernelCache kernels, AcceleratorStream stream, in
             Kernels.ForEach,
             static (accelerator, kernel) => accelerator.LoadKernel(kernel)
         );
-        if (!IsRehearsing)
+        if (!isRehearsing)
         {
             launch(stream, NextLaunch(groups: (count - 1) / groupSize + 1), count, work);
         }
@@ -59,7 +67,7 @@ internal sealed class Launcher(KernelCache kernels, AcceleratorStream stream, in
             Action<int, int, int, TTerms, ArrayView<float>>,
             Action<AcceleratorStream, KernelConfig, int, int, int, TTerms, ArrayView<float>>
         >(Kernels.Reduce, static (accelerator, kernel) => accelerator.LoadKernel(kernel));
-        if (!IsRehearsing)
+        if (!isRehearsing)
         {
             launch(stream, NextLaunch(groups: planes * parts), planes, parts, count, terms, partials);
         }
@@ -79,7 +87,7 @@ internal sealed class Launcher(KernelCache kernels, AcceleratorStream stream, in
             Action<int, ArrayView<int>, Stockham, TLine, TMemory>,
             Action<AcceleratorStream, KernelConfig, int, ArrayView<int>, Stockham, TLine, TMemory>
         >(Kernels.Transform, static (accelerator, kernel) => accelerator.LoadKernel(kernel));
-        if (!IsRehearsing)
+        if (!isRehearsing)
         {
             launch(stream, NextLaunch(groups: lines * isActive.IntLength), lines, isActive, fft, access, memory);
         }

@@ -6,34 +6,38 @@ namespace Apnp.Kernels.Gpu;
 /// <summary><see cref="Layout"/> as plain numbers, with the indexing of the loop's tensors.</summary>
 internal readonly struct Sizes(Layout layout)
 {
-    public readonly int Width = layout.Width,
-        Height = layout.Height,
-        Left = layout.Left,
-        Top = layout.Top;
-    public readonly int CoarseWidth = layout.CoarseWidth,
-        CoarseHeight = layout.CoarseHeight;
-    public readonly int FineWidth = layout.FineWidth,
-        FineHeight = layout.FineHeight;
-    public readonly int PaddedWidth = layout.PaddedWidth,
-        PaddedHeight = layout.PaddedHeight;
-    public readonly int Scale = layout.Scale,
-        Components = layout.Components;
+    public readonly int Width = layout.Width;
+    public readonly int Height = layout.Height;
+    public readonly int Left = layout.Left;
+    public readonly int Top = layout.Top;
+    public readonly int CoarseWidth = layout.CoarseWidth;
+    public readonly int CoarseHeight = layout.CoarseHeight;
+    public readonly int FineWidth = layout.FineWidth;
+    public readonly int FineHeight = layout.FineHeight;
+    public readonly int PaddedWidth = layout.PaddedWidth;
+    public readonly int PaddedHeight = layout.PaddedHeight;
+    public readonly int Scale = layout.Scale;
+    public readonly int Components = layout.Components;
 
+    public bool IsGradient => Components == 2;
+
+    /// <summary>In x.</summary>
     public int InGrid(int plane, int row, int column) => (plane * FineHeight + row) * FineWidth + column;
 
     /// <summary>In z and u.</summary>
     public int InOutput(int plane, int channel, int row, int column) =>
         ((plane * Components + channel) * PaddedHeight + row) * PaddedWidth + column;
 
+    /// <summary>In the denoiser's input, where each plane has one more channel, for σ.</summary>
     public int InInput(int plane, int channel, int row, int column) => InOutput(plane, plane + channel, row, column);
 }
 
 /// <summary>An index into packed planes, taken apart.</summary>
 internal readonly struct Place(int index, int width, int height)
 {
-    public readonly int Plane = index / width / height,
-        Row = index / width % height,
-        Column = index % width;
+    public readonly int Plane = index / width / height;
+    public readonly int Row = index / width % height;
+    public readonly int Column = index % width;
 }
 
 /// <summary>Cᵀ(z + u), on its way into the forward transform.</summary>
@@ -41,15 +45,17 @@ internal readonly struct Adjoint(Sizes sizes, ArrayView<float> z, ArrayView<floa
 {
     public float At(int plane, int row, int column)
     {
-        var own = V(plane, 0, row, column);
-        return sizes.Components == 1
-            ? own
-            : V(plane, 0, row, Formulas.Wrap(column - 1, sizes.FineWidth))
-                - own
-                + V(plane, 1, Formulas.Wrap(row - 1, sizes.FineHeight), column)
-                - V(plane, 1, row, column);
+        if (!sizes.IsGradient)
+        {
+            return V(plane, 0, row, column);
+        }
+
+        var left = V(plane, 0, row, Formulas.Wrap(column - 1, sizes.FineWidth));
+        var above = V(plane, 1, Formulas.Wrap(row - 1, sizes.FineHeight), column);
+        return left - V(plane, 0, row, column) + above - V(plane, 1, row, column);
     }
 
+    /// <summary>v = z + u.</summary>
     private float V(int plane, int channel, int row, int column)
     {
         var place = sizes.InOutput(plane, channel, row, column);
@@ -78,17 +84,17 @@ internal readonly struct AnalysePixel(
         }
 
         var own = x[sizes.InGrid(at.Plane, at.Row, at.Column)];
-        if (sizes.Components == 2)
+        if (sizes.IsGradient)
         {
             var across = x[sizes.InGrid(at.Plane, at.Row, (at.Column + 1) % sizes.FineWidth)] - own;
             var down = x[sizes.InGrid(at.Plane, (at.Row + 1) % sizes.FineHeight, at.Column)] - own;
-            input[sizes.InInput(at.Plane, 0, at.Row, at.Column)] = LessDual(at, 0, across);
-            input[sizes.InInput(at.Plane, 1, at.Row, at.Column)] = LessDual(at, 1, down);
+            input[sizes.InInput(at.Plane, 0, at.Row, at.Column)] = MinusDual(at, 0, across);
+            input[sizes.InInput(at.Plane, 1, at.Row, at.Column)] = MinusDual(at, 1, down);
             return;
         }
 
         // An edge pixel's own thread writes its padding, since no other may read u while it changes.
-        var value = LessDual(at, 0, own);
+        var value = MinusDual(at, 0, own);
         var bottom = at.Row + 1 == sizes.FineHeight ? sizes.PaddedHeight : at.Row + 1;
         var right = at.Column + 1 == sizes.FineWidth ? sizes.PaddedWidth : at.Column + 1;
         for (var row = at.Row; row < bottom; row++)
@@ -100,7 +106,8 @@ internal readonly struct AnalysePixel(
         }
     }
 
-    private float LessDual(Place at, int channel, float analysed)
+    /// <summary>C x − u, after u += z − C x.</summary>
+    private float MinusDual(Place at, int channel, float analysed)
     {
         if (updateDual == 0)
         {
@@ -114,14 +121,15 @@ internal readonly struct AnalysePixel(
     }
 }
 
+/// <summary>Shrinks a vector's length by σ. With one component, the two below are the same sample.</summary>
 internal readonly struct ShrinkPixel(Sizes sizes, ArrayView<float> input, ArrayView<float> z) : IElementwise
 {
     public void Apply(int index)
     {
         var at = new Place(index, sizes.FineWidth, sizes.FineHeight);
         var last = sizes.Components - 1;
-        float across = input[sizes.InInput(at.Plane, 0, at.Row, at.Column)],
-            down = input[sizes.InInput(at.Plane, last, at.Row, at.Column)];
+        var across = input[sizes.InInput(at.Plane, 0, at.Row, at.Column)];
+        var down = input[sizes.InInput(at.Plane, last, at.Row, at.Column)];
         var threshold = input[sizes.InInput(at.Plane, sizes.Components, at.Row, at.Column)];
         var factor = Formulas.Shrinkage(across * across + last * down * down, threshold);
         z[sizes.InOutput(at.Plane, 0, at.Row, at.Column)] = factor * across;
@@ -129,13 +137,14 @@ internal readonly struct ShrinkPixel(Sizes sizes, ArrayView<float> input, ArrayV
     }
 }
 
+/// <summary>Outside the picture, z += step · (C x − z).</summary>
 internal readonly struct RelaxPixel(Sizes sizes, ArrayView<float> input, ArrayView<float> z, float step) : IElementwise
 {
     public void Apply(int index)
     {
         var at = new Place(index, sizes.FineWidth, sizes.FineHeight);
-        int row = at.Row / sizes.Scale - sizes.Top,
-            column = at.Column / sizes.Scale - sizes.Left;
+        var row = at.Row / sizes.Scale - sizes.Top;
+        var column = at.Column / sizes.Scale - sizes.Left;
         var isOutside = row < 0 || row >= sizes.Height || column < 0 || column >= sizes.Width;
         for (var channel = 0; isOutside && channel < sizes.Components; channel++)
         {
@@ -164,42 +173,36 @@ internal readonly struct ExtendSample(
         var at = new Place(index, sizes.CoarseWidth, sizes.CoarseHeight);
         var vertical = Formulas.Extend(at.Row, sizes.Top, sizes.Height, sizes.CoarseHeight);
         var horizontal = Formulas.Extend(at.Column, sizes.Left, sizes.Width, sizes.CoarseWidth);
-        int first = at.Plane * sizes.Height * sizes.Width,
-            own = first + vertical.Index * sizes.Width;
-        var value = horizontal.Of(
-            vertical.Of(observed[own + horizontal.Index], observed[first + horizontal.Index]),
-            vertical.Of(observed[own], observed[first])
-        );
+        var firstRow = at.Plane * sizes.Height * sizes.Width;
+        var ownRow = firstRow + vertical.Index * sizes.Width;
+        var ownColumn = vertical.Of(observed[ownRow + horizontal.Index], observed[firstRow + horizontal.Index]);
+        var firstColumn = vertical.Of(observed[ownRow], observed[firstRow]);
+        var value = horizontal.Of(ownColumn, firstColumn);
         y[index] = value;
         var isOutside = vertical.Share > 0 || horizontal.Share > 0;
         var isMasked = hasMask != 0 && mask[vertical.Index * sizes.Width + horizontal.Index] != 0;
-        bounds[index] =
-            isOutside || isMasked ? float.MinValue
-            : value >= ceiling ? ceiling
-            : Seen;
+        var boundIfObserved = value >= ceiling ? ceiling : Seen;
+        bounds[index] = isOutside || isMasked ? float.MinValue : boundIfObserved;
     }
 }
 
+/// <summary>x = the periodic cubic through y.</summary>
 internal readonly struct InterpolatePixel(Sizes sizes, RealPlanes y, ArrayView<float> x) : IElementwise
 {
     public void Apply(int index)
     {
         var at = new Place(index, sizes.FineWidth, sizes.FineHeight);
-        var (sum, scale) = (0f, sizes.Scale);
+        var scale = sizes.Scale;
+        var sum = 0f;
         for (var i = -1; i <= 2; i++)
         {
+            var row = Formulas.Wrap(at.Row / scale + i, sizes.CoarseHeight);
+            var rowWeight = Formulas.Keys(i - (float)(at.Row % scale) / scale);
             for (var j = -1; j <= 2; j++)
             {
-                var weight =
-                    Formulas.Keys(i - (float)(at.Row % scale) / scale)
-                    * Formulas.Keys(j - (float)(at.Column % scale) / scale);
-                sum +=
-                    weight
-                    * y.At(
-                        at.Plane,
-                        Formulas.Wrap(at.Row / scale + i, sizes.CoarseHeight),
-                        Formulas.Wrap(at.Column / scale + j, sizes.CoarseWidth)
-                    );
+                var column = Formulas.Wrap(at.Column / scale + j, sizes.CoarseWidth);
+                var columnWeight = Formulas.Keys(j - (float)(at.Column % scale) / scale);
+                sum += rowWeight * columnWeight * y.At(at.Plane, row, column);
             }
         }
 
@@ -207,6 +210,7 @@ internal readonly struct InterpolatePixel(Sizes sizes, RealPlanes y, ArrayView<f
     }
 }
 
+/// <summary>Takes the picture out of its grid.</summary>
 internal readonly struct CropPixel(Sizes sizes, RealPlanes source, ArrayView<float> restored) : IElementwise
 {
     public void Apply(int index)
@@ -216,6 +220,7 @@ internal readonly struct CropPixel(Sizes sizes, RealPlanes source, ArrayView<flo
     }
 }
 
+/// <summary>A clipped sample is no darker than the ceiling.</summary>
 internal readonly struct RaiseToBound(ArrayView<float> y, ArrayView<float> bounds) : IElementwise
 {
     public void Apply(int index)

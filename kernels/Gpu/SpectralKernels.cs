@@ -24,12 +24,12 @@ internal readonly struct Spectra(
     public ArrayView<Complex32> Unknown => unknown;
 
     /// <summary>Where in one plane's fine spectrum a member of a group lies.</summary>
-    public int Alias(int group, int member) =>
-        fine.Index(
-            0,
-            group / Coarse.Height + member / fine.Bands * fine.Kept,
-            group % Coarse.Height + member % fine.Bands * Coarse.Height
-        );
+    public int Alias(int group, int member)
+    {
+        var line = group / Coarse.Height + member / fine.Bands * fine.Kept;
+        var k = group % Coarse.Height + member % fine.Bands * Coarse.Height;
+        return fine.Index(0, line, k);
+    }
 
     /// <summary>1 / L, and 0 where L is.</summary>
     public float InverseLaplacian(int place)
@@ -70,6 +70,7 @@ internal readonly struct FoldEnergy(Spectra spectra, ArrayView<float> energy) : 
     }
 }
 
+/// <summary>The smallest of one plane's values.</summary>
 internal readonly struct Least(ArrayView<float> values) : IReduction
 {
     public float Term(int plane, int index) => values[index];
@@ -104,8 +105,8 @@ internal readonly struct SolveGroup(Spectra spectra, Gains gains) : IElementwise
 {
     public void Apply(int index)
     {
-        int plane = index / spectra.Coarse.Size,
-            group = index % spectra.Coarse.Size;
+        var plane = index / spectra.Coarse.Size;
+        var group = index % spectra.Coarse.Size;
         var residual = spectra.Residual(plane, group);
         var weighted = residual * gains.At(group);
         var normalisation = 1f / spectra.Fine.Width / spectra.Fine.Height;

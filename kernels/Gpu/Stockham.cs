@@ -3,21 +3,24 @@ using ILGPU;
 namespace Apnp.Kernels.Gpu;
 
 /// <summary>
-/// A forward DFT of any length by a group of threads: Stockham passes between the two halves of a buffer, inside Bluestein's
-/// convolution for awkward lengths. Every root comes from the host, since the device's sine is approximate.
+/// A forward DFT of any length by a group of threads: Stockham passes between the two halves of a buffer, inside
+/// Bluestein's convolution for awkward lengths. Every root comes from the host, since the device's sine is approximate.
 /// </summary>
 internal readonly struct Stockham
 {
     public readonly int Length;
+
+    /// <summary>The length that the passes transform: the line's own, or that of Bluestein's convolution.</summary>
     public readonly int PassLength;
+
     private readonly ArrayView<int> radices;
 
     /// <summary>The roots of unity of the pass length; then, for Bluestein, the chirp's spectrum and the chirp.</summary>
     private readonly ArrayView<Complex32> tables;
 
-    public Stockham(int length, GpuArena arena)
+    public Stockham(int length, IGpuAllocator memory)
     {
-        var passLength = Lengths.Cheapest(length, prime => prime == 2 ? 1 : prime / 1.5);
+        var passLength = Lengths.Cheapest(length, PassCost);
         var values = Enumerable.Range(0, passLength).Select(k => Lengths.Root(k, passLength));
         if (passLength != length)
         {
@@ -25,14 +28,16 @@ internal readonly struct Stockham
             values = [.. values, .. Lengths.ChirpSpectrum(chirp, passLength), .. chirp];
         }
 
-        (Length, PassLength) = (length, passLength);
-        radices = arena.Copy(length == 1 ? [1] : Lengths.Radices(passLength, largestEven: 4));
-        tables = arena.Copy(values.Select(Complex32.From).ToArray());
+        Length = length;
+        PassLength = passLength;
+        radices = memory.Copy(length == 1 ? [1] : Lengths.Radices(passLength, largestEven: 4));
+        tables = memory.Copy(values.Select(Complex32.From).ToArray());
     }
 
     private bool IsBluestein => PassLength != Length;
 
-    public Complex32 Prepare(int j, Complex32 value) => IsBluestein ? value * tables[2 * PassLength + j] : value;
+    /// <summary>For Bluestein, multiplies by the chirp: on the way in, and again on the way out.</summary>
+    public Complex32 Chirp(int j, Complex32 value) => IsBluestein ? value * tables[2 * PassLength + j] : value;
 
     /// <summary>Returns which half of the buffer holds the result, as an offset.</summary>
     public int Run(ArrayView<Complex32> buffer)
@@ -46,9 +51,11 @@ internal readonly struct Stockham
             }
 
             Group.Barrier();
-            for (int pass = 0, stride = 1; pass < radices.IntLength; stride *= radices[pass++])
+            var stride = 1;
+            for (var pass = 0; pass < radices.IntLength; pass++)
             {
                 Pass(buffer, from, radices[pass], stride);
+                stride *= radices[pass];
                 from = PassLength - from;
                 Group.Barrier();
             }
@@ -59,7 +66,10 @@ internal readonly struct Stockham
 
     /// <summary>Bluestein's second transform ran forwards, so it is read backwards.</summary>
     public Complex32 Read(ArrayView<Complex32> buffer, int result, int k) =>
-        Prepare(k, buffer[result + (IsBluestein ? (PassLength - k) % PassLength : k)]);
+        Chirp(k, buffer[result + (IsBluestein ? (PassLength - k) % PassLength : k)]);
+
+    /// <summary>A factor's cost for each point, relative to a factor of 2: odd radices have no butterfly of their own.</summary>
+    private static double PassCost(int prime) => prime == 2 ? 1 : prime / 1.5;
 
     /// <summary>y[q + stride (radix p + k)] = w^(stride p k) Σⱼ x[q + stride p + gap j] exp(−2πi jk / radix).</summary>
     private void Pass(ArrayView<Complex32> buffer, int from, int radix, int stride)
@@ -67,24 +77,24 @@ internal readonly struct Stockham
         var gap = PassLength / radix;
         for (var butterfly = Group.IdxX; butterfly < gap; butterfly += Group.DimX)
         {
-            int q = butterfly % stride,
-                turn = butterfly - q,
-                x = from + butterfly,
-                y = PassLength - from + q + radix * turn;
+            var q = butterfly % stride;
+            var twiddle = butterfly - q; // stride · p
+            var x = from + butterfly;
+            var y = PassLength - from + q + radix * twiddle;
             if (radix == 4)
             {
-                Complex32 a = buffer[x],
-                    b = buffer[x + gap],
-                    c = buffer[x + 2 * gap],
-                    d = buffer[x + 3 * gap];
-                Complex32 ac = a + c,
-                    bd = b + d,
-                    even = a - c,
-                    odd = (b - d).TimesI();
-                buffer[y] = ac + bd;
-                buffer[y + stride] = (even - odd) * tables[turn];
-                buffer[y + 2 * stride] = (ac - bd) * tables[2 * turn];
-                buffer[y + 3 * stride] = (even + odd) * tables[3 * turn];
+                var a = buffer[x];
+                var b = buffer[x + gap];
+                var c = buffer[x + 2 * gap];
+                var d = buffer[x + 3 * gap];
+                var evenSum = a + c;
+                var evenDifference = a - c;
+                var oddSum = b + d;
+                var oddDifference = (b - d).TimesI();
+                buffer[y] = evenSum + oddSum;
+                buffer[y + stride] = (evenDifference - oddDifference) * tables[twiddle];
+                buffer[y + 2 * stride] = (evenSum - oddSum) * tables[2 * twiddle];
+                buffer[y + 3 * stride] = (evenDifference + oddDifference) * tables[3 * twiddle];
                 continue;
             }
 
@@ -96,7 +106,7 @@ internal readonly struct Stockham
                     sum += buffer[x + j * gap] * tables[j * k % radix * gap];
                 }
 
-                buffer[y + k * stride] = sum * tables[k * turn];
+                buffer[y + k * stride] = sum * tables[k * twiddle];
             }
         }
     }

@@ -24,7 +24,7 @@ public class MachineTests : InFolder
     [OnStandIn]
     public void EnginesOnManyThreadsShareTheCallersContextInExclusiveMode()
     {
-        StandIn.Start(new Machine { IsExclusive = true, Computes = true });
+        StandIn.Become(new Machine { IsExclusive = true, Computes = true });
         using var caller = new CallersGpu();
         using var first = new Engine(new() { Device = Device.Cuda, CudaStream = caller.Stream });
         Parallel.For(0, 3, _ =>
@@ -42,7 +42,7 @@ public class MachineTests : InFolder
     {
         Assert.That(File.ReadAllText("/proc/version"), Does.Contain("microsoft"));
         Assert.That(Directory.Exists("/usr/lib/wsl/lib"));
-        StandIn.Start(new Machine { LockableBytes = 0, Computes = true });
+        StandIn.Become(new Machine { LockableBytes = 0, Computes = true });
         new Engine(new() { Device = Device.Cuda }).Dispose();
         using var second = new Engine(new() { Device = Device.Cuda });
         AssertWorks(second);
@@ -54,7 +54,7 @@ public class MachineTests : InFolder
     [OnStandIn]
     public void AGpuThatTheProviderHasNoCodeForIsNamed(int major, int minor)
     {
-        StandIn.Start(new Machine { Major = major, Minor = minor });
+        StandIn.Become(new Machine { Major = major, Minor = minor });
         var cause = $"ONNX Runtime has no code for this GPU (stand-in, compute capability {major}.{minor})";
         Assert.That(Succeeds("doctor").Output, Does.Contain("cuda: not available").And.Contain(cause));
         AssertOnlyAutoGoesOn(cause);
@@ -95,11 +95,11 @@ public class MachineTests : InFolder
     [OnStandIn]
     public void ADriverThatCannotServeSaysWhy()
     {
-        StandIn.Start(new Machine { DriverVersion = 12040 });
+        StandIn.Become(new Machine { DriverVersion = 12040 });
         AssertOnlyAutoGoesOn("too old, for CUDA 12.4");
-        StandIn.Start(new Machine { Devices = 0 });
+        StandIn.Become(new Machine { Devices = 0 });
         AssertOnlyAutoGoesOn("sees no GPU");
-        StandIn.Start(new Machine { IsExclusive = true, IsTaken = true });
+        StandIn.Become(new Machine { IsExclusive = true, IsTaken = true });
         AssertOnlyAutoGoesOn("busy or unavailable");
     }
 

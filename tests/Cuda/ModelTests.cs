@@ -14,7 +14,7 @@ public class ModelTests : InFolder
     [OnStandIn]
     public void AModelWhoseInputGoesOnlyToTheCpuSeesThePicture()
     {
-        StandIn.Start(new Machine { Computes = true });
+        StandIn.Become(new Machine { Computes = true });
         var options = new PlanOptions
         {
             ModelPath = TinyModels.Write("integers.onnx", 2, CopyInIntegers),
@@ -33,7 +33,7 @@ public class ModelTests : InFolder
     [OnStandIn]
     public void AFailureOfCudnnIsBlamedOnTheDevice()
     {
-        StandIn.Start(new Machine { ConvolutionsFail = true });
+        StandIn.Become(new Machine { ConvolutionsFail = true });
         using var gpu = new Engine(new() { Device = Device.Cuda });
         var error = Assert.Throws<DeviceUnavailableException>(() => gpu.Plan(24, 16, Blur));
         Assert.That(error!.Message, Does.StartWith("the GPU failed").And.Not.Contain("multiples of 8"));

@@ -48,7 +48,7 @@ public class PtxTests : InFolder
     [OnStandIn]
     public void ATileIsCutFromARingOfRows()
     {
-        StandIn.Start(new Machine { Computes = true });
+        StandIn.Become(new Machine { Computes = true });
         using var caller = new CallersGpu();
         using var cuda = new SharedCudaContext(caller.Stream, usesGraphs: false);
         var ring = caller.Upload([.. Enumerable.Range(0, 2 * 3 * 4).Select(index => (float)index)]);
@@ -68,7 +68,7 @@ public class PtxTests : InFolder
     [OnStandIn]
     public void TheStandInCatchesAKernelThatWritesPastItsBuffer()
     {
-        StandIn.Start(new Machine { Computes = true });
+        StandIn.Become(new Machine { Computes = true });
         using (var caller = new CallersGpu())
         using (var cuda = new SharedCudaContext(caller.Stream, usesGraphs: false))
         {
@@ -77,12 +77,12 @@ public class PtxTests : InFolder
         }
 
         Assert.That(StandIn.Faults.Single(), Does.Contain("a kernel strays"));
-        StandIn.Start(new Machine());
+        StandIn.Reset();
     }
 
     private static void AssertMatchesCpu(Grid y, PlanOptions options)
     {
-        StandIn.Start(new Machine { Computes = true });
+        StandIn.Become(new Machine { Computes = true });
         using var gpu = new Engine(new() { Device = Device.Cuda });
         var restored = Scenes.Restore(y, Shake, 2, options, gpu);
         Assert.That(restored.Distance(Scenes.Restore(y, Shake, 2, options)), Is.LessThan(Tolerance));

@@ -104,7 +104,7 @@ internal sealed class BenchCommand : ApnpCommand
 
         // On a GPU the split needs waits that the timed calls must not have.
         plan.TimesEachStep = true;
-        var parts = engine.Device == Device.Cuda ? [Call(), Call(), Call()] : reports;
+        var parts = plan.Device == Device.Cuda ? [Call(), Call(), Call()] : reports;
         double Share(Func<Report, TimeSpan> part) =>
             Math.Round(
                 parts.Sum(report => part(report).TotalSeconds) / parts.Sum(report => report.Elapsed.TotalSeconds),
@@ -117,7 +117,7 @@ internal sealed class BenchCommand : ApnpCommand
             new JsonObject
             {
                 ["method"] = first.Method.Name(),
-                ["device"] = Flags.Name(engine.Device),
+                ["device"] = Flags.Name(plan.Device),
                 ["threads"] = device.Threads(given),
                 ["width"] = width,
                 ["height"] = height,

@@ -13,87 +13,113 @@ internal sealed class DoctorCommand(Streams streams)
         "apnp doctor"
     )
 {
-    private static string Version { get; } = typeof(Engine).Assembly.GetName().Version!.ToString(3);
+    private static readonly Trial Small = new(29, 22, new PlanOptions());
+    private static readonly Trial Tiny = new(13, 10, new PlanOptions());
+
+    /// <summary>Both sides are prime, so a periodic grid takes Bluestein's route.</summary>
+    private static readonly Trial Awkward = new(107, 61, new PlanOptions());
+
+    /// <summary>Too long for shared memory.</summary>
+    private static readonly Trial LongRows = new(8209, 9, new PlanOptions { Boundary = Boundary.Periodic });
+
+    private static readonly Trial Tiled = new(260, 190, new PlanOptions { TileSize = 64 });
+
+    private static readonly (int Scale, Boundary Boundary)[] Grids =
+    [
+        (1, Boundary.Periodic),
+        (1, Boundary.Open),
+        (2, Boundary.Open),
+        (3, Boundary.Periodic),
+    ];
 
     protected override int Run(ParseResult given)
     {
-        Streams.Results.WriteLine(
-            $"apnp {Version} on {RuntimeInformation.OSDescription}, {RuntimeInformation.ProcessArchitecture}, {RuntimeInformation.FrameworkDescription}"
-        );
-        var works = Check(
-            $"cpu ({Environment.ProcessorCount} threads, {Vector<byte>.Count * 8}-bit vectors)",
-            new() { Device = Device.Cpu },
-            29,
-            22,
-            new()
-        );
-        works &= Check("emulated", new() { Device = Device.Emulated }, 13, 10, new());
-        if (Diagnosis.MissingForCuda() is [_, ..] missing)
+        var version = typeof(Engine).Assembly.GetName().Version!.ToString(3);
+        var system = $"{RuntimeInformation.OSDescription}, {RuntimeInformation.ProcessArchitecture}";
+        Streams.Results.WriteLine($"apnp {version} on {system}, {RuntimeInformation.FrameworkDescription}");
+
+        var cpu = $"cpu ({Environment.ProcessorCount} threads, {Vector<byte>.Count * 8}-bit vectors)";
+        var works = On(cpu, new() { Device = Device.Cpu }, engine => Check(cpu, engine, Small));
+        works &= On("emulated", new() { Device = Device.Emulated }, engine => Check("emulated", engine, Tiny));
+
+        var missing = Diagnosis.MissingForCuda();
+        if (missing.Count == 0)
         {
-            Streams.Results.WriteLine(
-                "cuda: not available\n" + string.Join('\n', missing.Select(part => "  - " + part))
-            );
-            return works ? 0 : Program.Failure;
+            works &= On("cuda", new() { Device = Device.Cuda }, CheckGpu);
+        }
+        else
+        {
+            Streams.Results.WriteLine(string.Join("\n  - ", ["cuda: not available", .. missing]));
         }
 
-        var cuda = new EngineOptions { Device = Device.Cuda };
-        if (!Check("cuda", cuda, 29, 22, new()))
-        {
-            return Program.Failure;
-        }
-
-        foreach (var method in Enum.GetValues<Method>())
-        {
-            foreach (
-                var (scale, boundary) in new[]
-                {
-                    (1, Boundary.Periodic),
-                    (1, Boundary.Open),
-                    (2, Boundary.Open),
-                    (3, Boundary.Periodic),
-                }
-            )
-            {
-                works &= Check(
-                    $"  {method.Name()}, scale {scale}, {Flags.Name(boundary)}",
-                    cuda,
-                    107,
-                    61,
-                    new()
-                    {
-                        Method = method,
-                        Scale = scale,
-                        Boundary = boundary,
-                    }
-                );
-            }
-        }
-
-        works &= Check("  long rows", cuda, 8209, 9, new() { Boundary = Boundary.Periodic });
-        works &= Check("  a batch of colour frames", cuda, 107, 61, new() { Channels = 3, Frames = 3 });
-        works &= Check("  CUDA graphs", cuda with { CudaGraphs = true }, 107, 61, new() { Method = Method.ApnpHqs });
         return works ? 0 : Program.Failure;
     }
 
-    private bool Check(string label, EngineOptions device, int width, int height, PlanOptions options)
+    private bool CheckGpu(Engine gpu)
+    {
+        if (!Check($"cuda ({Diagnosis.GpuName(gpu)})", gpu, Small))
+        {
+            return false;
+        }
+
+        var works = true;
+        foreach (var method in Enum.GetValues<Method>())
+        {
+            foreach (var (scale, boundary) in Grids)
+            {
+                var options = new PlanOptions
+                {
+                    Method = method,
+                    Scale = scale,
+                    Boundary = boundary,
+                };
+                var label = $"  {method.Name()}, scale {scale}, {Flags.Name(boundary)}";
+                works &= Check(label, gpu, Awkward with { Options = options });
+            }
+        }
+
+        var colourBatch = Awkward with
+        {
+            Options = new PlanOptions { Channels = 3, Frames = 3 },
+        };
+        works &= Check("  a batch of colour frames", gpu, colourBatch);
+        works &= Check("  long rows", gpu, LongRows);
+        works &= Check("  tiles", gpu, Tiled);
+        works &= On("  CUDA graphs", new() { Device = Device.Cuda, CudaGraphs = true }, graphs =>
+            Check("  CUDA graphs", graphs, Awkward) & Check("  CUDA graphs in tiles", graphs, Tiled)
+        );
+        return works;
+    }
+
+    private bool On(string label, EngineOptions device, Func<Engine, bool> checks) => Reporting(label, () =>
+        {
+            using var engine = new Engine(device);
+            return checks(engine);
+        });
+
+    private bool Check(string label, Engine engine, Trial trial) => Reporting(label, () =>
+        {
+            var difference = Diagnosis.DifferenceFromCpu(engine, trial.Width, trial.Height, trial.Options);
+            var agrees = difference <= Diagnosis.Tolerance;
+            var verdict = agrees ? "works" : "WRONG";
+            Streams.Results.WriteLine($"{label}: {verdict}, {difference:0.#e0} from the CPU on one thread");
+            return agrees;
+        });
+
+    /// <summary>Whatever goes wrong is a line of the report, and the other checks still run.</summary>
+    private bool Reporting(string label, Func<bool> check)
     {
         try
         {
-            using var engine = new Engine(device);
-            var difference = Diagnosis.DifferenceFromCpu(engine, width, height, options);
-            var agrees = difference <= Diagnosis.Tolerance;
-            var name = label == "cuda" ? $" ({Diagnosis.GpuName(engine)})" : "";
-            Streams.Results.WriteLine(
-                $"{label}{name}: {(agrees ? "works" : "WRONG")}, {difference:0.#e0} from the CPU on one thread"
-            );
-            return agrees;
+            return check();
         }
         catch (Exception error)
         {
-            Streams.Results.WriteLine(
-                $"{label}: FAILED, {error.GetType().Name}: {error.Message.ReplaceLineEndings(" ")}"
-            );
+            var message = error.Message.ReplaceLineEndings(" ");
+            Streams.Results.WriteLine($"{label}: FAILED, {error.GetType().Name}: {message}");
             return false;
         }
     }
+
+    private sealed record Trial(int Width, int Height, PlanOptions Options);
 }

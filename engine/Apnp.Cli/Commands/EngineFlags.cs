@@ -41,6 +41,7 @@ internal sealed class EngineFlags(Command command)
             streams.Say($"using the CPU: {reason}");
         }
 
+        engine.PlanFellBack += (_, why) => streams.Say($"using the CPU: {why}");
         return engine;
     }
 }

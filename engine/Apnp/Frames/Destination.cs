@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using Apnp.Kernels;
 using Apnp.Observing;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using Apnp.Kernels;
 using static System.FormattableString;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 

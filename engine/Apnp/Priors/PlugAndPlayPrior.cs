@@ -30,6 +30,8 @@ internal sealed class PlugAndPlayPrior : Prior
 
     public override Schedule Chroma { get; }
 
+    public override ModelContract? Contract => model?.Contract;
+
     public override IBoundDenoiser Bind(IBackend device, Workspace workspace, int planes)
     {
         if (model is not null)

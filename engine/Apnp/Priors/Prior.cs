@@ -15,6 +15,9 @@ internal abstract class Prior(PriorRequest request)
     /// <summary>The schedule for the opponent colour planes, which is usually shorter.</summary>
     public abstract Schedule Chroma { get; }
 
+    /// <summary>The model that it runs, if any, from which its memory follows.</summary>
+    public virtual ModelContract? Contract => null;
+
     /// <summary>Why it cannot serve a frame with this PSF and noise level, or null if it can.</summary>
     public virtual string? Objection(Psf psf, float noise) => null;
 

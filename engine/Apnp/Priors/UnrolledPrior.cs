@@ -26,6 +26,8 @@ internal sealed class UnrolledPrior : Prior
 
     public override Schedule Chroma { get; }
 
+    public override ModelContract Contract => model.Contract;
+
     public static bool IsUnrolled(IModel model) => model.Metadata.ContainsKey(LearnedSchedule.MetadataKey);
 
     /// <summary>Why no unrolled prior can serve these options, or null.</summary>

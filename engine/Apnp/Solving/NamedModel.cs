@@ -1,5 +1,6 @@
 using Apnp.Interop;
 using Apnp.Kernels;
+using Apnp.Kernels.Gpu;
 
 namespace Apnp.Solving;
 
@@ -50,6 +51,7 @@ internal sealed class NamedModel : IModel
             InvalidDataException => new InvalidModelException($"{name}: {error.Message}", error),
             PlatformNotSupportedException => new DeviceUnavailableException(error.Message, error),
             InsufficientMemoryException => new InvalidPictureException(error.Message, error),
+            DeviceMemoryException shortage => GpuMemory.RanOut(name, shortage),
             _ => null,
         };
 

@@ -26,7 +26,7 @@ internal sealed class Solver : IDisposable
         this.priors = priors;
         this.options = options;
         var prior = priors.For(psf, noise: 0, out _);
-        Workspace = device.Plan(layout);
+        Workspace = GpuMemory.Plan(device, layout, prior.Contract);
         try
         {
             Denoiser(prior, Together(options.Frames));
@@ -138,19 +138,12 @@ internal sealed class Solver : IDisposable
         var start = problem.Schedule.Fill(problem.Noise, problem.Psf, steps);
         var together = Together(planes);
         SetPsf(problem.Psf);
-        try
+        var denoiser = Denoiser(prior, together); // first, since binding may overwrite z
+        for (var plane = firstPlane; plane < firstPlane + planes; plane += together)
         {
-            var denoiser = Denoiser(prior, together); // first, since binding may overwrite z
-            for (var plane = firstPlane; plane < firstPlane + planes; plane += together)
-            {
-                Workspace.Begin(plane, together, problem.Term);
-                FirstEstimate.Set(Workspace, start, tracker);
-                Loop.Run(Workspace, steps, denoiser, tracker);
-            }
-        }
-        catch (InvalidDataException error) when (options.Denoiser is null)
-        {
-            throw new InvalidModelException($"{options.ModelPath ?? "the built-in model"}: {error.Message}", error);
+            Workspace.Begin(plane, together, problem.Term);
+            FirstEstimate.Set(Workspace, start, tracker);
+            Loop.Run(Workspace, steps, denoiser, tracker);
         }
     }
 

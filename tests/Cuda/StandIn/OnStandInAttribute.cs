@@ -5,7 +5,7 @@ using NUnit.Framework.Internal.Commands;
 namespace Apnp.Tests.Cuda;
 
 /// <summary>
-/// Runs a test's body in a <see cref="StandInProcess"/>, on a default <see cref="Machine"/> unless it starts another.
+/// Runs a test's body in a <see cref="StandInProcess"/>, on a default <see cref="Machine"/> unless it becomes another.
 /// The test also fails unless <see cref="StandIn.AssertClean"/> passes after it.
 /// </summary>
 [AttributeUsage(AttributeTargets.Method)]

@@ -26,19 +26,23 @@ internal static unsafe partial class StandIn
         ("cuDevicePrimaryCtxRetain", "cuDevicePrimaryCtxRelease_v2"),
     ];
 
-    private static string logPath = "";
+    /// <summary>Outside the test's folder, where it would count as a file that the command made.</summary>
+    public static string LogPath { get; } = Path.GetTempFileName();
 
     /// <summary>Each misuse of the GPU so far.</summary>
-    public static IEnumerable<string> Faults => File.ReadLines(logPath).Where(IsFault);
+    public static IEnumerable<string> Faults => File.ReadLines(LogPath).Where(IsFault);
 
-    /// <summary>Becomes a machine, and starts a new log.</summary>
-    public static void Start(Machine machine)
+    /// <summary>Becomes the default machine, and empties the log.</summary>
+    public static void Reset()
     {
-        logPath = Path.GetFullPath("stand-in.log");
-        Start(&machine, logPath);
+        OpenLog(LogPath);
+        Become(new Machine());
     }
 
-    public static List<Call> Calls() => [.. File.ReadLines(logPath).Where(line => !IsFault(line)).Select(Parse)];
+    /// <summary>Changes the machine under whatever is open on it.</summary>
+    public static void Become(Machine machine) => Become(&machine);
+
+    public static List<Call> Calls() => [.. File.ReadLines(LogPath).Where(line => !IsFault(line)).Select(Parse)];
 
     public static List<Call> CallsOf(Action action)
     {
@@ -85,6 +89,9 @@ internal static unsafe partial class StandIn
         return new Call(words[0], Number(1), Number(2), Number(3));
     }
 
-    [LibraryImport("libcudart.so.13", EntryPoint = "standin_start", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial void Start(Machine* machine, string logPath);
+    [LibraryImport("libcudart.so.13", EntryPoint = "standin_open_log", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial void OpenLog(string path);
+
+    [LibraryImport("libcudart.so.13", EntryPoint = "standin_become")]
+    private static partial void Become(Machine* machine);
 }

@@ -60,6 +60,8 @@ internal sealed class StandInProcess : IDisposable
         {
             Console.WriteLine(JsonSerializer.Serialize(Failure(JsonSerializer.Deserialize<Request>(line)!)));
         }
+
+        File.Delete(StandIn.LogPath);
     }
 
     private static string? Failure(Request request)
@@ -71,7 +73,7 @@ internal sealed class StandInProcess : IDisposable
         );
         using var context = new TestExecutionContext.IsolatedContext();
         Environment.CurrentDirectory = request.Folder;
-        StandIn.Start(new Machine());
+        StandIn.Reset();
         try
         {
             method.Invoke(

@@ -24,11 +24,12 @@ int lock(void) { return pthread_mutex_lock(&mutex); }
 
 void unlock(int *unused) { pthread_mutex_unlock(&mutex); }
 
-void standin_start(const struct machine *settings, const char *log_path) {
+void standin_become(const struct machine *settings) { machine = *settings; }
+
+void standin_open_log(const char *path) {
     LOCKED;
-    machine = *settings;
     if (log_file) fclose(log_file);
-    log_file = fopen(log_path, "w");
+    log_file = fopen(path, "w");
     setlinebuf(log_file);
 }
 

@@ -1,8 +1,7 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
-namespace Apnp.Frames;
+namespace Apnp.Kernels;
 
 /// <summary>Between RGB and (mean, (R − B) / √2, (R − 2G + B) / √6). The last two axes are orthonormal.</summary>
 internal static class OpponentColour
@@ -15,17 +14,20 @@ internal static class OpponentColour
 
     /// <summary>Equal channels give exactly that value, and chroma of exactly zero.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static Vector3 FromRgb(float red, float green, float blue)
+    public static Triple FromRgb(float red, float green, float blue)
     {
         var purple = red - green + (blue - green);
-        return new Vector3(green + purple / 3, (red - blue) / Root2, purple / Root6);
+        return new Triple(green + purple / 3, (red - blue) / Root2, purple / Root6);
     }
 
     [MethodImpl(AggressiveInlining)]
-    public static Vector3 ToRgb(float mean, float redBlue, float magentaGreen)
+    public static Triple ToRgb(float mean, float redBlue, float magentaGreen)
     {
         var red = redBlue / Root2;
         var purple = magentaGreen / Root6;
-        return new Vector3(mean + purple + red, mean - 2 * purple, mean + purple - red);
+        return new Triple(mean + purple + red, mean - 2 * purple, mean + purple - red);
     }
 }
+
+/// <summary>A colour's three coordinates. GPU kernels cannot use .NET's own vectors.</summary>
+internal readonly record struct Triple(float X, float Y, float Z);
