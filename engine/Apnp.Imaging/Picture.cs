@@ -1,54 +1,59 @@
 using System.Numerics.Tensors;
-using NetVips;
+using Apnp.Imaging.Formats;
+using Apnp.Imaging.Storage;
 
 namespace Apnp.Imaging;
 
 /// <summary>A decoded picture, the right way up, with what is needed to save it as it came.</summary>
 /// <param name="Width">In pixels.</param>
-/// <param name="Height">Of one page.</param>
-/// <param name="Channels">1 or 3, without alpha.</param>
-/// <param name="Samples">Interleaved bytes, ushorts or floats, page below page.</param>
+/// <param name="Height">The height of one page, in pixels.</param>
+/// <param name="Channels">1 or 3, without alpha. A file's other numbers of channels become grey pages.</param>
+/// <param name="Samples">Interleaved bytes, ushorts or floats, page below page. NaN is a missing sample.</param>
 internal sealed record Picture(int Width, int Height, int Channels, Array Samples)
 {
-    /// <summary>One sample a pixel, of the same type.</summary>
+    /// <summary>Floats that stay under this would be black on a scale of 0 to 1, so they are in other units.</summary>
+    private const float DimmestUnitPeak = 1f / 32;
+
+    /// <summary>One sample for each pixel of each page. 0 is transparent.</summary>
     public Array? Alpha { get; init; }
 
     public PictureMetadata Metadata { get; init; } = new();
 
+    /// <summary>How the file stored the samples, where their own type does not say it all.</summary>
+    public SampleStorage? Storage { get; init; }
+
+    /// <summary>The white level that the file declares, as a packed 12-bit TIFF or a PGM does.</summary>
+    public float? StatedWhite { get; init; }
+
     /// <summary>The noise that compression added, on the 0–255 scale.</summary>
     public float CompressionNoise { get; init; }
 
+    /// <summary>Whether the pages may be slices through a volume.</summary>
+    public bool MayBeZStack { get; init; }
+
+    /// <summary>What the file held that reading has left behind.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
     public int PageLength => Width * Height * Channels;
     public int Pages => Samples.Length / PageLength;
+    public SampleType Type => SampleArray.TypeOf(Samples);
 
-    public Enums.BandFormat Format =>
-        Samples switch
+    /// <summary>The alpha of a pixel that hides what is behind it.</summary>
+    public double Opaque =>
+        Alpha switch
         {
-            byte[] => Enums.BandFormat.Uchar,
-            ushort[] => Enums.BandFormat.Ushort,
-            _ => Enums.BandFormat.Float,
+            float[] => Storage is { Type.IsFloat: false } ? Storage.Type.Most : 1,
+            ushort[] => ushort.MaxValue,
+            _ => byte.MaxValue,
         };
 
-    /// <summary>The top of the smallest usual range that holds the samples. Floats may overshoot theirs, as noise makes them.</summary>
+    /// <summary>The stated white, or else the top of the smallest usual range that holds the samples.</summary>
     public float GuessWhite() =>
-        Samples switch
+        StatedWhite
+        ?? Samples switch
         {
-            ushort[] words => TensorPrimitives.Max<ushort>(words) switch
-            {
-                <= 255 => 255,
-                <= 1023 => 1023,
-                <= 4095 => 4095,
-                <= 16383 => 16383,
-                _ => 65535,
-            },
-            float[] floats => TensorPrimitives.Max(floats) switch
-            {
-                var peak when peak <= 4 || !float.IsFinite(peak) => 1,
-                > 32 and <= 500 => 255,
-                > 500 and <= 6000 => 4095,
-                > 6000 and <= 100_000 => 65535,
-                var peak => peak,
-            },
+            ushort[] words => WhiteOfWords(TensorPrimitives.Max<ushort>(words)),
+            float[] floats => WhiteOfFloats(FinitePeak(floats)),
             _ => 255,
         };
 
@@ -59,86 +64,99 @@ internal sealed record Picture(int Width, int Height, int Channels, Array Sample
     public float[] Plane(int page, int channel)
     {
         var plane = new float[Width * Height];
-        for (int pixel = 0, index = page * PageLength + channel; pixel < plane.Length; pixel++, index += Channels)
+        var line = new double[Width];
+        for (var row = 0; row < Height; row++)
         {
-            plane[pixel] = Samples switch
-            {
-                byte[] bytes => bytes[index],
-                ushort[] words => words[index],
-                _ => ((float[])Samples)[index],
-            };
+            SampleArray.Load(Samples, IndexOf(page, row, channel), Channels, line);
+            SampleArray.Store(line, plane, row * Width, 1);
         }
 
         return plane;
     }
 
-    /// <summary>Integers are rounded and clipped to <paramref name="white"/>.</summary>
+    /// <summary>Integers are rounded, and clipped to <paramref name="white"/>.</summary>
     public void SetPlane(int page, int channel, ReadOnlySpan<float> plane, float white)
     {
-        for (int pixel = 0, index = page * PageLength + channel; pixel < plane.Length; pixel++, index += Channels)
+        var ceiling = Type.IsFloat ? float.PositiveInfinity : white;
+        var line = new double[Width];
+        for (var row = 0; row < Height; row++)
         {
-            var rounded = MathF.Round(Math.Clamp(plane[pixel], 0, white));
-            switch (Samples)
+            for (var column = 0; column < Width; column++)
             {
-                case byte[] bytes:
-                    bytes[index] = byte.CreateSaturating(rounded);
-                    break;
-                case ushort[] words:
-                    words[index] = ushort.CreateSaturating(rounded);
-                    break;
-                default:
-                    ((float[])Samples)[index] = plane[pixel];
-                    break;
+                line[column] = Math.Min(plane[row * Width + column], ceiling);
             }
+
+            SampleArray.Store(line, Samples, IndexOf(page, row, channel), Channels);
         }
     }
 
-    /// <summary>A blank picture like this one at another size. Its alpha is resampled, with this one's pixel i at i · zoom + offset.</summary>
-    public Picture Resized(int width, int height, double zoom, double offset) =>
-        this with
+    /// <summary>Where a channel of a row starts in <see cref="Samples"/>.</summary>
+    public int IndexOf(int page, int row, int channel) => (page * Height + row) * Width * Channels + channel;
+
+    /// <summary>
+    /// A blank picture like this one at another size, in which this one's pixel i lies at i · zoom + offset. The alpha
+    /// and the metadata follow.
+    /// </summary>
+    public Picture Resized(int width, int height, double zoom, double offset)
+    {
+        var resampling = new Resampling(zoom, offset);
+        return this with
         {
             Width = width,
             Height = height,
-            Samples = Array.CreateInstanceFromArrayType(Samples.GetType(), width * height * Channels * Pages),
-            Alpha = Alpha is null ? null : ResampleAlpha(width, height, zoom, offset),
-            Metadata = Metadata with { Resolution = (Metadata.Resolution.X * zoom, Metadata.Resolution.Y * zoom) },
+            Samples = SampleArray.Like(Samples, (long)width * height * Channels * Pages),
+            Alpha = Alpha is null ? null : VipsPixels.ResampleAlpha(this, width, height, resampling),
+            Metadata = Metadata.Resampled(resampling),
         };
+    }
 
-    public static Array SamplesOf(Image image) =>
-        image.Format switch
-        {
-            Enums.BandFormat.Uchar => image.WriteToMemory<byte>(),
-            Enums.BandFormat.Ushort => image.WriteToMemory<ushort>(),
-            _ => image.WriteToMemory<float>(),
-        };
-
-    /// <summary>All the pages of <paramref name="samples"/> as one tall image, without a copy.</summary>
-    public Image View(Array samples, int bands) =>
-        samples switch
-        {
-            byte[] bytes => Image.NewFromMemory<byte>(bytes.AsMemory(), Width, Height * Pages, bands, Format),
-            ushort[] words => Image.NewFromMemory<ushort>(words.AsMemory(), Width, Height * Pages, bands, Format),
-            _ => Image.NewFromMemory<float>(((float[])samples).AsMemory(), Width, Height * Pages, bands, Format),
-        };
-
-    private Array ResampleAlpha(int width, int height, double zoom, double offset)
+    /// <summary>A copy in a shallower integer type, whose top <paramref name="white"/> becomes.</summary>
+    public Picture Narrowed(SampleType type, float white)
     {
-        using var scope = new ImageScope();
-        var alpha = scope[View(Alpha!, 1)];
-        var pages = Enumerable
-            .Range(0, Pages)
-            .Select(page =>
-                scope[
-                    scope[alpha.Crop(0, page * Height, Width, Height)]
-                        .Affine(
-                            [zoom, 0, 0, zoom],
-                            oarea: [0, 0, width, height],
-                            odx: offset,
-                            ody: offset,
-                            extend: Enums.Extend.Copy
-                        )
-                ]
-            );
-        return SamplesOf(scope[Image.Arrayjoin([.. pages], across: 1)]);
+        var gain = type.Most / white;
+        var alphaGain = type.Most / Opaque;
+        return this with
+        {
+            Samples = SampleArray.Convert(Samples, type, sample => sample * gain),
+            Alpha = Alpha is null ? null : SampleArray.Convert(Alpha, type, alpha => alpha * alphaGain),
+            Storage = null,
+            StatedWhite = null,
+        };
+    }
+
+    private static float WhiteOfWords(int peak) =>
+        peak switch
+        {
+            <= 255 => 255,
+            <= 1023 => 1023,
+            <= 4095 => 4095,
+            <= 16383 => 16383,
+            _ => 65535,
+        };
+
+    /// <summary>Floats may overshoot their range, as noise makes them.</summary>
+    private static float WhiteOfFloats(float peak) =>
+        peak switch
+        {
+            >= 1e-30f and < DimmestUnitPeak => peak,
+            <= 4 => 1,
+            > 32 and <= 500 => 255,
+            > 500 and <= 6000 => 4095,
+            > 6000 and <= 100_000 => 65535,
+            _ => peak,
+        };
+
+    private static float FinitePeak(float[] samples)
+    {
+        var peak = 0f;
+        foreach (var sample in samples)
+        {
+            if (sample > peak && float.IsFinite(sample))
+            {
+                peak = sample;
+            }
+        }
+
+        return peak;
     }
 }

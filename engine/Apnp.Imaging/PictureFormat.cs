@@ -14,4 +14,13 @@ public enum PictureFormat
 
     /// <summary>8 bits, with alpha, compressed without loss.</summary>
     WebP,
+
+    /// <summary>Any depth, with any number of planes.</summary>
+    Fits,
+
+    /// <summary>8 bits, with alpha.</summary>
+    Bmp,
+
+    /// <summary>8 or 16 bits: binary PGM for grey, and PPM for colour.</summary>
+    Pnm,
 }

@@ -1,56 +1,107 @@
-using NetVips;
+using Apnp.Imaging.Formats;
 
 namespace Apnp.Imaging;
 
-/// <summary>What a file says besides its pixels: the ICC profile, EXIF, XMP, IPTC, comments and the pixel size.</summary>
+/// <summary>The kinds of metadata that several formats share.</summary>
+[Flags]
+internal enum MetadataKinds
+{
+    None = 0,
+    Profile = 1,
+    Exif = 2,
+    Xmp = 4,
+    Iptc = 8,
+    PixelSize = 16,
+}
+
+/// <summary>Metadata that only the format that it came from can hold.</summary>
+internal interface INativeMetadata
+{
+    PictureFormat Format { get; }
+
+    /// <summary>What a file of another format loses, in words for a warning.</summary>
+    IEnumerable<string> Names { get; }
+}
+
+/// <summary>Where the input's pixels lie in the result: the centre of pixel i, from 0, at i · zoom + offset.</summary>
+internal readonly record struct Resampling(double Zoom, double Offset)
+{
+    public static Resampling None => new(1, 0);
+
+    public bool IsNone => this == None;
+
+    /// <summary>Maps a coordinate that is <paramref name="first"/> at the centre of the first pixel.</summary>
+    public double Map(double coordinate, double first) => (coordinate - first) * Zoom + Offset + first;
+}
+
+/// <summary>What a file says besides its pixels.</summary>
 internal sealed record PictureMetadata
 {
-    private static readonly string[] Kept =
-    [
-        "icc-profile-data",
-        "exif-",
-        "xmp-data",
-        "iptc-data",
-        "photoshop-data",
-        "png-comment-",
-        "image-description",
-        "resolution-unit",
-    ];
+    public const double MillimetresInAnInch = 25.4;
 
-    private (string Name, nint Type, object Value)[] Fields { get; init; } = [];
+    /// <summary>72 to the inch, which programs write when they do not know.</summary>
+    private const double UsualResolution = 72 / MillimetresInAnInch;
 
-    /// <summary>Pixels a millimetre.</summary>
-    public (double X, double Y) Resolution { get; init; } = (72 / 25.4, 72 / 25.4);
+    public byte[]? IccProfile { get; init; }
 
-    /// <summary>The file's sample type, where it is none of the engine's three and is worked on as floats.</summary>
-    public Enums.BandFormat? OtherFormat { get; init; }
+    /// <summary>A TIFF header and its directories, without JPEG's prefix.</summary>
+    public byte[]? Exif { get; init; }
 
-    public static PictureMetadata Of(Image image) =>
-        new()
+    public byte[]? Xmp { get; init; }
+
+    /// <summary>Photoshop's resource blocks, in which both JPEG and TIFF carry IPTC.</summary>
+    public byte[]? Photoshop { get; init; }
+
+    /// <summary>The input's pixels to a millimetre, if it says.</summary>
+    public (double X, double Y)? Resolution { get; init; }
+
+    public bool IsResolutionMetric { get; init; }
+
+    public INativeMetadata? Native { get; init; }
+
+    /// <summary>How the picture has been resized since all of this was read.</summary>
+    public Resampling Resampling { get; private init; } = Resampling.None;
+
+    /// <summary>The pixels to a millimetre of the picture as it is now.</summary>
+    public (double X, double Y) CurrentResolution
+    {
+        get
         {
-            Fields =
-            [
-                .. image
-                    .GetFields()
-                    .Where(name => Kept.Any(kept => name.StartsWith(kept, StringComparison.Ordinal)))
-                    .Select(name => (name, image.GetTypeOf(name), image.Get(name))),
-            ],
-            Resolution = (image.Xres, image.Yres),
-            OtherFormat = image.Format is Enums.BandFormat.Uchar or Enums.BandFormat.Ushort or Enums.BandFormat.Float
-                ? null
-                : image.Format,
+            var (x, y) = Resolution ?? (UsualResolution, UsualResolution);
+            return (x * Resampling.Zoom, y * Resampling.Zoom);
+        }
+    }
+
+    /// <summary>Null for what programs write when they do not know: 72 or 96 to the inch, or libvips's 1.</summary>
+    private string? PixelSizeName
+    {
+        get
+        {
+            double[] defaults = [UsualResolution, 96 / MillimetresInAnInch, 1];
+            var isKnown = Resolution is { X: var x } && defaults.All(usual => Math.Abs(x - usual) > 0.01);
+            return isKnown ? "the pixel size" : null;
+        }
+    }
+
+    public PictureMetadata Resampled(Resampling resampling) =>
+        this with
+        {
+            Resampling = resampling,
+            Xmp = resampling.IsNone ? Xmp : XmpPacket.WithoutSizes(Xmp),
         };
 
-    public Image Attach(Image image, Enums.Interpretation interpretation)
+    /// <summary>The names of what is here, and has no place in a format.</summary>
+    public IEnumerable<string> LostIn(FileFormat format)
     {
-        // Setting EXIF makes libvips read its resolution, orientation and thumbnail again, and none of those still holds.
-        using var described = image.Mutate(mutable =>
-        {
-            Array.ForEach(Fields, entry => mutable.Set(entry.Type, entry.Name, entry.Value));
-            Array.ForEach(["orientation", "exif-ifd0-Orientation", "jpeg-thumbnail-data"], name =>
-                mutable.Remove(name)
-            );
-        });
-        return described.Copy(interpretation: interpretation, xres: Resolution.X, yres: Resolution.Y);
+        (MetadataKinds Kind, string? Name)[] shared =
+        [
+            (MetadataKinds.Profile, IccProfile is null ? null : "the ICC profile"),
+            (MetadataKinds.Exif, Exif is null ? null : "EXIF"),
+            (MetadataKinds.Xmp, Xmp is null ? null : "XMP"),
+            (MetadataKinds.Iptc, Photoshop is null ? null : "IPTC"),
+            (MetadataKinds.PixelSize, PixelSizeName),
+        ];
+        var lost = shared.Where(each => !format.Holds.HasFlag(each.Kind)).Select(each => each.Name).OfType<string>();
+        return Native is null || Native.Format == format.Id ? lost : lost.Concat(Native.Names);
     }
 }

@@ -1,11 +1,17 @@
-using NetVips;
+using Apnp.Imaging.Formats;
+using Apnp.Imaging.Storage;
 
 namespace Apnp.Imaging;
 
-/// <summary>Decodes PNG, JPEG, TIFF and WebP, by their content and whatever their names.</summary>
+/// <summary>Decodes a picture by its content, whatever its name.</summary>
 internal static class PictureReader
 {
-    /// <summary>Checks from the header that the picture can be enlarged by <paramref name="scale"/>, before decoding it.</summary>
+    public const string FormatNames = "PNG, JPEG, TIFF, WebP, FITS, BMP, PGM or PPM";
+
+    /// <summary>Enough for every signature, and for the comments that may come before a PGM's size.</summary>
+    private const int SignatureLength = 4096;
+
+    /// <summary>Checks from the header that the picture can be enlarged by the scale, before decoding it.</summary>
     public static Picture Read(string path, int scale = 1)
     {
         if (InputFile.Fault(path) is { } fault)
@@ -24,88 +30,22 @@ internal static class PictureReader
         }
     }
 
-    public static Picture Read(Stream stream, int scale)
+    /// <summary>The stream must be able to seek, and hold the file from position 0.</summary>
+    public static Picture Read(Stream file, int scale = 1)
     {
-        if (!Vips.IsPicture(stream))
+        if (FormatOf(file) is { } format)
         {
-            throw new InvalidPictureException("it is not a PNG, JPEG, TIFF or WebP picture, or its header is damaged");
+            return format.Read(file, scale);
         }
 
-        try
-        {
-            return Decode(stream, scale);
-        }
-        catch (VipsException error)
-        {
-            throw new InvalidPictureException($"it is truncated or damaged ({Vips.Reason(error)})", error);
-        }
+        throw OtherFormats.RefusalOf(Start(file)) ?? new InvalidPictureException($"it is not a {FormatNames} picture");
     }
 
-    private static Picture Decode(Stream stream, int scale)
+    public static FileFormat? FormatOf(Stream file)
     {
-        using var scope = new ImageScope();
-        var first = scope[Vips.Open(stream, 0)];
-        var count = first.Contains("n-pages") ? (int)first.Get("n-pages") : 1;
-        Limits.CheckSize(first.Width, first.Height, scale, count);
-        if (
-            first.Bands > 4
-            || first.Interpretation
-                is Enums.Interpretation.Cmyk
-                    or Enums.Interpretation.Lab
-                    or Enums.Interpretation.Labq
-                    or Enums.Interpretation.Labs
-            || first.Format is Enums.BandFormat.Complex or Enums.BandFormat.Dpcomplex
-        )
-        {
-            throw new InvalidPictureException(
-                $"it has {first.Bands} channels of {first.Interpretation.ToString().ToUpperInvariant()} {first.Format.ToString().ToLowerInvariant()}; convert it to grey or RGB"
-            );
-        }
-
-        var upright = scope[first.Autorot()];
-        var metadata = PictureMetadata.Of(upright);
-        var channels = first.Bands < 3 ? 1 : 3;
-        Array? samples = null,
-            alpha = null;
-        for (var index = 0; index < count; index++)
-        {
-            using var pageScope = new ImageScope();
-            var page = index == 0 ? upright : pageScope[pageScope[Vips.Open(stream, index)].Autorot()];
-            if (
-                (page.Width, page.Height, page.Bands, page.Format)
-                != (upright.Width, upright.Height, upright.Bands, upright.Format)
-            )
-            {
-                throw new InvalidPictureException(
-                    $"page {index + 1} differs from the first in size or depth; save the pages as separate files"
-                );
-            }
-
-            page = metadata.OtherFormat is null ? page : pageScope[page.Cast(Enums.BandFormat.Float)];
-            samples = Stack(samples, Picture.SamplesOf(pageScope[page.ExtractBand(0, channels)]), index, count);
-            alpha =
-                page.Bands > channels
-                    ? Stack(alpha, Picture.SamplesOf(pageScope[page.ExtractBand(channels)]), index, count)
-                    : null;
-        }
-
-        return new Picture(upright.Width, upright.Height, channels, samples!)
-        {
-            Alpha = alpha,
-            Metadata = metadata,
-            CompressionNoise = JpegNoise.Of(stream),
-        };
+        var start = Start(file);
+        return FileFormat.All.FirstOrDefault(format => format.Matches(start));
     }
 
-    private static Array Stack(Array? pages, Array page, int index, int count)
-    {
-        if (count == 1)
-        {
-            return page;
-        }
-
-        pages ??= Array.CreateInstanceFromArrayType(page.GetType(), page.Length * count);
-        page.CopyTo(pages, index * page.Length);
-        return pages;
-    }
+    private static byte[] Start(Stream file) => file.ReadAt(0, Math.Min(file.Length, SignatureLength));
 }

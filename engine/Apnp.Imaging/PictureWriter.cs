@@ -1,169 +1,109 @@
-using NetVips;
+using Apnp.Imaging.Storage;
 
 namespace Apnp.Imaging;
 
-/// <summary>Encodes pictures in the format that a file's extension names.</summary>
+/// <summary>Fits a picture to a format, saves it, and says what that lost.</summary>
 internal static class PictureWriter
 {
-    private static readonly FileFormat Png = new("PNG", Bits: 16, HasAlpha: true, LongestSide: int.MaxValue);
-    private static readonly FileFormat Jpeg = new("JPEG", Bits: 8, HasAlpha: false, LongestSide: 65500);
-    private static readonly FileFormat Tiff = new("TIFF", Bits: 32, HasAlpha: true, LongestSide: int.MaxValue);
-    private static readonly FileFormat WebP = new("WebP", Bits: 8, HasAlpha: true, LongestSide: 16383);
+    public const string UsualExtensions = ".png, .jpg, .tif, .webp, .fits, .bmp, .pgm or .ppm";
 
-    public const string UsualExtensions = ".png, .jpg, .tif or .webp";
+    public static bool HasPictureExtension(string path) => FileFormat.OfName(path) is not null;
 
-    public static bool HasPictureExtension(string path) => FormatOf(path) is not null;
+    public static void CheckName(string path) => FormatOf(path);
 
-    public static void CheckName(string path) => RequireFormat(path);
+    /// <summary>Throws if the picture, enlarged by the scale, could not be saved under this name at all.</summary>
+    public static void Check(string path, Picture picture, int scale)
+    {
+        var isGreyOnly = Path.GetExtension(path).Equals(".pgm", StringComparison.OrdinalIgnoreCase);
+        var fault =
+            isGreyOnly && picture.Channels > 1
+                ? "PGM holds only grey; name the output .ppm"
+                : Fault(FormatOf(path), picture, scale);
+        if (fault is not null)
+        {
+            throw new InvalidOptionException($"{path}: {fault}");
+        }
+    }
 
-    /// <summary>Throws if the result could not be saved at all.</summary>
-    public static void Check(string path, Picture picture, int scale) => Check(RequireFormat(path), picture, scale);
+    public static void Check(PictureFormat format, Picture picture, int scale)
+    {
+        if (Fault(FormatOf(format), picture, scale) is { } fault)
+        {
+            throw new InvalidOptionException(fault);
+        }
+    }
 
-    public static void Check(PictureFormat format, Picture picture, int scale) => Check(Of(format), picture, scale);
-
-    /// <summary>Returns what the format could not keep.</summary>
+    /// <summary>Writes the file whole or not at all, in the format that its extension names.</summary>
+    /// <inheritdoc cref="Write(Picture, Stream, PictureFormat, float)"/>
     public static List<string> Write(Picture picture, string path, float white)
     {
-        var format = RequireFormat(path);
-        OutputFile.Write(path, stream => Write(picture, stream, format, white));
-        return Losses(format, picture);
+        var format = FormatOf(path).Id;
+        List<string> warnings = [];
+        OutputFile.Write(path, file => warnings = Write(picture, file, format, white));
+        return warnings;
     }
 
-    public static List<string> Write(Picture picture, Stream stream, PictureFormat format, float white)
+    /// <summary>In a format that is shallower than the picture, <paramref name="white"/> becomes the top.</summary>
+    /// <returns>All that the original file held and this one does not.</returns>
+    public static List<string> Write(Picture picture, Stream file, PictureFormat id, float white)
     {
-        using var encoded = new MemoryStream();
-        Write(picture, encoded, Of(format), white);
-        encoded.WriteTo(stream);
-        return Losses(Of(format), picture);
-    }
-
-    private static FileFormat Of(PictureFormat format) => new[] { Png, Jpeg, Tiff, WebP }[(int)format];
-
-    private static void Check(FileFormat format, Picture picture, int scale)
-    {
-        if (picture.Pages > 1 && format != Tiff)
+        var format = FormatOf(id);
+        List<string> warnings = [.. picture.Warnings];
+        if (picture.Alpha is not null && !format.HasAlpha)
         {
-            throw new InvalidOptionException(
-                $"the picture has {picture.Pages} pages, which only TIFF holds; name the output .tif"
+            warnings.Add(
+                $"{format.Name} has no transparency, so the alpha channel is left out; a .png output keeps it"
             );
+            picture = picture with { Alpha = null };
+        }
+
+        if (format.MostBits is { } bits && picture.Type.Bits > bits)
+        {
+            var type = new SampleType(SampleKind.Unsigned, bits);
+            warnings.AddRange(NarrowingWarnings(picture, format, type));
+            picture = picture.Narrowed(type, white);
+        }
+
+        var lost = string.Join(", ", picture.Metadata.LostIn(format));
+        if (lost.Length > 0)
+        {
+            warnings.Add($"left out, since {format.Name} has no place for it: {lost}");
+        }
+
+        format.Write(picture, file, warnings);
+        return [.. warnings.Distinct()];
+    }
+
+    private static IEnumerable<string> NarrowingWarnings(Picture picture, FileFormat format, SampleType type)
+    {
+        yield return $"{format.Name} holds {type}, so the result is rounded to those; a .tif output keeps the depth";
+        if (picture.Samples is float[] floats && Array.Exists(floats, float.IsNaN))
+        {
+            yield return $"{format.Name} cannot mark missing samples, so they are black; a .tif output keeps them";
+        }
+    }
+
+    private static string? Fault(FileFormat format, Picture picture, int scale)
+    {
+        if (picture.Pages > 1 && !format.HasPages)
+        {
+            return $"the picture has {picture.Pages} pages or channels of its own, which {format.Name} cannot hold; "
+                + "name the output .tif";
         }
 
         if ((long)Math.Max(picture.Width, picture.Height) * scale > format.LongestSide)
         {
-            throw new InvalidOptionException(
-                $"{format.Name} holds at most {format.LongestSide} pixels a side; name the output .png or .tif"
-            );
+            return $"{format.Name} holds at most {format.LongestSide} pixels a side; name the output .png or .tif";
         }
+
+        return null;
     }
 
-    private static List<string> Losses(FileFormat format, Picture picture)
-    {
-        List<string> losses = [];
-        if (BitsOf(picture) > format.Bits)
-        {
-            losses.Add(
-                $"{format.Name} holds {format.Bits}-bit integers, so the result is rounded to those; a .tif output keeps the depth"
-            );
-        }
+    private static FileFormat FormatOf(string path) =>
+        FileFormat.OfName(path)
+        ?? throw new InvalidOptionException($"{path}: the output's name must end in {UsualExtensions}");
 
-        if (picture.Alpha is not null && !format.HasAlpha)
-        {
-            losses.Add($"{format.Name} has no transparency, so the alpha channel is left out; a .png output keeps it");
-        }
-
-        return losses;
-    }
-
-    /// <summary>Where the format is shallower than the picture, <paramref name="white"/> becomes the top of its range.</summary>
-    private static void Write(Picture picture, Stream stream, FileFormat format, float white)
-    {
-        using var scope = new ImageScope();
-        var image = Narrowed(scope[picture.View(picture.Samples, picture.Channels)], white);
-        if (picture.Alpha is not null && format.HasAlpha)
-        {
-            image = scope[
-                image.Bandjoin(
-                    Narrowed(scope[picture.View(picture.Alpha, 1)], picture.Alpha is ushort[] ? ushort.MaxValue : white)
-                )
-            ];
-        }
-
-        // libvips saves 8 bits unless the interpretation says otherwise.
-        var interpretation = (picture.Channels, image.Format) switch
-        {
-            (1, Enums.BandFormat.Ushort) => Enums.Interpretation.Grey16,
-            (_, Enums.BandFormat.Ushort) => Enums.Interpretation.Rgb16,
-            (1, _) => Enums.Interpretation.Bw,
-            _ => Enums.Interpretation.Srgb,
-        };
-        image = scope[picture.Metadata.Attach(image, interpretation)];
-        Encode(image, format, picture.Height, stream);
-
-        Image Narrowed(Image plane, float top)
-        {
-            if (BitsOf(picture) > format.Bits)
-            {
-                var scaled = scope[plane.Linear([((1 << format.Bits) - 1.0) / top], [0.5])];
-                return scope[scaled.Cast(format.Bits == 8 ? Enums.BandFormat.Uchar : Enums.BandFormat.Ushort)];
-            }
-
-            return picture.Metadata.OtherFormat is { } other
-                ? scope[(other == Enums.BandFormat.Double ? plane : scope[plane.Rint()]).Cast(other)]
-                : plane;
-        }
-    }
-
-    private static void Encode(Image image, FileFormat format, int pageHeight, Stream stream)
-    {
-        try
-        {
-            if (format == Png)
-            {
-                image.PngsaveStream(stream, compression: 4, filter: Enums.ForeignPngFilter.Up);
-            }
-            else if (format == Jpeg)
-            {
-                image.JpegsaveStream(stream, q: 95, optimizeCoding: true);
-            }
-            else if (format == WebP)
-            {
-                image.WebpsaveStream(stream, lossless: true, exact: true, effort: 2);
-            }
-            else
-            {
-                image.TiffsaveStream(stream, pageHeight: pageHeight);
-            }
-        }
-        catch (VipsException error)
-        {
-            throw new IOException(
-                $"the result could not be written; the disk may be full ({Vips.Reason(error)})",
-                error
-            );
-        }
-    }
-
-    private static int BitsOf(Picture picture) =>
-        picture.Samples switch
-        {
-            byte[] => 8,
-            ushort[] => 16,
-            _ => 32,
-        };
-
-    private static FileFormat RequireFormat(string path) =>
-        FormatOf(path)
-        ?? throw new InvalidOptionException($"{path}: the output's name must end in .png, .jpg, .tif or .webp");
-
-    private static FileFormat? FormatOf(string path) =>
-        Path.GetExtension(path).ToLowerInvariant() switch
-        {
-            ".png" => Png,
-            ".jpg" or ".jpeg" => Jpeg,
-            ".tif" or ".tiff" => Tiff,
-            ".webp" => WebP,
-            _ => null,
-        };
-
-    private sealed record FileFormat(string Name, int Bits, bool HasAlpha, int LongestSide);
+    private static FileFormat FormatOf(PictureFormat id) =>
+        FileFormat.All.FirstOrDefault(format => format.Id == id)
+        ?? throw new InvalidOptionException($"there is no format {id}");
 }

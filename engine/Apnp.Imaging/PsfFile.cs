@@ -1,92 +1,130 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Apnp.Imaging.Formats;
+using Apnp.Imaging.Psfs;
+using Apnp.Imaging.Storage;
 
 namespace Apnp.Imaging;
 
-/// <summary>Reads and writes PSFs as text, pictures and NumPy arrays. The content decides how a file is read, not its name.</summary>
-internal static partial class PsfFile
+/// <summary>Reads and writes PSFs as text, pictures and NumPy arrays. Its content decides how a file is read.</summary>
+public static partial class PsfFile
 {
-    private const long MostBytes = 1L << 29;
+    /// <summary>For text and NumPy files, which are read whole. It leaves room for a large empty canvas.</summary>
+    private const int MostMegabytes = 512;
 
-    /// <summary>Takes a path, or a spec such as <c>gaussian:1.6</c>.</summary>
-    public static Psf Read(string fileOrSpec)
+    /// <summary>Reads a PSF from a file, or draws one from a spec.</summary>
+    /// <param name="fileOrSpec">A path, or a spec that <see cref="Psf.Parse"/> takes, such as <c>gaussian:1.6</c>.</param>
+    /// <param name="subtractBackground">
+    /// For a bead or a star that was cropped from a frame: subtracts the level of the file's edge, and clears what is
+    /// only noise. It has no effect on a spec.
+    /// </param>
+    /// <returns>The PSF, normalised and cropped around its centre.</returns>
+    /// <exception cref="InvalidPsfException">It cannot be read, is ambiguous, or is no PSF.</exception>
+    public static Psf Read(string fileOrSpec, bool subtractBackground = false)
     {
+        ArgumentNullException.ThrowIfNull(fileOrSpec);
         if (!Path.Exists(fileOrSpec) && LooksLikeSpec().IsMatch(fileOrSpec))
         {
             return Psf.Parse(fileOrSpec);
         }
 
+        if (InputFile.Fault(fileOrSpec) is { } fault)
+        {
+            throw new InvalidPsfException($"PSF {fileOrSpec}: {fault}");
+        }
+
         try
         {
-            return InputFile.Fault(fileOrSpec) is { } fault ? throw new InvalidPsfException(fault)
-                : Vips.IsPicture(fileOrSpec) ? FromPicture(PictureReader.Read(fileOrSpec))
-                : new FileInfo(fileOrSpec).Length > MostBytes
-                    ? throw new InvalidPsfException($"the file is past the limit of {MostBytes >> 20} MB")
-                : Parse(File.ReadAllBytes(fileOrSpec));
+            using var file = File.OpenRead(fileOrSpec);
+            return ReadStream(file, subtractBackground);
         }
-        catch (ApnpException error)
+        catch (InvalidPsfException error)
         {
-            throw new InvalidPsfException(
-                error is InvalidPictureException ? $"PSF {error.Message}" : $"PSF {fileOrSpec}: {error.Message}",
-                error
-            );
+            throw new InvalidPsfException($"PSF {fileOrSpec}: {error.Message}", error);
         }
     }
 
-    public static Psf Parse(byte[] bytes) =>
-        NpyMatrix.IsNpy(bytes) ? NpyMatrix.Read(bytes) : TextMatrix.Read(TextDecoding.Decode(bytes));
+    /// <summary>Reads a PSF from the content of a file.</summary>
+    /// <param name="stream">Read from its position to its end, and left open.</param>
+    /// <param name="subtractBackground">As for <see cref="Read"/>.</param>
+    /// <returns>The PSF, normalised and cropped around its centre.</returns>
+    /// <exception cref="InvalidPsfException">It cannot be read, is ambiguous, or is no PSF.</exception>
+    public static Psf ReadStream(Stream stream, bool subtractBackground = false)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        try
+        {
+            var matrix = ReadMatrix(InputFile.Seekable(stream));
+            return (subtractBackground ? PsfBackground.Subtract(matrix) : matrix).ToPsf();
+        }
+        catch (InvalidPictureException error)
+        {
+            throw new InvalidPsfException(error.Message, error);
+        }
+    }
 
-    /// <summary>As text, or by the extension as a picture whose peak is white.</summary>
+    /// <summary>Saves a PSF. The file appears whole or not at all.</summary>
+    /// <param name="psf">The PSF to save.</param>
+    /// <param name="path">
+    /// Its extension chooses the form: .txt or .csv for text, .tif or .fits for floats, or that of another picture
+    /// format, in which the peak is white.
+    /// </param>
+    /// <exception cref="InvalidOptionException">The extension is none of those.</exception>
+    /// <exception cref="IOException">The file cannot be written.</exception>
     public static void Write(Psf psf, string path)
     {
+        ArgumentNullException.ThrowIfNull(psf);
+        ArgumentNullException.ThrowIfNull(path);
         if (PictureWriter.HasPictureExtension(path))
         {
             var weights = psf.Weights.ToArray();
             PictureWriter.Write(new Picture(psf.Width, psf.Height, 1, weights), path, weights.Max());
+            return;
         }
-        else
+
+        var separator = Path.GetExtension(path).ToLowerInvariant() switch
         {
-            OutputFile.WriteText(
-                path,
-                Path.GetExtension(path).ToLowerInvariant() switch
-                {
-                    ".txt" => Format(psf, ' '),
-                    ".csv" => Format(psf, ','),
-                    _ => throw new InvalidOptionException($"{path}: a PSF is saved as .txt, .csv, .png or .tif"),
-                }
-            );
-        }
+            ".txt" => ' ',
+            ".csv" => ',',
+            _ => throw new InvalidOptionException($"{path}: a PSF is saved as .txt, .csv, .png, .tif or .fits"),
+        };
+        OutputFile.WriteText(path, Format(psf, separator));
     }
 
-    public static string Format(Psf psf, char separator) =>
-        string.Concat(
-            psf.Weights.ToArray()
-                .Chunk(psf.Width)
-                .Select(row =>
-                    string.Join(separator, row.Select(weight => weight.ToString(CultureInfo.InvariantCulture))) + "\n"
-                )
-        );
-
-    /// <summary>Colour is averaged, and what is transparent gives no light.</summary>
-    private static Psf FromPicture(Picture picture)
+    internal static string Format(Psf psf, char separator)
     {
-        if (picture.Pages > 1)
+        var cells = psf.Weights.ToArray().Select(weight => weight.ToString(CultureInfo.InvariantCulture));
+        return string.Concat(cells.Chunk(psf.Width).Select(row => string.Join(separator, row) + "\n"));
+    }
+
+    private static PsfMatrix ReadMatrix(Stream file)
+    {
+        if (PictureReader.FormatOf(file) is not null)
         {
-            throw new InvalidPsfException($"it has {picture.Pages} pages; save the one in focus by itself");
+            return PsfMatrix.Of(PictureReader.Read(file));
         }
 
-        var weights = new double[picture.Width * picture.Height];
-        var alpha = picture.Alpha is null ? null : (picture with { Samples = picture.Alpha, Channels = 1 }).Plane(0, 0);
-        for (var channel = 0; channel < picture.Channels; channel++)
+        if (file.Length > MostMegabytes << 20)
         {
-            var plane = picture.Plane(0, channel);
-            for (var index = 0; index < plane.Length; index++)
-            {
-                weights[index] += (double)plane[index] * (alpha?[index] ?? 1);
-            }
+            throw new InvalidPsfException($"the file is past the limit of {MostMegabytes} MB");
         }
 
-        return Psf.FromWeights(weights, picture.Width);
+        var bytes = file.ReadAll();
+        if (NpyMatrix.IsNpy(bytes))
+        {
+            return NpyMatrix.Read(bytes);
+        }
+
+        var text = TextDecoding.Decode(bytes).Trim('\0', '\x1A'); // padding, and DOS's end of file
+        if (text.Contains('\0', StringComparison.Ordinal))
+        {
+            throw OtherFormats.RefusalOf(bytes)
+                ?? new InvalidPictureException(
+                    $"it is not text, a NumPy array, or a {PictureReader.FormatNames} picture"
+                );
+        }
+
+        return TextMatrix.Read(text);
     }
 
     /// <summary>A word and a colon, which a drive letter is not; or a shape's name by itself.</summary>

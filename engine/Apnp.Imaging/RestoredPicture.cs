@@ -1,12 +1,19 @@
 namespace Apnp.Imaging;
 
-/// <summary>A result that is still in memory. Saving it adds to the outcome what the format could not keep.</summary>
+/// <summary>A result that is still in memory. Saving it adds to the outcome what the file could not keep.</summary>
 internal sealed record RestoredPicture(Picture Picture, RestoreOutcome Outcome)
 {
-    public RestoreOutcome Save(string path) => Warned(PictureWriter.Write(Picture, path, Outcome.White));
+    public const string StackNote = "the stack was restored plane by plane, which is not 3-D deconvolution";
+
+    public RestoreOutcome Save(string path) => Completed(PictureWriter.Write(Picture, path, Outcome.White));
 
     public RestoreOutcome Save(Stream stream, PictureFormat format) =>
-        Warned(PictureWriter.Write(Picture, stream, format, Outcome.White));
+        Completed(PictureWriter.Write(Picture, stream, format, Outcome.White));
 
-    private RestoreOutcome Warned(List<string> losses) => Outcome with { Warnings = [.. Outcome.Warnings, .. losses] };
+    private RestoreOutcome Completed(List<string> losses) =>
+        Outcome with
+        {
+            Notes = Picture.MayBeZStack ? [.. Outcome.Notes, StackNote] : Outcome.Notes,
+            Warnings = [.. Outcome.Warnings, .. losses],
+        };
 }

@@ -93,6 +93,18 @@ public class BatchTests : InFolder
     }
 
     [Test]
+    public void EveryFormatIsRestoredAndStacksAreSpokenOfOnce()
+    {
+        string[] flat = ["a.bmp", "b.pgm", "c.mpo"];
+        string[] stacks = ["d.fits", "e.tif"];
+        Array.ForEach(flat, name => SaveBlurred($"more/{name}", 16, 16));
+        Array.ForEach(stacks, name => Save(SaveBlurred("tall.png", 16, 32) with { Height = 16 }, $"more/{name}"));
+        var ran = Succeeds("batch more -o out --psf disk:1");
+        Assert.That(ran.Lines("output").Select(Path.GetFileName), Is.EqualTo(flat.Concat(stacks)));
+        Assert.That(ran.Errors.Split('\n'), Has.One.Contains("not 3-D deconvolution"));
+    }
+
+    [Test]
     public void OneBadFileDoesNotStopTheRest()
     {
         File.WriteAllText("in/a.png", "not a picture");

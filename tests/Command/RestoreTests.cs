@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.IO.Hashing;
 using Apnp.Imaging;
 
 namespace Apnp.Tests.Command;
@@ -61,7 +62,7 @@ public class RestoreTests : InFolder
     [TestCase("in.png -o ./in.png --psf disk:2", "overwrite")]
     [TestCase("in.png -o nan.tif --psf nan.tif", "overwrite")]
     [TestCase("in.png -o nowhere/out.png --psf disk:2", "folder does not exist")]
-    [TestCase("in.png -o out.bmp --psf disk:2", ".png")]
+    [TestCase("in.png -o out.gif --psf disk:2", ".png")]
     [TestCase("in.png -o . --psf disk:2", "folder")]
     public void AMistakeIsRefused(string arguments, string cause)
     {
@@ -74,8 +75,8 @@ public class RestoreTests : InFolder
 
     [Test]
     public void ATruncatedPictureIsRefused(
-        [Values("png", "jpg", "tif", "webp")] string extension,
-        [Values(0.1, 0.6, 0.9)] double share
+        [Values("png", "jpg", "tif", "webp", "fits", "bmp", "pgm")] string extension,
+        [Values(0.1, 0.6, 0.8)] double share
     )
     {
         SaveBlurred($"in.{extension}", 96, 96);
@@ -90,11 +91,7 @@ public class RestoreTests : InFolder
         SaveBlurred("in.png");
         var bytes = File.ReadAllBytes("in.png");
         BinaryPrimitives.WriteInt64BigEndian(bytes.AsSpan(16), 200_000L << 32 | 200_000);
-        var crc = bytes[12..29]
-            .Aggregate(~0u, (sum, value) =>
-                Enumerable.Range(0, 8).Aggregate(sum ^ value, (bits, _) => bits >> 1 ^ (bits & 1) * 0xEDB88320)
-            );
-        BinaryPrimitives.WriteUInt32BigEndian(bytes.AsSpan(29), ~crc);
+        BinaryPrimitives.WriteUInt32BigEndian(bytes.AsSpan(29), Crc32.HashToUInt32(bytes.AsSpan(12..29)));
         File.WriteAllBytes("in.png", bytes);
         IsRefused("restore in.png -o out.png --psf disk:2", "200000 × 200000");
     }

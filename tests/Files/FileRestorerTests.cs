@@ -4,17 +4,13 @@ using Apnp.Imaging;
 namespace Apnp.Tests.Files;
 
 /// <summary>The library that restores files, as a program other than the command calls it.</summary>
-public class FileRestorerTests : InFolder
+public sealed class FileRestorerTests : InFolder, IDisposable
 {
     private static readonly RestoreSettings Settings = new() { Psf = Psf.Gaussian(1.2) };
 
-    private Engine engine = null!;
+    private readonly Engine engine = new(new() { Device = Device.Cpu, Threads = 1 });
 
-    [OneTimeSetUp]
-    public void OpenEngine() => engine = new Engine(new() { Device = Device.Cpu, Threads = 1 });
-
-    [OneTimeTearDown]
-    public void CloseEngine() => engine.Dispose();
+    public void Dispose() => engine.Dispose();
 
     [Test]
     public void StreamsThatCannotSeekGiveWhatFilesGive([Values] PictureFormat format)

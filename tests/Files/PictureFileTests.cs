@@ -1,4 +1,3 @@
-using System.Buffers.Binary;
 using Apnp.Imaging;
 using NetVips;
 
@@ -14,6 +13,9 @@ public class PictureFileTests : InFolder
     [TestCase("png", 65535)]
     [TestCase("tif", 1)]
     [TestCase("tif", 255)]
+    [TestCase("fits", 4095)]
+    [TestCase("fits", 1)]
+    [TestCase("pgm", 4095)]
     public void EachRangeGivesTheSameResultInItsOwn(string extension, int white)
     {
         var bytes = (byte[])SaveBlurred("eight.png").Samples;
@@ -65,7 +67,7 @@ public class PictureFileTests : InFolder
     [Test]
     public void APaletteIsItsColours()
     {
-        using var image = Vips(
+        using var image = Pictures.ToVips(
             Scenes.AsBytes(
                 Scenes.Interleave(Scenes.Sharp(24, 20), Scenes.Sharp(24, 20, 175), Scenes.Sharp(24, 20, 180)),
                 3
@@ -80,7 +82,7 @@ public class PictureFileTests : InFolder
     }
 
     [Test]
-    public void AlphaIsCarriedThroughAndResized([Values("png", "tif", "webp")] string extension)
+    public void AlphaIsCarriedThroughAndResized([Values("png", "tif", "webp", "bmp")] string extension)
     {
         var ramp = (byte[])Scenes.AsBytes(new Grid(48, 40, (i, j) => (10 + 2 * i + 2 * j) / 255.0)).Samples;
         Save(SaveBlurred("opaque.png") with { Alpha = ramp }, $"in.{extension}");
@@ -123,9 +125,9 @@ public class PictureFileTests : InFolder
     [Test]
     public void ARotatedPhotoComesOutUprightWithItsPsfAsShown([Values("png", "tif", "webp")] string extension)
     {
-        using Image upright = Vips(SaveBlurred("upright.png")),
-            stored = upright.Rot270(),
-            tagged = stored.Mutate(image => image.Set(GValue.GIntType, "orientation", 6));
+        using var upright = Pictures.ToVips(SaveBlurred("upright.png"));
+        using var stored = upright.Rot270();
+        using var tagged = stored.Mutate(image => image.Set(GValue.GIntType, "orientation", 6));
         tagged.WriteToFile($"turned.{extension}", extension == "webp" ? new VOption { ["lossless"] = true } : null);
         Succeeds("restore upright.png -o a.png --psf motion:5,20");
         Succeeds($"restore turned.{extension} -o b.{extension} --psf motion:5,20");
@@ -138,49 +140,17 @@ public class PictureFileTests : InFolder
     )
     {
         var grey = Scenes.Sharp(24, 20);
-        using Image plain = Vips(Scenes.AsBytes(Scenes.Interleave(grey, grey, 0.5 * grey), 3)),
-            profiled = plain.IccTransform("p3", inputProfile: "srgb"),
-            sized = profiled.Copy(xres: 10, yres: 10);
-        var (field, type, value) =
-            extension == "tif"
-                ? ("image-description", GValue.RefStrType, "a caption")
-                : ("exif-ifd0-Make", GValue.RefStrType, "a maker");
-        using var tagged = sized.Mutate(image => image.Set(type, field, value));
+        using var plain = Pictures.ToVips(Scenes.AsBytes(Scenes.Interleave(grey, grey, 0.5 * grey), 3));
+        using var profiled = plain.IccTransform("p3", inputProfile: "srgb");
+        using var sized = profiled.Copy(xres: 10, yres: 10);
+        var field = extension == "tif" ? "image-description" : "exif-ifd0-Make";
+        using var tagged = sized.Mutate(image => image.Set(GValue.RefStrType, field, "some words"));
         tagged.WriteToFile($"in.{extension}");
         Succeeds($"restore in.{extension} -o out.{extension} --scale 2");
         using var result = Image.NewFromBuffer(File.ReadAllBytes($"out.{extension}"));
         Assert.That(result.Get("icc-profile-data"), Is.EqualTo(profiled.Get("icc-profile-data")));
-        Assert.That(result.Get(field), Does.StartWith(value));
+        Assert.That(result.Get(field), Does.StartWith("some words"));
         Assert.That(result.Xres, Is.EqualTo(20).Within(0.05));
-    }
-
-    [Test]
-    public void ABigEndianSignedTiffKeepsItsValuesAndType()
-    {
-        (int Tag, int Value)[] tags =
-        [
-            (256, 2),
-            (257, 1),
-            (258, 16),
-            (259, 1),
-            (262, 1),
-            (273, 8),
-            (278, 1),
-            (279, 4),
-            (339, 2),
-        ];
-        var file = new byte[18 + 12 * tags.Length];
-        new byte[] { 0x4D, 0x4D, 0, 42, 0, 0, 0, 12, 0x01, 0x02, 0x01, 0x02, 0, (byte)tags.Length }.CopyTo(file, 0);
-        foreach (var (index, (tag, value)) in tags.Index())
-        {
-            BinaryPrimitives.WriteInt64BigEndian(file.AsSpan(14 + 12 * index), (long)tag << 48 | 3L << 32 | 1);
-            BinaryPrimitives.WriteInt16BigEndian(file.AsSpan(22 + 12 * index), (short)value);
-        }
-
-        File.WriteAllBytes("in.tif", file);
-        Succeeds($"restore in.tif -o out.tif {Blur}");
-        Assert.That(Load("out.tif").Values, Is.EqualTo(new[] { 0x0102, 0x0102 }));
-        Assert.That(PictureReader.Read("out.tif").Metadata.OtherFormat, Is.EqualTo(Enums.BandFormat.Short));
     }
 
     [Test]
@@ -194,16 +164,11 @@ public class PictureFileTests : InFolder
     [Test]
     public void AutoNoiseAllowsForJpeg()
     {
-        using var image = Vips(Scenes.AsBytes(Scenes.Blurred(160, 128, Psf.Motion(9, 30), 1)));
+        using var image = Pictures.ToVips(Scenes.AsBytes(Scenes.Blurred(160, 128, Psf.Motion(9, 30), 1)));
         image.Jpegsave("in.jpg", q: 70);
         Succeeds("restore in.jpg -o auto.png --psf motion:9,30");
         Succeeds("restore in.jpg -o trusting.png --psf motion:9,30 --noise 1");
         double Score(string path) => Scenes.Psnr(1 / 255.0 * Load(path), Scenes.Sharp(160, 128));
         Assert.That(Score("auto.png"), Is.GreaterThan(Math.Max(Score("trusting.png") + 1, Score("in.jpg") + 3)));
     }
-
-    private static Image Vips(Picture picture) =>
-        picture
-            .View(picture.Samples, picture.Channels)
-            .Copy(interpretation: picture.Channels == 1 ? Enums.Interpretation.Bw : Enums.Interpretation.Srgb);
 }

@@ -20,6 +20,7 @@ public class PsfFileTests : InFolder
     [TestCase("\"0,05\",\"0,2\",\"0,15\"\n\"0,1\",\"0,4\",\"0,1\"")]
     [TestCase("# PSF, 2 x 3\n% measured 1.5.2026\n5 20 15 # top\n\n10 40 10\n// end")]
     [TestCase("PSF of lens 2, f/1.8;;\nsep=;\n0,05;0,2;0,15\n0,1;0,4;0,1\nExported 2026")]
+    [TestCase("P1 lens, as BMP\n5 20 15\n10 40 10")]
     [TestCase("2 x 3 kernel\n5 20 15\n10 40 10")]
     [TestCase("[[ 5. 20. 15.]\n [10. 40. 10.]]")]
     [TestCase("[5 20 15;\n 10 40 10];")]
@@ -28,7 +29,7 @@ public class PsfFileTests : InFolder
     [TestCase(",,,\n,5,20,15\n,10,40,10")]
     [TestCase("5\u00A020\u00A015\n10\u00A040\u00A010")]
     [SetCulture("de-DE")]
-    public void TextIsReadHoweverItWasWritten(string text) => IsClean(PsfFile.Parse(Encoding.UTF8.GetBytes(text)));
+    public void TextIsReadHoweverItWasWritten(string text) => IsClean(Parse(Encoding.UTF8.GetBytes(text)));
 
     [Test]
     public void TextIsReadInAnyEncoding(
@@ -38,7 +39,7 @@ public class PsfFileTests : InFolder
     {
         var encoding = Encoding.GetEncoding(name);
         IsClean(
-            PsfFile.Parse([
+            Parse([
                 .. marked || name == "utf-32" ? encoding.GetPreamble() : [],
                 .. encoding.GetBytes("Größe in µm\r\n5 20 15\r\n10 40 10\r\n"),
             ])
@@ -59,7 +60,7 @@ public class PsfFileTests : InFolder
     [TestCase("only words", "no row")]
     public void WhatIsWrongOrAmbiguousIsRefused(string text, string cause) =>
         Assert.That(
-            Assert.Throws<InvalidPsfException>(() => PsfFile.Parse(Encoding.UTF8.GetBytes(text)))!.Message,
+            Assert.Throws<InvalidPsfException>(() => Parse(Encoding.UTF8.GetBytes(text)))!.Message,
             Does.Contain(cause)
         );
 
@@ -67,27 +68,29 @@ public class PsfFileTests : InFolder
     public void NpyIsReadInEitherOrder(
         [Values("<f8", ">f8", "<f4", "<f2", ">u2", "<i8", "|u1")] string type,
         [Values] bool fortran
-    ) => IsClean(PsfFile.Parse(Npy(type, fortran)));
+    ) => IsClean(Parse(Npy(type, fortran)));
 
     [Test]
     public void APictureOfAnyDepthOnALargeCanvasIsTheSamePsf(
-        [Values("png", "tif")] string extension,
+        [Values("png", "tif", "fits", "pgm")] string extension,
         [Values(8, 16, 32)] int bits
     )
     {
         var canvas = new Grid(1200, 64, (i, j) =>
             i is 31 or 32 && j is >= 599 and <= 601 ? Counts[3 * (i - 31) + j - 599] : 0
         ).Values;
-        Array samples =
-            bits == 8 ? Array.ConvertAll(canvas, byte.CreateChecked)
-            : bits == 16 ? Array.ConvertAll(canvas, ushort.CreateChecked)
-            : Array.ConvertAll(canvas, count => (float)(count / 255));
+        Array samples = bits switch
+        {
+            8 => Array.ConvertAll(canvas, byte.CreateChecked),
+            16 => Array.ConvertAll(canvas, ushort.CreateChecked),
+            _ => Array.ConvertAll(canvas, count => (float)(count / 255)),
+        };
         Save(new Picture(1200, 64, 1, samples), $"psf [1].{extension}");
         IsClean(PsfFile.Read($"psf [1].{extension}"));
     }
 
     [Test]
-    public void WhatThePsfCommandWritesReadsBack([Values("txt", "csv", "tif", "png")] string extension)
+    public void WhatThePsfCommandWritesReadsBack([Values("txt", "csv", "tif", "png", "fits", "pgm")] string extension)
     {
         Succeeds($"psf motion:7,30 -o shown.{extension}");
         Assert.That(
@@ -97,44 +100,34 @@ public class PsfFileTests : InFolder
     }
 
     [Test]
+    public void TheWarningOfABackgroundNamesTheFlagThatSubtractsIt()
+    {
+        const int Side = 31;
+        static double Bead(int row, int column) => Math.Exp(-(Math.Pow(row - 15, 2) + Math.Pow(column - 15, 2)) / 4.5);
+
+        var frame = new Grid(Side, Side, (row, column) => 100 + 2000 * Bead(row, column)).Floats();
+        ForwardModel.AddNoise(frame, 3, seed: 1);
+        Save(new Picture(Side, Side, 1, Array.ConvertAll(frame, ushort.CreateChecked)), "bead.tif");
+        SaveBlurred("in.png", 16, 16);
+        const string Restore = "restore in.png -o out.png --psf bead.tif --method tv";
+        Assert.That(Succeeds(Restore).Errors, Does.Contain("with --subtract-psf-background"));
+        Assert.That(Succeeds(Restore + " --subtract-psf-background").Errors, Does.Not.Contain("background"));
+
+        var psf = PsfFile.Read("bead.tif", subtractBackground: true);
+        var margin = (Side - psf.Width) / 2;
+        var top = (Side - psf.Height) / 2;
+        var truth = new Grid(psf.Width, psf.Height, (row, column) =>
+            Bead(row + top, column + margin) / (4.5 * Math.PI)
+        );
+        Assert.That((Grid.Of(psf.Weights, psf.Width) - truth).Values.Sum(Math.Abs), Is.LessThan(0.02));
+    }
+
+    [Test]
     public void FuzzedTextGivesAPsfOrARefusal()
     {
-        string[] pieces =
-        [
-            "1",
-            "0",
-            "25",
-            ".",
-            ",",
-            ";",
-            " ",
-            " ",
-            "\t",
-            "\n",
-            "\n",
-            "\r",
-            "-",
-            "e",
-            "1e308",
-            "1e-320",
-            "#",
-            "\"",
-            "[",
-            "nan",
-            "inf",
-            "µ",
-            "\0",
-            "\uFEFF",
-        ];
-        Survives(
-            Seeded
-                .Among(pieces)
-                .Array[0, 14]
-                .Select(parts => Encoding.UTF8.GetBytes(string.Concat(parts)))
-                .Cases(6000)
-                .Concat(Gen.Byte.Array[0, 40].Cases(1000)),
-            PsfFile.Parse
-        );
+        var pieces = "1|0|25|.|,|;| | |\t|\n|\n|\r|-|e|1e308|1e-320|#|\"|[|nan|inf|µ|\0|\uFEFF".Split('|');
+        var texts = Seeded.Among(pieces).Array[0, 14].Select(parts => Encoding.UTF8.GetBytes(string.Concat(parts)));
+        Survives(texts.Cases(6000).Concat(Gen.Byte.Array[0, 40].Cases(1000)), Parse);
     }
 
     [Test]
@@ -168,13 +161,14 @@ public class PsfFileTests : InFolder
                     return bytes[..Math.Min(length, bytes.Length)];
                 })
                 .Cases(4000),
-            PsfFile.Parse
+            Parse
         );
     }
 
     private static void Survives<T>(IEnumerable<T> inputs, Func<T, Psf> parse)
     {
-        var (accepted, refused) = (0, 0);
+        var accepted = 0;
+        var refused = 0;
         foreach (var input in inputs)
         {
             try
@@ -191,6 +185,8 @@ public class PsfFileTests : InFolder
 
         Assert.That(Math.Min(accepted, refused), Is.GreaterThan(20), "the cases must reach both outcomes");
     }
+
+    private static Psf Parse(byte[] file) => PsfFile.ReadStream(new MemoryStream(file));
 
     private static void IsClean(Psf psf)
     {

@@ -12,6 +12,7 @@ internal sealed class BatchRun(FileRestorer restorer, RestoreSettings settings, 
 {
     private readonly string settingsFingerprint = Fingerprint.OfSettings(settings);
     private Tally tally;
+    private bool hasSpokenOfStacks;
 
     public Tally Run(List<Job> jobs, IProgress<double> progress)
     {
@@ -102,7 +103,13 @@ internal sealed class BatchRun(FileRestorer restorer, RestoreSettings settings, 
         streams.Warn(outcome.Warnings.Select(warning => $"{job.Input}: {warning}"));
         foreach (var note in outcome.Notes)
         {
-            streams.Say($"{job.Input}: {note}");
+            var isAboutStacks = note == RestoredPicture.StackNote;
+            if (!isAboutStacks || !hasSpokenOfStacks)
+            {
+                streams.Say($"{job.Input}: {note}");
+            }
+
+            hasSpokenOfStacks |= isAboutStacks;
         }
 
         Print("restored", outcome.ToJson(job.Input, job.Output));

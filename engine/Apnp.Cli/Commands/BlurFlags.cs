@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Apnp.Cli.Terminal;
-using Apnp.Imaging;
 
 namespace Apnp.Cli.Commands;
 
@@ -13,6 +12,8 @@ internal sealed class BlurFlags(Command command)
         "The blur: a text matrix, a picture, a .npy file, gaussian:SIGMA[,SIGMA_Y,DEGREES], disk:RADIUS or "
             + "motion:LENGTH,DEGREES. Optional with --scale."
     );
+
+    private readonly BackgroundFlag background = new(command);
 
     private readonly Option<int?> scale = command.Value(
         "--scale",
@@ -41,8 +42,8 @@ internal sealed class BlurFlags(Command command)
             throw new InvalidOptionException("--psf is needed to say what the blur is, for example --psf gaussian:1.5");
         }
 
-        var blur = source is null ? Apnp.Psf.ForScale(Scale(given)) : PsfFile.Read(source);
-        streams.Warn(blur.Warnings);
+        var blur = source is null ? Apnp.Psf.ForScale(Scale(given)) : background.ReadPsf(given, source);
+        streams.Warn(BackgroundFlag.Warnings(blur));
         return blur;
     }
 }

@@ -8,6 +8,7 @@ internal sealed class PsfCommand : ApnpCommand
 {
     private readonly Argument<string> input;
     private readonly Option<string> output;
+    private readonly BackgroundFlag background;
 
     public PsfCommand(Streams streams)
         : base(
@@ -19,12 +20,17 @@ internal sealed class PsfCommand : ApnpCommand
         )
     {
         input = this.Path("SPEC", "gaussian:SIGMA[,SIGMA_Y,DEGREES], disk:RADIUS, motion:LENGTH,DEGREES, or a file.");
-        output = this.Output("FILE", "A .txt, .csv, .png or .tif file. Default: print the matrix.", required: false);
+        output = this.Output(
+            "FILE",
+            "A .txt, .csv, .png, .tif or .fits file. Default: print the matrix.",
+            required: false
+        );
+        background = new BackgroundFlag(this);
     }
 
     protected override int Run(ParseResult given)
     {
-        var psf = PsfFile.Read(given.GetRequiredValue(input));
+        var psf = background.ReadPsf(given, given.GetRequiredValue(input));
         if (given.GetValue(output) is { } target)
         {
             OutputFile.Check(target, given.GetValue(input));
@@ -35,7 +41,7 @@ internal sealed class PsfCommand : ApnpCommand
             Streams.Results.Write(PsfFile.Format(psf, ' '));
         }
 
-        Streams.Warn(psf.Warnings);
+        Streams.Warn(BackgroundFlag.Warnings(psf));
         return 0;
     }
 }

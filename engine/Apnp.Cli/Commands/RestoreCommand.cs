@@ -21,7 +21,7 @@ internal sealed class RestoreCommand : ApnpCommand
             "apnp restore small.png -o large.png --scale 3 --align-centres"
         )
     {
-        input = this.Path("INPUT", "A PNG, JPEG, TIFF or WebP picture.");
+        input = this.Path("INPUT", $"A {PictureReader.FormatNames} picture.");
         output = this.Output("FILE", "Where the result goes. Its extension chooses the format.");
         flags = new RestoreFlags(this);
         json = this.Switch("--json", "Print what was done as one JSON object.");

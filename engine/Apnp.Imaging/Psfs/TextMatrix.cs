@@ -1,65 +1,55 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 
-namespace Apnp.Imaging;
+namespace Apnp.Imaging.Psfs;
 
 /// <summary>A PSF as people, spreadsheets and programs write a matrix. What could be read in two ways is refused.</summary>
 internal static partial class TextMatrix
 {
-    public static Psf Read(string text)
+    /// <summary>How much of a bad cell an error quotes.</summary>
+    private const int LongestQuote = 24;
+
+    public static PsfMatrix Read(string text)
     {
-        text = text.Trim('\0', '\x1A');
-        if (text.Contains('\0', StringComparison.Ordinal))
+        var rows = WithoutLabels(WithoutTitles(SplitIntoCells(text)));
+        if (rows is not [var first, ..])
         {
-            throw new InvalidPsfException("it is not text, a NumPy array, or a PNG, JPEG, TIFF or WebP picture");
+            throw new InvalidPsfException("it holds no row of numbers");
         }
 
+        List<double> weights = [];
+        foreach (var row in rows)
+        {
+            weights.AddRange(row.Cells.Select(cell => RequireNumber(cell, row.Line)));
+            if (row.Cells.Length != first.Cells.Length)
+            {
+                throw new InvalidPsfException(
+                    $"it is ragged: line {row.Line} has {row.Cells.Length} numbers, "
+                        + $"and line {first.Line} has {first.Cells.Length}"
+                );
+            }
+        }
+
+        return new PsfMatrix(first.Cells.Length, weights.ToArray());
+    }
+
+    private static List<Row> SplitIntoCells(string text)
+    {
         var lines = text.ReplaceLineEndings("\n")
             .Split('\n')
             .Select((line, index) => (Number: index + 1, Text: Clean(line)))
             .Where(line => line.Text.Any(char.IsLetterOrDigit))
             .ToList();
-        var numeric = lines.Where(line => !Word().IsMatch(line.Text)).Select(line => line.Text).ToList();
+        var numeric = lines.Select(line => line.Text).Where(line => !Word().IsMatch(line)).ToList();
         CheckUnambiguous(numeric);
 
-        // A comma is a decimal mark only where something else parts the numbers.
-        var hasDecimalCommas =
-            numeric.Any(OtherSeparator().IsMatch)
-            && !numeric.Any(line =>
-                line.Contains(", ", StringComparison.Ordinal) || line.Contains('.', StringComparison.Ordinal)
-            );
-        var rows = lines.ConvertAll(line => new Row(
-            line.Number,
-            Separator().Split(hasDecimalCommas ? line.Text.Replace(',', '.') : line.Text.TrimEnd(','))
-        ));
-        rows = WithoutLabels(WithoutTitles(rows));
-        if (rows.Count == 0)
-        {
-            throw new InvalidPsfException("it holds no row of numbers");
-        }
+        // A comma is a decimal mark only where something else separates the numbers.
+        static bool RulesOutDecimalCommas(string line) => line.Contains('.') || line.Contains(", ");
 
-        var weights = new List<double>();
-        foreach (var row in rows)
-        {
-            weights.AddRange(
-                row.Cells.Select(cell =>
-                    Number(cell)
-                    ?? throw new InvalidPsfException(
-                        cell.Length == 0
-                            ? $"line {row.Line} has an empty cell"
-                            : $"line {row.Line} has '{Shortened(cell)}', which is not a number"
-                    )
-                )
-            );
-            if (row.Cells.Length != rows[0].Cells.Length)
-            {
-                throw new InvalidPsfException(
-                    $"it is ragged: line {row.Line} has {row.Cells.Length} numbers, and line {rows[0].Line} has {rows[0].Cells.Length}"
-                );
-            }
-        }
+        var hasDecimalCommas = numeric.Any(OtherSeparator().IsMatch) && !numeric.Any(RulesOutDecimalCommas);
+        string[] Cells(string line) => Separator().Split(hasDecimalCommas ? line.Replace(',', '.') : line.TrimEnd(','));
 
-        return Psf.FromWeights([.. weights], rows[0].Cells.Length);
+        return lines.ConvertAll(line => new Row(line.Number, Cells(line.Text)));
     }
 
     /// <summary>Drops comments, brackets and quotes. A comma within quotes is a decimal one.</summary>
@@ -80,18 +70,13 @@ internal static partial class TextMatrix
         }
 
         var cells = lines
-            .SelectMany(line =>
-                line.Split([';', '\t', ' '], StringSplitOptions.RemoveEmptyEntries) is { Length: > 1 } parts
-                    ? parts
-                    : []
-            )
+            .Select(line => line.Split([';', '\t', ' '], StringSplitOptions.RemoveEmptyEntries))
+            .Where(parts => parts.Length > 1)
+            .SelectMany(parts => parts)
             .ToList();
         var marked = cells.FindAll(cell => cell.AsSpan().ContainsAny('.', ','));
-        if (
-            marked.Count > 0
-            && marked.All(Thousands().IsMatch)
-            && cells.Any(cell => cell.Length > 1 && cell.All(char.IsAsciiDigit))
-        )
+        var hasWholeNumbers = cells.Any(cell => cell.Length > 1 && cell.All(char.IsAsciiDigit));
+        if (hasWholeNumbers && marked.Count > 0 && marked.All(Thousands().IsMatch))
         {
             throw new InvalidPsfException(
                 $"'{marked[0]}' could be a decimal or be in thousands; save the numbers without thousands separators"
@@ -99,7 +84,10 @@ internal static partial class TextMatrix
         }
     }
 
-    /// <summary>Lines above and below the numbers. One that has nearly a row's numbers, and little else, is a row with a mistake in it.</summary>
+    /// <summary>
+    /// Drops the lines above and below the numbers. One that has nearly a row's numbers, and little else, is a row with
+    /// a mistake in it.
+    /// </summary>
     private static List<Row> WithoutTitles(List<Row> rows)
     {
         static int Numbers(Row row) => row.Cells.Count(cell => Number(cell) is not null);
@@ -115,41 +103,58 @@ internal static partial class TextMatrix
         return [.. rows.SkipWhile(IsTitle).Reverse().SkipWhile(IsTitle).Reverse()];
     }
 
-    /// <summary>A data frame's column numbers and index, and a spreadsheet's empty first columns.</summary>
+    /// <summary>Drops a data frame's column numbers and index, and a spreadsheet's empty first columns.</summary>
     private static List<Row> WithoutLabels(List<Row> rows)
     {
         static bool Counts(IEnumerable<string> cells) =>
             cells.Select((cell, index) => cell == index.ToString(CultureInfo.InvariantCulture)).All(matches => matches);
 
+        var body = rows.Skip(1).ToList();
         if (
             rows is [{ Cells: ["", .. var header] }, _, ..]
             && Counts(header)
-            && Counts(rows.Skip(1).Select(row => row.Cells[0]))
+            && Counts(body.Select(row => row.Cells[0]))
         )
         {
-            return [.. rows.Skip(1).Select(row => row with { Cells = row.Cells[1..] })];
+            return body.ConvertAll(row => row with { Cells = row.Cells[1..] });
         }
 
-        if (
-            rows is [{ Cells.Length: >= 3 } first, _, ..]
-            && Counts(first.Cells)
-            && rows.Skip(1).SelectMany(row => row.Cells).Sum(Number) is > 0.99 and < 1.01
-        )
+        // Without an index, 0 1 2 could be weights. It is a header if the rest is a whole PSF, which sums to 1.
+        var isNormalised = body.SelectMany(row => row.Cells).Sum(Number) is > 0.99 and < 1.01;
+        if (rows is [{ Cells.Length: >= 3 } first, ..] && Counts(first.Cells) && isNormalised)
         {
-            return rows[1..];
+            return body;
         }
 
         var empty = rows.Count == 0 ? 0 : rows.Min(row => row.Cells.TakeWhile(cell => cell.Length == 0).Count());
         return rows.ConvertAll(row => row with { Cells = row.Cells[empty..] });
     }
 
-    private static double? Number(string cell) =>
-        double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value
-        : cell.TrimStart('-', '+').Equals("inf", StringComparison.OrdinalIgnoreCase) ? double.PositiveInfinity
-        : null;
+    private static double RequireNumber(string cell, int line)
+    {
+        if (Number(cell) is { } number)
+        {
+            return number;
+        }
+
+        var fault = cell.Length == 0 ? "an empty cell" : $"'{Shortened(cell)}', which is not a number";
+        throw new InvalidPsfException($"line {line} has {fault}");
+    }
+
+    private static double? Number(string cell)
+    {
+        if (double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out var value))
+        {
+            return value;
+        }
+
+        return cell.TrimStart('-', '+').Equals("inf", StringComparison.OrdinalIgnoreCase)
+            ? double.PositiveInfinity
+            : null;
+    }
 
     private static string Shortened(string cell) =>
-        string.Concat(cell.Take(24).Select(letter => char.IsControl(letter) ? '?' : letter));
+        string.Concat(cell.Take(LongestQuote).Select(letter => char.IsControl(letter) ? '?' : letter));
 
     /// <summary>A spreadsheet's error, such as #DIV/0!, is a bad cell and no comment.</summary>
     [GeneratedRegex(@"^\s*(%|//).*|(^|\s)#(?!N/A|[A-Z/0]+[!?]).*|\s//.*")]

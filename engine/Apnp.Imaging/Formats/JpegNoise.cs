@@ -1,0 +1,39 @@
+using Apnp.Imaging.Storage;
+
+namespace Apnp.Imaging.Formats;
+
+/// <summary>
+/// JPEG removes the fine noise that an estimate looks for, and adds its own at the low frequencies that deblurring
+/// amplifies. The size of that is in the file's quantisation table, which libvips does not expose.
+/// </summary>
+internal static class JpegNoise
+{
+    /// <summary>The first 14 AC coefficients in zigzag order.</summary>
+    private const int LowFrequencies = 14;
+
+    /// <summary>On the 0–255 scale, from the first table, which is the one for brightness. Zero without one.</summary>
+    public static float Of(List<JpegSegment> header)
+    {
+        var segment = header.Find(segment => segment.Marker == JpegSegment.QuantisationTables);
+        if (segment is not { Data.Span: [var precisionAndId, .. var table] })
+        {
+            return 0;
+        }
+
+        var type = precisionAndId >= 0x10 ? SampleType.Word : SampleType.Byte;
+        var steps = new double[1 + LowFrequencies];
+        if (table.Length < type.BytesFor(steps.Length))
+        {
+            return 0;
+        }
+
+        type.Decode(table, isBigEndian: true, steps);
+        return NoiseOf(steps.Skip(1).Average());
+    }
+
+    /// <summary>
+    /// A fitted curve. It is more than step / √12 for fine steps, which hide sensor noise, and less for coarse ones,
+    /// which exceed most coefficients.
+    /// </summary>
+    private static float NoiseOf(double step) => 1.1f * (float)Math.Sqrt(Math.Max(step - 0.75, 0));
+}

@@ -1,0 +1,101 @@
+using BitMiracle.LibTiff.Classic;
+using LibTiff = BitMiracle.LibTiff.Classic.Tiff;
+
+namespace Apnp.Imaging.Tiff;
+
+/// <summary>Decompresses the segments of a <see cref="TiffExcerpt"/> with LibTiff.NET, into this machine's byte order.</summary>
+internal sealed class LibTiffCodec : IDisposable
+{
+    /// <summary>Tells our files from those of other code in the process, which shares the library's error handler.</summary>
+    private const string FileName = "apnp";
+
+    [ThreadStatic]
+    private static string? complaint;
+
+    private readonly LibTiff tiff;
+    private readonly TiffPage page;
+    private readonly byte[] buffer;
+
+    static LibTiffCodec()
+    {
+        var handler = new Handler();
+        handler.Previous = LibTiff.SetErrorHandler(handler);
+    }
+
+    public LibTiffCodec(byte[] excerpt, TiffPage page)
+    {
+        var length = page.SegmentRowLength * page.SegmentHeight;
+        if (length > Array.MaxLength)
+        {
+            throw Refusal.TooLarge();
+        }
+
+        this.page = page;
+        buffer = new byte[length];
+
+        // "c" keeps the library from cutting a large strip into several.
+        tiff = Guarded(() => LibTiff.ClientOpen(FileName, "rc", new MemoryStream(excerpt), new TiffStream()));
+    }
+
+    /// <summary>The segment's rows, good until the next call.</summary>
+    public ReadOnlySpan<byte> Read(int index)
+    {
+        var wanted = (int)page.SegmentRowLength * (page.IsTiled ? page.SegmentHeight : page.Segment(index).Height);
+        return Guarded(() =>
+        {
+            var read = page.IsTiled
+                ? tiff.ReadEncodedTile(index, buffer, 0, wanted)
+                : tiff.ReadEncodedStrip(index, buffer, 0, wanted);
+            return read == wanted && complaint is null ? buffer : null;
+        });
+    }
+
+    public void Dispose() => tiff.Dispose();
+
+    /// <summary>On bad data the library may report an error, return null, or run off the end of an array.</summary>
+    private static T Guarded<T>(Func<T?> call)
+        where T : class
+    {
+        const string Unexplained = "its pixels do not decompress";
+        complaint = null;
+        T? result;
+        try
+        {
+            result = call();
+        }
+        catch (Exception error) when (error is not OutOfMemoryException)
+        {
+            throw Refusal.Damaged(complaint ?? Unexplained, error);
+        }
+
+        return result ?? throw Refusal.Damaged(complaint ?? Unexplained);
+    }
+
+    /// <summary>Keeps our errors for the exception, in place of printing them.</summary>
+    private sealed class Handler : TiffErrorHandler
+    {
+        public TiffErrorHandler? Previous { get; set; }
+
+        public override void ErrorHandler(LibTiff tif, string method, string format, params object[] args)
+        {
+            if (IsOurs(tif))
+            {
+                complaint ??= string.Format(System.Globalization.CultureInfo.InvariantCulture, format, args);
+            }
+            else
+            {
+                Previous?.ErrorHandler(tif, method, format, args);
+            }
+        }
+
+        public override void WarningHandler(LibTiff tif, string method, string format, params object[] args)
+        {
+            if (!IsOurs(tif))
+            {
+                Previous?.WarningHandler(tif, method, format, args);
+            }
+        }
+
+        private static bool IsOurs(LibTiff? tiff) => tiff is null || tiff.FileName() == FileName;
+    }
+}

@@ -1,0 +1,107 @@
+using System.Globalization;
+using System.Text;
+using System.Xml.Linq;
+using Apnp.Imaging.Formats;
+
+namespace Apnp.Imaging.Tiff;
+
+/// <summary>The description of an OME-TIFF, by which readers arrange the pages and size the pixels.</summary>
+internal static class OmeXml
+{
+    public static bool Matches(string text) =>
+        text.StartsWith('<')
+        && text.AsSpan().TrimEnd().EndsWith("OME>")
+        && text.Contains("openmicroscopy", StringComparison.Ordinal);
+
+    public static bool MayBeZStack(TiffEntry description) =>
+        Xml.TryParse(description.Data)?.Root is not { } root
+        || Named(root, "Pixels").Any(pixels => Number(pixels, "SizeZ") > 1);
+
+    /// <summary>Returns the description of the result, or null with a warning if there cannot be a true one.</summary>
+    public static TiffEntry? Update(TiffEntry description, TiffMetadata source, Picture picture, List<string> warnings)
+    {
+        var document = Xml.TryParse(description.Data);
+        var obstacle = document?.Root is null ? "it is not well formed" : Obstacle(document.Root, source);
+        if (obstacle is not null)
+        {
+            warnings.Add($"the OME-XML is left out, because {obstacle}");
+            return null;
+        }
+
+        // Without UUIDs the planes are in this file, whatever its name, and it does not pass for the input.
+        var root = document!.Root!;
+        root.SetAttributeValue("UUID", null);
+        Named(root, "UUID").Remove();
+
+        var resampling = picture.Metadata.Resampling;
+        foreach (var pixels in Named(root, "Pixels"))
+        {
+            pixels.SetAttributeValue("SizeX", picture.Width);
+            pixels.SetAttributeValue("SizeY", picture.Height);
+            Divide(pixels, "PhysicalSizeX", resampling.Zoom);
+            Divide(pixels, "PhysicalSizeY", resampling.Zoom);
+            UpdateDepth(pixels, source.First, picture);
+        }
+
+        if (!resampling.IsNone && Named(root, "ROI").Any())
+        {
+            Named(root, "ROI").Concat(Named(root, "ROIRef")).Remove();
+            warnings.Add("the OME-XML's regions of interest are in the input's pixels, and are left out");
+        }
+
+        var text = new XDeclaration("1.0", "UTF-8", null) + document.ToString(SaveOptions.DisableFormatting);
+        return description with { Data = Encoding.UTF8.GetBytes(text + '\0') };
+    }
+
+    private static string? Obstacle(XElement root, TiffMetadata source)
+    {
+        var files = Named(root, "UUID").Select(uuid => uuid.Value.Trim()).Append((string?)root.Attribute("UUID"));
+        if (files.OfType<string>().Distinct().Count() > 1 || Named(root, "BinaryOnly").Any())
+        {
+            return "it ties several files together, and would lead readers to ones that are not restored";
+        }
+
+        var page = source.First;
+        bool Fits(XElement pixels) => Number(pixels, "SizeX") == page.Width && Number(pixels, "SizeY") == page.Height;
+
+        var isSameLayout = source.KeepsNumbering && !source.UsedPalette && Named(root, "Pixels").All(Fits);
+        return isSameLayout ? null : "it describes other pages than the result has";
+    }
+
+    private static void UpdateDepth(XElement pixels, TiffPage page, Picture picture)
+    {
+        if (page.Type.Bits < 8)
+        {
+            pixels.SetAttributeValue("Type", "uint8");
+            pixels.SetAttributeValue("SignificantBits", null);
+        }
+
+        // Sharpening may raise a peak past the camera's depth.
+        if (
+            picture.Samples is ushort[] words
+            && Number(pixels, "SignificantBits") is < 16 and var bits
+            && words.Max() >= Math.Pow(2, bits)
+        )
+        {
+            pixels.SetAttributeValue("SignificantBits", 16);
+        }
+    }
+
+    private static void Divide(XElement element, string attribute, double divisor)
+    {
+        if (divisor != 1 && Number(element, attribute) is { } value)
+        {
+            element.SetAttributeValue(attribute, value / divisor);
+        }
+    }
+
+    /// <summary>Each version of the schema has a namespace of its own.</summary>
+    private static IEnumerable<XElement> Named(XElement root, string name) =>
+        root.Descendants().Where(element => element.Name.LocalName == name);
+
+    private static double? Number(XElement element, string attribute)
+    {
+        var text = (string?)element.Attribute(attribute);
+        return double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : null;
+    }
+}

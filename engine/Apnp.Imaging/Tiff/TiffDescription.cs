@@ -1,0 +1,74 @@
+using System.Text.RegularExpressions;
+
+namespace Apnp.Imaging.Tiff;
+
+/// <summary>A page's ImageDescription: a caption, or a program's account of the pixels, which must stay true.</summary>
+internal static partial class TiffDescription
+{
+    /// <summary>Anything longer is a program's data, and would crowd out the rest of a JPEG's EXIF.</summary>
+    private const int LongestCaption = 2000;
+
+    public static bool IsCaption(TiffEntry entry) =>
+        entry is { Tag: Tag.ImageDescription, Data.Length: <= LongestCaption, Text: var text }
+        && !ImageJ.IsDescription(text)
+        && !OmeXml.Matches(text)
+        && !ShapeDescription.Matches(text);
+
+    /// <summary>What another format loses with this description, or null.</summary>
+    public static string? NameOf(TiffEntry entry) =>
+        entry.Text switch
+        {
+            var text when ImageJ.IsDescription(text) => "ImageJ's calibration",
+            var text when OmeXml.Matches(text) => "the OME-XML",
+            var text when ShapeDescription.IsBare(text) || IsCaption(entry) => null,
+            _ => "the description",
+        };
+
+    /// <summary>For a file of several pages: true unless its description says that they are times or channels.</summary>
+    public static bool MayBeZStack(TiffDirectory tags) =>
+        tags.Find(Tag.ImageDescription) switch
+        {
+            { Text: var text } when ImageJ.IsDescription(text) => ImageJ.MayBeZStack(text),
+            { } entry when OmeXml.Matches(entry.Text) => OmeXml.MayBeZStack(entry),
+            { Text: var text } when ShapeDescription.Matches(text) => ShapeDescription.MayBeZStack(text),
+            _ => true,
+        };
+
+    /// <summary>Returns the description of the result, or null with a warning if there cannot be a true one.</summary>
+    public static TiffEntry? Update(TiffEntry entry, TiffMetadata source, Picture picture, List<string> warnings)
+    {
+        var text = entry.Text;
+        var resampling = picture.Metadata.Resampling;
+        if (OmeXml.Matches(text))
+        {
+            return OmeXml.Update(entry, source, picture, warnings);
+        }
+
+        if (ImageJ.IsDescription(text))
+        {
+            return TiffEntry.OfText(entry.Tag, ImageJ.Update(text, resampling));
+        }
+
+        if (ShapeDescription.Matches(text))
+        {
+            var becameColour = source.UsedPalette && picture.Channels == 3;
+            if (!becameColour && ShapeDescription.Update(text, source.First, picture) is { } updated)
+            {
+                return TiffEntry.OfText(entry.Tag, updated);
+            }
+
+            warnings.Add("the description gives a shape that the result does not have, and is left out");
+            return null;
+        }
+
+        if (!resampling.IsNone && SpeaksOfSize().IsMatch(text))
+        {
+            warnings.Add("the description is copied as it was, so any size in it is the input's");
+        }
+
+        return entry;
+    }
+
+    [GeneratedRegex(@"pixel|width|resolution|calibration|mpp|[0-9] ?x ?[0-9]", RegexOptions.IgnoreCase)]
+    private static partial Regex SpeaksOfSize();
+}

@@ -1,0 +1,31 @@
+using Apnp.Imaging.Storage;
+
+namespace Apnp.Imaging.Tiff;
+
+/// <summary>Sets the tags that say how a page's samples are laid out.</summary>
+internal static class TiffLayout
+{
+    public static void Describe(TiffDirectory tags, int width, int height, int samples, SampleType type, bool isPlanar)
+    {
+        tags.SetLong(Tag.ImageWidth, width);
+        tags.SetLong(Tag.ImageLength, height);
+        tags.SetShorts(Tag.SamplesPerPixel, samples);
+        tags.SetShorts(Tag.BitsPerSample, [.. Enumerable.Repeat<double>(type.Bits, samples)]);
+        tags.SetShorts(Tag.PlanarConfiguration, isPlanar ? 2 : 1);
+        if (!type.IsUnsigned)
+        {
+            tags.SetShorts(Tag.SampleFormat, [.. Enumerable.Repeat<double>(type.IsFloat ? 3 : 2, samples)]);
+        }
+    }
+
+    /// <summary>For the samples after the grey or RGB ones. Alpha is the last.</summary>
+    public static void DescribeExtras(TiffDirectory tags, int count, bool hasAlpha)
+    {
+        if (count > 0)
+        {
+            var extras = new double[count];
+            extras[^1] = (int)(hasAlpha ? ExtraSample.Alpha : ExtraSample.Unspecified);
+            tags.SetShorts(Tag.ExtraSamples, extras);
+        }
+    }
+}

@@ -1,0 +1,188 @@
+using System.Globalization;
+using Apnp.Imaging.Storage;
+
+namespace Apnp.Imaging.Tiff;
+
+/// <summary>Gathers the pages' samples into a picture: RGB as colour, and any other channels as a grey page each.</summary>
+internal sealed class TiffRaster
+{
+    private readonly TiffPage first;
+    private readonly List<TiffPage> pages;
+    private readonly SampleStorage storage;
+    private readonly Picture picture;
+    private readonly double[] line;
+
+    public TiffRaster(List<TiffPage> pages, int scale)
+    {
+        this.pages = pages;
+        first = pages[0];
+        UsesPalette = first.Photometric == Photometric.Palette && !TiffLevels.HasDisplayLut(first);
+        if (UsesPalette && first.Values > 1)
+        {
+            throw Refusal.Unsupported("has other channels beside its palette");
+        }
+
+        var isColour = UsesPalette ? pages.Exists(HasColourPalette) : first is { StartsWithRgb: true, Values: 3 };
+        PlanesPerPage = isColour ? 1 : first.Values;
+        var planes = (long)pages.Count * PlanesPerPage;
+        Limits.CheckSize(first.Width, first.Height, scale, int.CreateSaturating(planes));
+
+        var pixels = planes * first.Width * first.Height;
+        var channels = isColour ? 3 : 1;
+        storage = new SampleStorage(first.Type.Padded) { Blank = UsesPalette ? null : NoData(first) };
+        picture = new Picture(first.Width, first.Height, channels, SampleArray.For(first.Type, pixels * channels))
+        {
+            Alpha = first.HasAlpha ? SampleArray.For(first.Type, pixels) : null,
+            Storage = storage,
+            StatedWhite =
+                first.Type is { IsUnsigned: true, Bits: > 8 and < 16 } && !UsesPalette ? (float)first.Type.Most : null,
+        };
+        line = new double[first.Width];
+    }
+
+    /// <summary>Whether the stored numbers are looked up in a palette.</summary>
+    public bool UsesPalette { get; }
+
+    /// <summary>How many of the picture's pages each of the file's becomes.</summary>
+    public int PlanesPerPage { get; }
+
+    public Picture Read(Stream file, bool isBigEndian)
+    {
+        foreach (var (index, page) in pages.Index())
+        {
+            double[]?[] tables = UsesPalette ? [.. TiffLevels.Palette(page)] : [TiffLevels.Values(page)];
+            var alphaTable = TiffLevels.Alpha(page);
+            var decoder = new TiffDecoder(file, isBigEndian, page, (segment, row, values) =>
+                Put(index * PlanesPerPage, segment, row, values, tables, alphaTable)
+            );
+            decoder.Decode(absent: storage.Blank ?? 0);
+        }
+
+        if (first.LastExtra == ExtraSample.PremultipliedAlpha)
+        {
+            Unpremultiply();
+        }
+
+        return WithBlanksAsNaN();
+    }
+
+    private static bool HasColourPalette(TiffPage page)
+    {
+        var tables = TiffLevels.Palette(page);
+        return page.Tags.Has(Tag.IccProfile)
+            || !tables[0].SequenceEqual(tables[1])
+            || !tables[0].SequenceEqual(tables[2]);
+    }
+
+    /// <summary>GDAL's mark for a missing sample, if the page's type can hold it.</summary>
+    private static double? NoData(TiffPage page)
+    {
+        var text = page.Tags.Find(Tag.GdalNoData)?.Text;
+        if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value))
+        {
+            return null;
+        }
+
+        value = page.Type == SampleType.Single ? (float)value : value;
+        var isStorable =
+            value >= page.Type.Least && value <= page.Type.Most && (page.Type.IsFloat || double.IsInteger(value));
+        return isStorable && TiffLevels.Values(page) is null ? value : null;
+    }
+
+    private void Put(
+        int firstPlane,
+        TiffSegment segment,
+        int row,
+        ReadOnlySpan<double> values,
+        double[]?[] tables,
+        double[]? alphaTable
+    )
+    {
+        var interleaved = values.Length / segment.Width;
+        var area = picture.Width * picture.Height;
+        var pixel = firstPlane * area + (segment.Top + row) * picture.Width + segment.Left;
+        for (var index = 0; index < interleaved; index++)
+        {
+            var sample = segment.FirstSample + index;
+            var stored = values[index..];
+            if (sample == first.Values)
+            {
+                var alpha = Levels(stored, interleaved, segment.Width, alphaTable);
+                for (var plane = 0; plane < PlanesPerPage; plane++)
+                {
+                    SampleArray.Store(alpha, picture.Alpha!, pixel + plane * area, 1);
+                }
+
+                continue;
+            }
+
+            // A palette's one sample gives every channel.
+            for (var table = 0; table < Math.Min(tables.Length, picture.Channels); table++)
+            {
+                var levels = Levels(stored, interleaved, segment.Width, tables[table]);
+                if (picture.Type.IsFloat && storage.Blank is { } blank)
+                {
+                    levels.Replace(blank, double.NaN);
+                }
+
+                var start = picture.Channels == 3 ? 3 * pixel + sample + table : pixel + sample * area;
+                SampleArray.Store(levels, picture.Samples, start, picture.Channels);
+            }
+        }
+    }
+
+    private Span<double> Levels(ReadOnlySpan<double> stored, int stride, int count, double[]? table)
+    {
+        for (var index = 0; index < count; index++)
+        {
+            line[index] = table is null ? stored[index * stride] : table[(int)stored[index * stride]];
+        }
+
+        return line.AsSpan(0, count);
+    }
+
+    private void Unpremultiply()
+    {
+        var alpha = new double[picture.Width];
+        var opaque = picture.Opaque;
+        for (var pixel = 0; pixel < picture.Alpha!.Length; pixel += picture.Width)
+        {
+            SampleArray.Load(picture.Alpha, pixel, 1, alpha);
+            for (var channel = 0; channel < picture.Channels; channel++)
+            {
+                var start = pixel * picture.Channels + channel;
+                SampleArray.Load(picture.Samples, start, picture.Channels, line);
+                for (var column = 0; column < line.Length; column++)
+                {
+                    line[column] = alpha[column] > 0 ? line[column] * opaque / alpha[column] : 0;
+                }
+
+                SampleArray.Store(line, picture.Samples, start, picture.Channels);
+            }
+        }
+    }
+
+    /// <summary>Bytes and ushorts have no NaN, so they become floats, but only if a sample really is missing.</summary>
+    private Picture WithBlanksAsNaN()
+    {
+        var hasBlanks = (picture.Samples, storage.Blank) switch
+        {
+            (byte[] bytes, { } blank) => bytes.Contains((byte)blank),
+            (ushort[] words, { } blank) => words.Contains((ushort)blank),
+            _ => false,
+        };
+        if (!hasBlanks)
+        {
+            return picture;
+        }
+
+        return picture with
+        {
+            Samples = SampleArray.Convert(picture.Samples, SampleType.Single, storage.SampleOf),
+            Alpha = picture.Alpha is null
+                ? null
+                : SampleArray.Convert(picture.Alpha, SampleType.Single, alpha => alpha),
+            StatedWhite = picture.Samples is byte[] ? byte.MaxValue : picture.StatedWhite,
+        };
+    }
+}

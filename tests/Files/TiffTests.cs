@@ -1,0 +1,105 @@
+using Apnp.Imaging;
+using Apnp.Imaging.Tiff;
+using static Apnp.Tests.Files.Pictures;
+
+namespace Apnp.Tests.Files;
+
+/// <summary>TIFFs that tifffile cannot write, and the causes of refusals. tests/formats has the rest.</summary>
+public class TiffTests
+{
+    [TestCase(10, new byte[] { 0xFF, 0xC0, 0x1A, 0xAC }, new[] { 1023, 1, 683 })]
+    [TestCase(12, new byte[] { 0xAB, 0xC1, 0x23, 0xFF, 0xF0 }, new[] { 0xABC, 0x123, 0xFFF })]
+    [TestCase(14, new byte[] { 0x00, 0x07, 0xFF, 0xF8, 0x00, 0x00 }, new[] { 1, 16383, 8192 })]
+    public void PackedSamplesKeepTheirValuesAndEachRowStartsAtAByte(int bits, byte[] row, int[] values)
+    {
+        var picture = Decode(Tiff(3, 2, [.. row, .. row], Shorts(Tag.BitsPerSample, bits)));
+        Assert.That(picture.Samples, Is.EqualTo(values.Concat(values)));
+        Assert.That(picture.GuessWhite(), Is.EqualTo((1 << bits) - 1));
+    }
+
+    [Test]
+    public void ABigEndianSignedTiffKeepsItsValuesAndType()
+    {
+        TiffEntry[] signed = [Shorts(Tag.BitsPerSample, 16), Shorts(Tag.SampleFormat, 2)];
+        var picture = Decode(Tiff(new TiffDialect(IsBigEndian: true, IsBig: false), 2, 1, [1, 2, 0xFF, 0xFE], signed));
+        Assert.That(picture.Samples, Is.EqualTo(new[] { 0x0102, -2 }));
+        Assert.That(Encode(picture, PictureFormat.Tiff)[8..12], Is.EqualTo(new[] { 1, 2, 0xFF, 0xFE }));
+    }
+
+    [Test]
+    public void MinIsWhiteIsRestoredAsLightAndSavedAsItCame()
+    {
+        var picture = Decode(Tiff(2, 1, [0, 55], Shorts(Tag.Photometric, 0)));
+        Assert.That(picture.Samples, Is.EqualTo(new[] { 255, 200 }));
+        Assert.That(Encode(picture, PictureFormat.Tiff)[8..10], Is.EqualTo(new[] { 0, 55 }));
+    }
+
+    [Test]
+    public void PremultipliedAlphaIsDividedOut()
+    {
+        var picture = Decode(Tiff(1, 1, [40, 51], Shorts(Tag.SamplesPerPixel, 2), Shorts(Tag.ExtraSamples, 1)));
+        Assert.That(new[] { picture.Samples, picture.Alpha }, Is.EqualTo(new[] { new[] { 200 }, [51] }));
+    }
+
+    [Test]
+    public void NoDataIsNaNAndComesBackAndNoOtherSampleTakesItsValue()
+    {
+        var picture = Decode(Tiff(3, 1, [0, 7, 9], TiffEntry.OfText(Tag.GdalNoData, "0")));
+        Assert.That(picture.Samples, Is.EqualTo(new[] { float.NaN, 7, 9 }));
+        Assert.That(picture.GuessWhite(), Is.EqualTo(255));
+        picture.Page<float>(0)[1] = 0.2f;
+        Assert.That(Encode(picture, PictureFormat.Tiff)[8..11], Is.EqualTo(new[] { 0, 1, 9 }));
+    }
+
+    [Test]
+    public void AMetaMorphStackHasAllItsPlanesAndLosesItsOffsetsWithAWarning()
+    {
+        var planes = TiffEntry.Of(Tag.MetaMorphPlanes, FieldType.Long, 0, 0, 0);
+        var picture = Decode(Tiff(2, 1, [1, 2, 3, 4, 5, 6], planes, Shorts(Tag.StripByteCounts, 2)));
+        var saved = Decode(Encode(picture, PictureFormat.Tiff, out var warnings));
+        Assert.That(saved.Samples, Is.EqualTo(new[] { 1, 2, 3, 4, 5, 6 }));
+        Assert.That(warnings, Does.Contain("MetaMorphPlanes"));
+    }
+
+    [Test]
+    public void OnePageUnderAStacksDescriptionLosesTheDescription()
+    {
+        var picture = Decode(Tiff(2, 1, [1, 2], TiffEntry.OfText(Tag.ImageDescription, "ImageJ=1.54\nimages=6\n")));
+        Assert.That(TagsOf(Encode(picture, PictureFormat.Tiff, out var warnings)).Has(Tag.ImageDescription), Is.False);
+        Assert.That(warnings, Does.Contain("6 planes"));
+    }
+
+    [Test]
+    public void IptcGoesFromTiffToJpegAndBack()
+    {
+        var caption = new TiffEntry(Tag.Iptc, FieldType.Undefined, Latin1("\u001C\u0002x\0\u0004Moon"));
+        var jpeg = Encode(Decode(Tiff(2, 1, [1, 2], caption)), PictureFormat.Jpeg);
+        Assert.That(TagsOf(Encode(Decode(jpeg), PictureFormat.Tiff)).Find(Tag.Iptc)!.Data, Is.EqualTo(caption.Data));
+        Encode(Decode(jpeg), PictureFormat.Png, out var warnings);
+        Assert.That(warnings, Does.Contain("IPTC"));
+    }
+
+    [TestCase(259, 34925, "LZMA")]
+    [TestCase(259, 50000, "ZSTD")]
+    [TestCase(259, 6, "old-style JPEG")]
+    [TestCase(259, 34712, "JPEG 2000")]
+    [TestCase(262, 5, "CMYK")]
+    [TestCase(262, 8, "Lab")]
+    [TestCase(262, 32803, "develop")]
+    [TestCase(50706, 1, "develop")]
+    [TestCase(339, 6, "complex")]
+    [TestCase(32997, 4, "volume")]
+    public void WhatIsNotReadIsRefusedByItsCauseAndNotCalledDamaged(int tag, int value, string cause) =>
+        Assert.That(
+            RefusalOf(Tiff(2, 1, [1, 2], Shorts((Tag)tag, value))),
+            Does.Contain(cause).And.Not.Contain("damaged")
+        );
+
+    [Test]
+    public void PixelsThatAreNotThereAreDamage([Values(1, 5, 8, 32773)] int compression) =>
+        Assert.That(RefusalOf(Tiff(900, 900, [1, 2], Shorts(Tag.Compression, compression))), Does.Contain("damaged"));
+
+    [Test]
+    public void ASizePastTheLimitIsRefusedFromTheTags() =>
+        Assert.That(RefusalOf(Tiff(90_000, 90_000, [1, 2])), Does.Contain("limit"));
+}
