@@ -1,18 +1,32 @@
-using System.Numerics.Tensors;
+using System.Diagnostics;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Apnp.Kernels.Simd;
 
 /// <summary>D and Dᵀ, a row at a time. D is the forward periodic difference, horizontal first.</summary>
 internal static class Differences
 {
+    [MethodImpl(AggressiveOptimization)]
     public static void Forward(ReadOnlySpan<float> row, ReadOnlySpan<float> below, Span<float> across, Span<float> down)
     {
-        TensorPrimitives.Subtract(row[1..], row[..^1], across);
-        across[row.Length - 1] = row[0] - row[^1];
-        TensorPrimitives.Subtract(below, row, down);
+        var j = 0;
+        for (; j + Vector<float>.Count < row.Length; j += Vector<float>.Count)
+        {
+            (At(row, j + 1) - At(row, j)).CopyTo(across[j..]);
+            (At(below, j) - At(row, j)).CopyTo(down[j..]);
+        }
+
+        for (; j < row.Length; j++)
+        {
+            across[j] = row[j + 1 == row.Length ? 0 : j + 1] - row[j];
+            down[j] = below[j] - row[j];
+        }
     }
 
     /// <summary>Adds a row of Dᵀg to <paramref name="sum"/>.</summary>
+    [MethodImpl(AggressiveOptimization)]
     public static void AddAdjoint(
         ReadOnlySpan<float> across,
         ReadOnlySpan<float> down,
@@ -20,10 +34,23 @@ internal static class Differences
         Span<float> sum
     )
     {
-        TensorPrimitives.Add(sum[1..], across[..^1], sum[1..]);
-        sum[0] += across[^1];
-        TensorPrimitives.Subtract(sum, across, sum);
-        TensorPrimitives.Add(sum, downAbove, sum);
-        TensorPrimitives.Subtract(sum, down, sum);
+        sum[0] = sum[0] + across[^1] - across[0] + downAbove[0] - down[0];
+        var j = 1;
+        for (; j + Vector<float>.Count <= sum.Length; j += Vector<float>.Count)
+        {
+            (At(sum, j) + At(across, j - 1) - At(across, j) + At(downAbove, j) - At(down, j)).CopyTo(sum[j..]);
+        }
+
+        for (; j < sum.Length; j++)
+        {
+            sum[j] = sum[j] + across[j - 1] - across[j] + downAbove[j] - down[j];
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static Vector<float> At(ReadOnlySpan<float> row, int start)
+    {
+        Debug.Assert(start + Vector<float>.Count <= row.Length, "the rows are equally long");
+        return Vector.LoadUnsafe(in row[start]);
     }
 }

@@ -15,6 +15,13 @@ internal readonly struct Lanes(Vector<float> re, Vector<float> im)
 
     public static int Count => Vector<float>.Count;
 
+    /// <summary>In floats.</summary>
+    private static int Length
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => 2 * Vector<float>.Count;
+    }
+
     [MethodImpl(AggressiveInlining)]
     public static Lanes operator +(Lanes a, Lanes b) => new(a.Re + b.Re, a.Im + b.Im);
 
@@ -54,22 +61,22 @@ internal readonly struct Lanes(Vector<float> re, Vector<float> im)
     [MethodImpl(AggressiveInlining)]
     public Lanes Conjugate() => new(Re, -Im);
 
-    /// <summary>Exchanges lanes with places for <see cref="Count"/> values: to[j][i] = from[i][j].</summary>
+    /// <summary>Exchanges lanes with places for <see cref="Count"/> values: to[j][i] = from[i · step][j].</summary>
     [MethodImpl(AggressiveInlining)]
-    public static unsafe void Transpose(Lanes* from, Lanes* to)
+    public static unsafe void Transpose(Lanes* from, nint step, Lanes* to)
     {
-        Transpose((float*)from, (float*)to);
-        Transpose((float*)from + Count, (float*)to + Count);
+        Transpose((float*)from, step * Length, (float*)to);
+        Transpose((float*)from + Count, step * Length, (float*)to + Count);
     }
 
-    // Vector<T> has no two-source shuffle, so this is the one place that names an instruction set.
+    // Vector<T> has no two-source shuffle, so this is the one place in the FFT that names an instruction set.
     [MethodImpl(AggressiveInlining)]
-    private static unsafe void Transpose(float* from, float* to)
+    private static unsafe void Transpose(float* from, nint step, float* to)
     {
-        if (Avx.IsSupported && Count == 8)
+        if (Avx.IsSupported && Count == Vector256<float>.Count)
         {
-            TransposeFourColumns(from, to);
-            TransposeFourColumns(from + 4, to + 64);
+            TransposeFourColumns(from, step, to);
+            TransposeFourColumns(from + 4, step, to + 4 * Length);
             return;
         }
 
@@ -77,26 +84,29 @@ internal readonly struct Lanes(Vector<float> re, Vector<float> im)
         {
             for (var j = 0; j < Count; j++)
             {
-                to[2 * Count * j + i] = from[2 * Count * i + j];
+                to[j * Length + i] = from[i * step + j];
             }
         }
     }
 
+    /// <summary>Rows i and i + 4 share a register, so that each half is a 4 × 4 transpose of its own.</summary>
     [MethodImpl(AggressiveInlining)]
-    private static unsafe void TransposeFourColumns(float* from, float* to)
+    private static unsafe void TransposeFourColumns(float* from, nint step, float* to)
     {
-        var a = Vector256.Create(Vector128.Load(from), Vector128.Load(from + 64));
-        var b = Vector256.Create(Vector128.Load(from + 16), Vector128.Load(from + 80));
-        var c = Vector256.Create(Vector128.Load(from + 32), Vector128.Load(from + 96));
-        var d = Vector256.Create(Vector128.Load(from + 48), Vector128.Load(from + 112));
-        Vector256<float> abLow = Avx.UnpackLow(a, b),
-            abHigh = Avx.UnpackHigh(a, b),
-            cdLow = Avx.UnpackLow(c, d),
-            cdHigh = Avx.UnpackHigh(c, d);
-        Avx.Shuffle(abLow, cdLow, 0x44).Store(to);
-        Avx.Shuffle(abLow, cdLow, 0xEE).Store(to + 16);
-        Avx.Shuffle(abHigh, cdHigh, 0x44).Store(to + 32);
-        Avx.Shuffle(abHigh, cdHigh, 0xEE).Store(to + 48);
+        const byte FirstPairs = 0b01_00_01_00;
+        const byte LastPairs = 0b11_10_11_10;
+        var a = Vector256.Create(Vector128.Load(from), Vector128.Load(from + 4 * step));
+        var b = Vector256.Create(Vector128.Load(from + step), Vector128.Load(from + 5 * step));
+        var c = Vector256.Create(Vector128.Load(from + 2 * step), Vector128.Load(from + 6 * step));
+        var d = Vector256.Create(Vector128.Load(from + 3 * step), Vector128.Load(from + 7 * step));
+        var abLow = Avx.UnpackLow(a, b);
+        var abHigh = Avx.UnpackHigh(a, b);
+        var cdLow = Avx.UnpackLow(c, d);
+        var cdHigh = Avx.UnpackHigh(c, d);
+        Avx.Shuffle(abLow, cdLow, FirstPairs).Store(to);
+        Avx.Shuffle(abLow, cdLow, LastPairs).Store(to + Length);
+        Avx.Shuffle(abHigh, cdHigh, FirstPairs).Store(to + 2 * Length);
+        Avx.Shuffle(abHigh, cdHigh, LastPairs).Store(to + 3 * Length);
     }
 }
 

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
@@ -9,6 +10,9 @@ namespace Apnp.Kernels.Simd;
 /// </summary>
 internal sealed unsafe class LineFft
 {
+    /// <summary>Up to here, a radix has a butterfly of its own.</summary>
+    private const int LargestFixedRadix = 8;
+
     private readonly int length;
     private readonly int passLength;
     private readonly Pass[] passes;
@@ -18,21 +22,21 @@ internal sealed unsafe class LineFft
     public LineFft(int length, Arena arena)
     {
         this.length = length;
-        passLength = Lengths.Cheapest(length, prime => prime <= 7 ? Math.Log2(prime) : 1 + prime / 3.0);
-        var radices = Lengths.Radices(passLength, largestEven: 8);
+        passLength = Lengths.Cheapest(length, CostPerPoint);
+        var radices = Lengths.Radices(passLength, largestEven: LargestFixedRadix);
         passes = new Pass[radices.Length];
-        for (int index = 0, stride = 1; index < passes.Length; stride *= radices[index++])
+        var stride = 1;
+        for (var index = 0; index < passes.Length; index++)
         {
             passes[index] = new Pass(radices[index], stride, passLength / stride / radices[index], arena);
+            stride *= radices[index];
         }
 
         if (passLength != length)
         {
             var values = Lengths.Chirp(length);
-            chirp = arena.Copy(Array.ConvertAll(values, value => new Twiddle(value)));
-            chirpSpectrum = arena.Copy(
-                Array.ConvertAll(Lengths.ChirpSpectrum(values, passLength), value => new Twiddle(value))
-            );
+            chirp = AsTwiddles(values, arena);
+            chirpSpectrum = AsTwiddles(Lengths.ChirpSpectrum(values, passLength), arena);
         }
     }
 
@@ -64,6 +68,12 @@ internal sealed unsafe class LineFft
         }
     }
 
+    /// <summary>Of one pass, where radix 2 costs 1. The general butterfly's work grows with its radix.</summary>
+    private static double CostPerPoint(int prime) => prime <= LargestFixedRadix ? Math.Log2(prime) : 1 + prime / 3.0;
+
+    private static Twiddle* AsTwiddles(Complex[] values, Arena arena) =>
+        arena.Copy(Array.ConvertAll(values, value => new Twiddle(value)));
+
     [MethodImpl(AggressiveOptimization)]
     private static void Multiply(Lanes* values, Twiddle* factors, Lanes* products, int count)
     {
@@ -79,13 +89,7 @@ internal sealed unsafe class LineFft
         var from = line;
         for (var index = 0; index < passes.Length; index++)
         {
-            // The last pass reads and writes the same places, so a fixed radix may stay where it is.
-            var isLast = index == passes.Length - 1;
-            var to =
-                isLast && (from != line || passes[index].IsFixed) ? line
-                : from == line || (index == passes.Length - 2 && !passes[^1].IsFixed)
-                    ? scratch + (from == scratch ? Spaced : 0)
-                : line;
+            var to = Destination(index, from, line, scratch);
             passes[index].Run(from, to);
             from = to;
         }
@@ -94,6 +98,27 @@ internal sealed unsafe class LineFft
         {
             new Span<Lanes>(from, passLength).CopyTo(new Span<Lanes>(line, passLength));
         }
+    }
+
+    /// <summary>Passes go back and forth between the line and the scratch memory, so that the last one ends in the line.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private Lanes* Destination(int index, Lanes* from, Lanes* line, Lanes* scratch)
+    {
+        // The last pass reads and writes the same places, so a fixed radix may stay where it is. Any other must be fed
+        // from the scratch memory.
+        var lastWorksInPlace = passes[^1].IsFixed;
+        if (index == passes.Length - 1 && lastWorksInPlace)
+        {
+            return line;
+        }
+
+        var feedsTheLast = index == passes.Length - 2 && !lastWorksInPlace;
+        if (from != line && !feedsTheLast)
+        {
+            return line;
+        }
+
+        return from == scratch ? scratch + Spaced : scratch;
     }
 
     /// <summary>y[q + stride (radix p + k)] = w^(pk) Σⱼ x[q + stride (p + groups j)] exp(−2πi jk / radix).</summary>
@@ -107,12 +132,14 @@ internal sealed unsafe class LineFft
 
         public Pass(int radix, int stride, int groups, Arena arena)
         {
-            (this.radix, this.stride, this.groups) = (radix, stride, groups);
+            this.radix = radix;
+            this.stride = stride;
+            this.groups = groups;
             twiddles = Table(groups - 1, radix - 1, radix * groups, arena);
             roots = IsFixed ? null : Table(radix / 2, radix / 2, radix, arena);
         }
 
-        public bool IsFixed => radix <= 8;
+        public bool IsFixed => radix <= LargestFixedRadix;
 
         [MethodImpl(AggressiveOptimization)]
         public void Run(Lanes* x, Lanes* y)
@@ -143,12 +170,14 @@ internal sealed unsafe class LineFft
             }
         }
 
+        /// <summary>exp(−2πi jk / period), for j and k from 1.</summary>
         private static Twiddle* Table(int rows, int columns, int period, Arena arena)
         {
             var table = arena.Take<Twiddle>(rows * columns);
             for (var index = 0; index < rows * columns; index++)
             {
-                table[index] = new Twiddle(Lengths.Root((index / columns + 1L) * (index % columns + 1), period));
+                var (row, column) = Math.DivRem(index, columns);
+                table[index] = new Twiddle(Lengths.Root((row + 1L) * (column + 1), period));
             }
 
             return table;
@@ -158,9 +187,9 @@ internal sealed unsafe class LineFft
         private void Run<TButterfly>(TButterfly butterfly, Lanes* x, Lanes* y)
             where TButterfly : struct, IButterfly
         {
-            nint step = stride,
-                gap = step * groups;
-            Twiddle* factors = null;
+            nint step = stride;
+            var gap = step * groups;
+            Twiddle* factors = null; // the first group's are all 1
             for (var end = x + gap; x < end; y += step * (butterfly.Radix - 1))
             {
                 for (var groupEnd = x + step; x < groupEnd; x++, y++)

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using static System.Runtime.CompilerServices.MethodImplOptions;
@@ -20,23 +21,34 @@ internal sealed unsafe class RealFft
     private readonly LineFft rows;
     private readonly Lanes* scratch;
     private readonly int scratchLength;
+
+    /// <summary>The vertical frequencies that are kept of each band.</summary>
     private readonly int kept;
 
     public RealFft(int width, int height, int bands, Workers workers, Arena arena)
     {
-        (Width, Height, Bands, this.workers) = (width, height, bands, workers);
-        Pitch = (Layout.RoundUp(width, Strip) / Strip | 1) * Strip; // an odd count of strips spreads a column over the cache's sets
+        Debug.Assert(height % bands == 0, "the bands are equally high");
+        Width = width;
+        Height = height;
+        Bands = bands;
+        this.workers = workers;
+        Pitch = (Strips | 1) * Strip; // an odd count of strips spreads a column over the cache's sets
         kept = height / bands / 2 + 1;
         Blocks = Layout.RoundUp(kept, Lanes.Count) / Lanes.Count;
         columns = new LineFft(height, arena);
         rows = new LineFft(width, arena);
-        scratchLength = Math.Max(rows.ScratchLength, height + 1 + Math.Max(columns.ScratchLength, 3 * Lanes.Count));
+
+        // A strip with its first value repeated at the end, and then room to transform it or to transpose two blocks.
+        var forColumns = height + 1 + Math.Max(columns.ScratchLength, 2 * Lanes.Count);
+        scratchLength = Math.Max(rows.ScratchLength, forColumns);
         scratch = arena.Take<Lanes>((long)workers.Count * scratchLength);
     }
 
     public int Width { get; }
     public int Height { get; }
     public int Bands { get; }
+
+    /// <summary>The groups of vertical frequencies that fill the lanes.</summary>
     public int Blocks { get; }
 
     /// <summary>Of real planes and of spectral rows. A real plane holds zeros past its width.</summary>
@@ -132,38 +144,38 @@ internal sealed unsafe class RealFft
         ForwardLine(line, spectrum, left);
     }
 
+    /// <summary>Transforms a strip, parts its two halves by symmetry, and writes them with k across the lanes.</summary>
     [MethodImpl(AggressiveOptimization)]
     private void ForwardLine(Lanes* line, Spectrum spectrum, int left)
     {
-        int height = Height,
-            bandHeight = height / Bands;
-        Lanes* first = line + height + 1,
-            second = first + Lanes.Count;
+        var height = Height;
+        var bandHeight = height / Bands;
+        var first = line + height + 1;
+        var second = first + Lanes.Count;
         columns.Transform(line, first);
         line[height] = line[0];
         for (var band = 0; band < Bands; band++)
         {
             for (var block = 0; block < Blocks; block++)
             {
-                int k = band * bandHeight + block * Lanes.Count,
-                    used = Math.Min(Lanes.Count, kept - block * Lanes.Count),
-                    lane = 0;
-                for (; lane < used; lane++)
+                var k = band * bandHeight + block * Lanes.Count;
+                var used = Math.Min(Lanes.Count, kept - block * Lanes.Count);
+                for (var lane = 0; lane < used; lane++)
                 {
                     // Z = A + iB with A and B Hermitian.
-                    Lanes z = line[k + lane] * 0.5f,
-                        mirror = line[height - k - lane] * 0.5f;
+                    var z = line[k + lane] * 0.5f;
+                    var mirror = line[height - k - lane] * 0.5f;
                     first[lane] = new Lanes(z.Re + mirror.Re, z.Im - mirror.Im);
                     second[lane] = new Lanes(z.Im + mirror.Im, mirror.Re - z.Re);
                 }
 
-                for (; lane < Lanes.Count; lane++)
+                for (var lane = used; lane < Lanes.Count; lane++)
                 {
                     first[lane] = second[lane] = default;
                 }
 
-                Lanes.Transpose(first, spectrum.Row(block, band) + left);
-                Lanes.Transpose(second, spectrum.Row(block, band) + left + Lanes.Count);
+                Lanes.Transpose(first, 1, spectrum.Row(block, band) + left);
+                Lanes.Transpose(second, 1, spectrum.Row(block, band) + left + Lanes.Count);
             }
         }
     }
@@ -181,34 +193,39 @@ internal sealed unsafe class RealFft
         }
     }
 
+    /// <summary>
+    /// The reverse of <see cref="ForwardLine"/>. The rows went through the forward transform again, so column j is found at
+    /// −j. The line is mirrored for the same reason.
+    /// </summary>
     [MethodImpl(AggressiveOptimization)]
     private void InverseLine(Spectrum spectrum, Lanes* line, int left)
     {
-        int width = Width,
-            height = Height,
-            bandHeight = height / Bands;
-        Lanes* first = line + height + 1,
-            second = first + Lanes.Count;
-        var reversed = stackalloc Lanes[Strip];
+        var width = Width;
+        var height = Height;
+        var bandHeight = height / Bands;
+        var first = line + height + 1;
+        var second = first + Lanes.Count;
+        var gathered = stackalloc Lanes[Strip];
+        var isContiguous = left > 0 && left + Strip <= width;
         for (var band = 0; band < Bands; band++)
         {
             for (var block = 0; block < Blocks; block++)
             {
-                // The rows went through the forward transform, so column j is found at −j; the line is mirrored for the same reason.
                 var row = spectrum.Row(block, band);
-                for (int j = left, end = Math.Min(left + Strip, width); j < end; j++)
+                var start = isContiguous ? row + width - left : gathered + Strip - 1;
+                for (var j = left; !isContiguous && j < Math.Min(left + Strip, width); j++)
                 {
-                    reversed[j - left] = row[j == 0 ? 0 : width - j];
+                    start[left - j] = row[j == 0 ? 0 : width - j];
                 }
 
-                Lanes.Transpose(reversed, first);
-                Lanes.Transpose(reversed + Lanes.Count, second);
-                int k = band * bandHeight + block * Lanes.Count,
-                    used = Math.Min(Lanes.Count, kept - block * Lanes.Count);
+                Lanes.Transpose(start, -1, first);
+                Lanes.Transpose(start - Lanes.Count, -1, second);
+                var k = band * bandHeight + block * Lanes.Count;
+                var used = Math.Min(Lanes.Count, kept - block * Lanes.Count);
                 for (var lane = 0; lane < used; lane++)
                 {
-                    Lanes a = first[lane],
-                        b = second[lane];
+                    var a = first[lane];
+                    var b = second[lane];
                     line[height - k - lane] = a.PlusI(b);
                     line[k + lane] = new Lanes(a.Re + b.Im, b.Re - a.Im);
                 }
@@ -218,6 +235,7 @@ internal sealed unsafe class RealFft
         columns.Transform(line, first);
     }
 
+    /// <summary>All bits set in the lanes whose columns are in the plane.</summary>
     [MethodImpl(AggressiveInlining)]
     private Vector<float> Inside(int left) =>
         Vector.AsVectorSingle(Vector.LessThan(Vector<int>.Indices, new Vector<int>(Width - left)));
