@@ -6,39 +6,57 @@ namespace Apnp.Perf;
 /// <summary>Another process, whose output is wanted.</summary>
 internal sealed class Child(Process process)
 {
-    /// <summary>As last seen while it ran.</summary>
+    private const int SamplingMilliseconds = 100;
+
+    /// <summary>The command that APNP names, such as the installed one, or else this build's.</summary>
+    public static string Command =>
+        Environment.GetEnvironmentVariable("APNP")
+        ?? Path.Join(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "apnp.exe" : "apnp");
+
+    /// <summary>Its resident memory at its highest, as last seen while it ran.</summary>
     public long PeakBytes { get; private set; }
 
     public static Child Start(string program, params string[] arguments) =>
-        new(Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true })!);
+        Start(new ProcessStartInfo(program, arguments));
 
-    /// <summary>The command that APNP names, such as the installed one, or else this build's.</summary>
-    public static Child Apnp(params string[] arguments) =>
-        Start(
-            Environment.GetEnvironmentVariable("APNP")
-                ?? Path.Join(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "apnp.exe" : "apnp"),
-            [.. arguments, "--device", "cpu", "--json"]
-        );
+    public static Child Start(ProcessStartInfo start)
+    {
+        start.RedirectStandardOutput = true;
+        return new Child(Process.Start(start)!);
+    }
 
+    /// <summary>Runs an apnp command on the CPU, and has it print JSON.</summary>
+    public static Child Apnp(string command, params string[] arguments) =>
+        Start(command, [.. arguments, "--device", "cpu", "--json"]);
+
+    /// <summary>Waits for the process, and gives what it printed.</summary>
     public string Output()
     {
         using (process)
         {
             var output = process.StandardOutput.ReadToEndAsync();
-            while (!process.WaitForExit(100))
+            while (!process.WaitForExit(SamplingMilliseconds))
             {
-                Sample();
+                SampleMemory();
             }
 
-            return process.ExitCode == 0
-                ? output.Result
-                : throw new InvalidOperationException($"{process.StartInfo.FileName} exited with {process.ExitCode}");
+            if (process.ExitCode != 0)
+            {
+                throw new InvalidOperationException($"{process.StartInfo.FileName} exited with {process.ExitCode}");
+            }
+
+            return output.Result;
         }
     }
 
-    public double Number(string field) => JsonDocument.Parse(Output()).RootElement.GetProperty(field).GetDouble();
+    /// <summary>Waits for the process, and gives a field of the JSON object that it printed.</summary>
+    public double Number(string field)
+    {
+        using var json = JsonDocument.Parse(Output());
+        return json.RootElement.GetProperty(field).GetDouble();
+    }
 
-    private void Sample()
+    private void SampleMemory()
     {
         try
         {

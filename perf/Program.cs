@@ -8,8 +8,10 @@ using BenchmarkDotNet.Toolchains.InProcess.Emit;
 
 switch (args)
 {
-    case ["ratios", .. var names]:
-        Ratios.Print(names);
+    case ["ratios", .. var names] when names.All(Ratios.Names.Contains):
+        return Ratios.Print(names) ? 0 : 1;
+    case ["passes", var library]: // only for "ratios avx2", which starts it
+        NetworkRows.PrintPasses(library);
         break;
     case ["kernels", .. var options]:
         // In this process, since a generated project would copy the CUDA provider for each benchmark.
@@ -27,8 +29,9 @@ switch (args)
         break;
     default:
         Console.Error.WriteLine(
-            """
-            ratios [NAME...]         the speed targets, each side by side in one run
+            $"""
+            ratios [NAME...]         the speed targets, side by side in one run; exits with 1 if one is missed.
+                                     A NAME is one of: {string.Join(", ", Ratios.Names)}
             kernels [OPTIONS]        BenchmarkDotNet, for each kernel on each device
             quality DATA [NAME...]   the quality checks besides BSD68's table
             frontier DATA PLOT.svg   quality against time, beside scikit-image

@@ -6,10 +6,13 @@ namespace Apnp.Perf.Speed;
 /// <summary>DPIR's grey DRUNet at full size, with random weights: the peer that speed is measured against.</summary>
 internal sealed class DruNet
 {
+    private const int BlocksPerLevel = 4;
+    private const int InnermostWidth = 512;
+
     private readonly GraphProto graph = new() { Name = "drunet" };
     private readonly Random random = new(1);
 
-    /// <summary>For one size, which lets ONNX Runtime optimise it as it does the built-in models.</summary>
+    /// <summary>For one size, at which ONNX Runtime is at its quickest.</summary>
     public static void Write(string path, int width, int height)
     {
         var network = new DruNet();
@@ -17,15 +20,13 @@ internal sealed class DruNet
         var output = network.Convolve(network.Node("Add", network.Level(head, 64), head), 64, 1, 3);
         network.graph.Input.Add(Tensor("input", 2, width, height));
         network.graph.Output.Add(Tensor(output, 1, width, height));
-        File.WriteAllBytes(
-            path,
-            new ModelProto
-            {
-                IrVersion = 8,
-                OpsetImport = { new OperatorSetIdProto { Version = 17 } },
-                Graph = network.graph,
-            }.ToByteArray()
-        );
+        var model = new ModelProto
+        {
+            IrVersion = 8,
+            OpsetImport = { new OperatorSetIdProto { Version = 17 } },
+            Graph = network.graph,
+        };
+        File.WriteAllBytes(path, model.ToByteArray());
     }
 
     private static ValueInfoProto Tensor(string name, int channels, int width, int height) =>
@@ -40,21 +41,26 @@ internal sealed class DruNet
     private string Level(string x, int width)
     {
         x = Blocks(x, width);
-        if (width == 512)
+        if (width == InnermostWidth)
         {
             return x;
         }
 
         var down = Convolve(x, width, 2 * width, 2);
-        return Blocks(Convolve(Node("Add", Level(down, 2 * width), down), 2 * width, width, 2, "ConvTranspose"), width);
+        var inner = Node("Add", Level(down, 2 * width), down);
+        return Blocks(Convolve(inner, 2 * width, width, 2, "ConvTranspose"), width);
     }
 
-    private string Blocks(string x, int width) =>
-        Enumerable
-            .Range(0, 4)
-            .Aggregate(x, (input, _) =>
-                Node("Add", input, Convolve(Node("Relu", Convolve(input, width, width, 3)), width, width, 3))
-            );
+    private string Blocks(string x, int width)
+    {
+        for (var block = 0; block < BlocksPerLevel; block++)
+        {
+            var hidden = Node("Relu", Convolve(x, width, width, 3));
+            x = Node("Add", x, Convolve(hidden, width, width, 3));
+        }
+
+        return x;
+    }
 
     /// <summary>A side of 3 is padded; a side of 2 has stride 2.</summary>
     private string Convolve(string x, int inputs, int outputs, int side, string operation = "Conv")

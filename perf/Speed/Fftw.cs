@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using Apnp.Kernels;
-using Apnp.Kernels.Simd;
 
 namespace Apnp.Perf.Speed;
 
@@ -16,9 +15,9 @@ internal sealed unsafe partial class Fftw : IDisposable
 
     public Fftw(int width, int height)
     {
-        float* input = arena.Take<float>(width * height),
-            output = arena.Take<float>(width * height),
-            spectrum = arena.Take<float>((width + 2) * height);
+        var input = arena.Take<float>(width * height);
+        var output = arena.Take<float>(width * height);
+        var spectrum = arena.Take<float>((width + 2) * height);
         forward = PlanForward(height, width, input, spectrum, Measure);
         inverse = PlanInverse(height, width, spectrum, output, Measure);
         ForwardModel.AddNoise(new Span<float>(input, width * height), 1, 0);

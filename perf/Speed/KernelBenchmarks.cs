@@ -12,9 +12,9 @@ public class KernelBenchmarks : IDisposable
 
     private readonly Psf psf = Psf.Gaussian(1.6);
     private Engine engine = null!;
-    private Workspace periodic = null!,
-        enlarging = null!,
-        open = null!;
+    private Workspace periodic = null!;
+    private Workspace enlarging = null!;
+    private Workspace open = null!;
 
     public static IEnumerable<Device> Devices =>
         Diagnosis.MissingForCuda().Count == 0
@@ -33,7 +33,7 @@ public class KernelBenchmarks : IDisposable
                 new Layout(side, side, grid, grid, scale, AnalysisOperator.Gradient, HasDual: true)
             );
             workspace.SetPsf(psf.Weights, psf.Width);
-            BenchCommand.MadeUpFrames(side, side, 1, psf).CopyTo(workspace.Observed(0));
+            MadeUpFrames.Of(side, side, 1, psf).CopyTo(workspace.Observed(0));
             workspace.Upload();
             workspace.Begin(0, 1, new DataTerm());
             workspace.Interpolate();
@@ -41,7 +41,9 @@ public class KernelBenchmarks : IDisposable
         }
 
         engine = new Engine(new() { Device = Device });
-        (periodic, enlarging, open) = (Begun(Side, Side, 1), Begun(Side / 2, Side / 2, 2), Begun(Side - 16, Side, 1));
+        periodic = Begun(Side, grid: Side, scale: 1);
+        enlarging = Begun(Side / 2, grid: Side / 2, scale: 2);
+        open = Begun(Side - 16, grid: Side, scale: 1);
     }
 
     [GlobalCleanup]
