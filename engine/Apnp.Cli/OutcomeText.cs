@@ -17,6 +17,7 @@ internal static class OutcomeText
             ["height"] = outcome.Height,
             ["pages"] = outcome.Pages,
             ["method"] = outcome.Method.Name(),
+            ["int8"] = outcome.EightBit,
             ["device"] = Flags.Name(outcome.Device),
             ["noise"] = Math.Round(outcome.Noise, 4),
             ["white"] = outcome.White,

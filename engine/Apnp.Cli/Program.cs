@@ -46,6 +46,8 @@ internal static class Program
 
     private static int Main(string[] arguments)
     {
+        WarmUp.StartIfUseful(arguments);
+
         // The signal then ends the process as usual.
         static void CleanUp(PosixSignalContext context)
         {

@@ -24,8 +24,22 @@ internal sealed class PageRestorer(Engine engine, RestoreSettings settings) : ID
 {
     private readonly PlanCache plans = new(engine);
 
-    public static string HandoverNote(PlanOptions options, string reason) =>
-        $"{(options.Method ?? Method.ApnpFast).Name()} hands over to apnp-hqs: {reason}";
+    /// <summary>Where a solve departed from the options.</summary>
+    public static List<string> Notes(PlanOptions options, Report report)
+    {
+        List<string> notes = [];
+        if (report.Handover is { } reason)
+        {
+            notes.Add($"{(options.Method ?? Method.ApnpFast).Name()} hands over to apnp-hqs: {reason}");
+        }
+
+        if (options.EightBit && !report.EightBit)
+        {
+            notes.Add("--int8 had no effect: it needs the built-in apnp-fast, on a CPU with 8-bit dot products");
+        }
+
+        return notes;
+    }
 
     /// <summary>At scale 1 the destination is the page's own memory.</summary>
     public PageOutcome Restore<T>(
@@ -49,7 +63,7 @@ internal sealed class PageRestorer(Engine engine, RestoreSettings settings) : ID
             Device = plan.Device,
             Report = report,
             Noise = noise.Level,
-            Notes = report.Handover is { } reason ? [HandoverNote(options, reason)] : [],
+            Notes = Notes(options, report),
         };
     }
 

@@ -24,6 +24,7 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
             Height = result.Height,
             Pages = result.Pages,
             Method = outcomes[0].Report.Method,
+            EightBit = outcomes[0].Report.EightBit,
             Device = outcomes[0].Device,
             Noise = outcomes.Average(page => page.Noise),
             White = white,

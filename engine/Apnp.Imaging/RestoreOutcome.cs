@@ -15,6 +15,9 @@ public sealed record RestoreOutcome
     /// <summary>The method that restored the first page.</summary>
     public Method Method { get; init; }
 
+    /// <summary>Whether <see cref="PlanOptions.EightBit"/> took effect on the first page.</summary>
+    public bool EightBit { get; init; }
+
     /// <summary>The device that did the work.</summary>
     public Device Device { get; init; }
 

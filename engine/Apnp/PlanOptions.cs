@@ -44,7 +44,8 @@ public sealed record PlanOptions
 
     /// <summary>
     /// Runs the built-in apnp-fast in 8-bit integers on a CPU that has instructions for them; elsewhere it has no effect. That is
-    /// quicker and about as good, but rounding makes a few grey levels of the result depend on the last bits of the input.
+    /// about as good, and quicker than ONNX Runtime's floats, but usually slower than the default kernels. Its rounding
+    /// makes a few grey levels of the result depend on the last bits of the input.
     /// </summary>
     public bool EightBit { get; init; }
 
@@ -58,8 +59,9 @@ public sealed record PlanOptions
     public int LargestPsf { get; init; }
 
     /// <summary>
-    /// Larger pictures go through the denoiser in tiles with at most the area of a square of this side. A GPU takes up to
-    /// twice the side, as its free memory allows.
+    /// A picture with more pixels than a square of this side goes through the denoiser in parts, and reports progress after
+    /// each. ONNX Runtime works in overlapping tiles of that area; our own kernels in strips, which change no result.
+    /// A GPU takes up to twice the side, as its free memory allows.
     /// </summary>
     public int TileSize { get; init; } = 1024;
 

@@ -9,6 +9,9 @@ public readonly struct Report
     /// <summary>Why apnp-fast handed over to apnp-hqs, or null.</summary>
     public string? Handover { get; internal init; }
 
+    /// <summary>Whether <see cref="PlanOptions.EightBit"/> took effect.</summary>
+    public bool EightBit { get; internal init; }
+
     /// <summary>The whole call.</summary>
     public TimeSpan Elapsed { get; internal init; }
 

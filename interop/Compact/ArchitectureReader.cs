@@ -1,4 +1,5 @@
 using Apnp.Kernels.Network;
+using Google.Protobuf.Collections;
 using Onnx;
 using static Apnp.Interop.Compact.Patterns;
 
@@ -12,6 +13,9 @@ internal sealed class ArchitectureReader
 {
     /// <summary>Far more than any compact network has. It bounds the recursion, also on a graph with a cycle.</summary>
     private const int MostVisits = 500;
+
+    /// <summary>Also far more than any has. It keeps sizes within 32 bits.</summary>
+    private const int MostChannels = 1024;
 
     private const int ChannelAxis = 1;
     private const int RowAxis = 2;
@@ -66,7 +70,7 @@ internal sealed class ArchitectureReader
         input.Type?.TensorType
             is {
                 ElemType: (int)TensorProto.Types.DataType.Float,
-                Shape.Dim: [_, { DimValue: > 0 and <= short.MaxValue and var count }, { DimValue: 0 }, { DimValue: 0 }],
+                Shape.Dim: [_, { DimValue: > 0 and <= MostChannels and var count }, { DimValue: 0 }, { DimValue: 0 }],
             }
             ? (int)count
             : -1;
@@ -76,7 +80,7 @@ internal sealed class ArchitectureReader
             ? expected == ifAbsent
             : values.Length == count && Array.TrueForAll(values, value => value == expected);
 
-    private Architecture? ReadOutputs(IList<ValueInfoProto> outputs, int memoryChannels)
+    private Architecture? ReadOutputs(RepeatedField<ValueInfoProto> outputs, int memoryChannels)
     {
         Convolution? tail = null;
         Pattern isTail = value => (tail = ReadConvolution(value, side: 3, stride: 1, padding: 1)) is not null;
@@ -106,7 +110,7 @@ internal sealed class ArchitectureReader
 
         stage = graph.Node(value, "Add") is { Input: [var a, var b] }
             ? ReadSum(a, b) ?? ReadSum(b, a)
-            : ReadHead(value, recall: null) ?? ReadDetector(value) ?? ReadDown(value);
+            : (Stage?)ReadHead(value, recall: null) ?? (Stage?)ReadDetector(value) ?? ReadDown(value);
         if (stage is not null)
         {
             stages.Add(stage);
@@ -122,10 +126,10 @@ internal sealed class ArchitectureReader
             return recall.Source == memory ? ReadHead(trunk, recall.Filter) : null;
         }
 
-        return ReadResponse(trunk, branch) ?? ReadUp(trunk, branch);
+        return (Stage?)ReadResponse(trunk, branch) ?? ReadUp(trunk, branch);
     }
 
-    private Stage? ReadHead(string value, Filter? recall)
+    private HeadStage? ReadHead(string value, Filter? recall)
     {
         if (ReadConvolution(value, side: 4, stride: 2, padding: 1) is not { } head)
         {
@@ -154,7 +158,7 @@ internal sealed class ArchitectureReader
     }
 
     /// <summary>The first half of a residual block: relu(conv(x) − threshold).</summary>
-    private Stage? ReadDetector(string value)
+    private ConvolutionStage? ReadDetector(string value)
     {
         if (graph.Node(value, "Relu") is not { Input: [var sum] })
         {
@@ -166,7 +170,7 @@ internal sealed class ArchitectureReader
     }
 
     /// <summary>The second half: x + conv(detected).</summary>
-    private Stage? ReadResponse(string trunk, string branch)
+    private ConvolutionStage? ReadResponse(string trunk, string branch)
     {
         var respond = ReadConvolution(branch, side: 3, stride: 1, padding: 1);
         if (SourceOf(respond) is not { } source || ReadStage(trunk) is not { } residual)
@@ -230,20 +234,7 @@ internal sealed class ArchitectureReader
             && OnnxGraph.Integers(node, "dilations") is null or [1, 1]
             && OnnxGraph.Integers(node, "group") is null or [1]
             && OnnxGraph.Text(node, "auto_pad") is null or "NOTSET";
-        if (
-            !isPlain
-            || graph.Shape(node.Input[1])
-                is not [
-                    > 0
-                    and <= short.MaxValue
-                    and var outputs,
-                    > 0
-                    and <= short.MaxValue
-                    and var inputs,
-                    var rows,
-                    var columns,
-                ]
-        )
+        if (!isPlain || graph.Shape(node.Input[1]) is not [var outputs, var inputs, var rows, var columns])
         {
             return null;
         }
@@ -251,7 +242,9 @@ internal sealed class ArchitectureReader
         var weights = graph.Floats(node.Input[1]);
         var bias = hasBias ? graph.Floats(node.Input[2]) : null;
         var isWhole =
-            rows == side
+            outputs is > 0 and <= MostChannels
+            && inputs is > 0 and <= MostChannels
+            && rows == side
             && columns == side
             && weights?.Length == outputs * inputs * side * side
             && (!hasBias || bias?.Length == outputs);

@@ -9,15 +9,36 @@ namespace Apnp.Kernels.Network;
 internal abstract class CompactNetwork : IDisposable
 {
     /// <summary>With the widest vectors that the processor has.</summary>
-    public static CompactNetwork Pack(Architecture architecture) =>
-        Avx512F.IsSupported
+    public static CompactNetwork Pack(Architecture architecture)
+    {
+        CompactNetwork network = Avx512F.IsSupported
             ? new CompactNetwork<Vector512<float>>(architecture)
             : new CompactNetwork<Vector<float>>(architecture);
+        network.Rehearse(architecture.Channels);
+        return network;
+    }
 
     /// <summary>Prepares passes over one picture, in strips of at most about <paramref name="mostPixels"/>.</summary>
     public abstract NetworkPass Bind(Planes planes, Workers workers, long mostPixels);
 
     public abstract void Dispose();
+
+    /// <summary>A pass over the smallest picture, so that compiling the kernels falls to planning and not to a frame.</summary>
+    private unsafe void Rehearse(int channels)
+    {
+        const int Side = Architecture.CoarsestStride;
+        var length = (channels + 1) * Side * Side;
+        using var arena = new Arena();
+        using var workers = new Workers(1);
+        var input = arena.Take<float>(length);
+        new Span<float>(input, length).Fill(1);
+        var planes = new Planes((nint)input, (nint)arena.Take<float>(length), channels, Side, Side);
+        using var pass = Bind(planes, workers, mostPixels: Side * Side);
+        for (var round = 0; round < pass.Rounds; round++)
+        {
+            pass.Run(round);
+        }
+    }
 }
 
 /// <summary>A <see cref="CompactNetwork"/> for one width of vector.</summary>

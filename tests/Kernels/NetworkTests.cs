@@ -16,7 +16,7 @@ public class NetworkTests
     private const int Steps = 2;
     private const int WholePicture = 4096;
 
-    private static readonly string[] Networks = ["fast", "gradient", "image", "narrowed"];
+    private static readonly string[] Networks = ["fast", "live", "gradient", "image", "narrowed"];
 
     /// <summary>One tile; every overhang of a tile at each level; and many strips.</summary>
     private static readonly (int Width, int Height)[] Sizes = [(8, 8), (16, 24), (216, 8), (104, 80), (24, 296)];
@@ -92,6 +92,20 @@ public class NetworkTests
         Assert.That(CompactModel.Recognise(model.ToByteArray()), Is.Null);
     }
 
+    [Test]
+    public void ABuiltInModelOutlivesTheEngineThatLoadedIt()
+    {
+        var psf = Psf.Gaussian(1.2);
+        var blurred = Scenes.Blurred(24, 24, psf, 2);
+        Grid OnANewEngine()
+        {
+            using var engine = new Engine(new() { Device = Device.Cpu, Threads = 1 });
+            return Scenes.Restore(blurred, psf, 2, engine: engine);
+        }
+
+        Assert.That(OnANewEngine().Distance(OnANewEngine()), Is.Zero);
+    }
+
     [TestCase(false, "fast", typeof(CompactModel))]
     [TestCase(false, "fast-int8", typeof(OnnxModel))]
     [TestCase(true, "fast", typeof(OnnxModel))]
@@ -105,7 +119,7 @@ public class NetworkTests
                 OnnxRuntime = onnxRuntime,
             }
         );
-        Assert.That(((Solving.NamedModel)engine.Models.BuiltIn(name)).Executor, Is.TypeOf(expected));
+        Assert.That(((NamedModel)engine.Models.BuiltIn(name)).Executor, Is.TypeOf(expected));
     }
 
     /// <summary>The output for two pictures with different σ, after a step that fills the memory and a whole frame before it.</summary>
@@ -133,18 +147,8 @@ public class NetworkTests
         return Grid.Of(new Span<float>(output, Pictures * channels * area).ToArray(), width);
     }
 
-    private static byte[] FileOf(string network)
-    {
-        if (network == "narrowed")
-        {
-            return Narrowed(ModelProto.Parser.ParseFrom(FileOf("fast")));
-        }
-
-        using var resource = typeof(ModelStore).Assembly.GetManifestResourceStream($"{network}.onnx")!;
-        var bytes = new byte[resource.Length];
-        resource.ReadExactly(bytes);
-        return bytes;
-    }
+    private static byte[] FileOf(string network) =>
+        network == "narrowed" ? Narrowed(ModelProto.Parser.ParseFrom(FileOf("fast"))) : BuiltInModels.File(network);
 
     /// <summary>Keeps the first channels of every weight, in numbers that fill no vector.</summary>
     private static byte[] Narrowed(ModelProto model)

@@ -107,6 +107,11 @@ public class QualityTests
     [Test]
     public void EightBitsCostLittleAndKeepFlatFlat()
     {
+        if (!Scenes.Cpu.Models.RunsEightBit)
+        {
+            Assert.Ignore("this processor has no 8-bit dot products, so the option has no effect");
+        }
+
         var (psf, eightBit) = (Psf.Gaussian(1.6), new PlanOptions { EightBit = true });
         var (sharp, y) = (Scenes.Sharp(160, 160), Scenes.Blurred(160, 160, psf, 5));
         Assert.That(

@@ -6,14 +6,15 @@ namespace Apnp.Cli.Commands;
 
 internal sealed class BenchCommand : ApnpCommand
 {
-    private const float NoiseLevel = 5;
+    private const double DefaultSeconds = 5;
+    private const int FewestCalls = 3;
 
     private readonly Option<(int Width, int Height)?> size;
     private readonly Option<Method?> method;
-    private readonly Option<int?> batch,
-        frames;
-    private readonly Option<bool> colour,
-        json;
+    private readonly Option<int?> batch;
+    private readonly Option<int?> frames;
+    private readonly Option<bool> colour;
+    private readonly Option<bool> json;
     private readonly BlurFlags blur;
     private readonly PriorFlags prior;
     private readonly EngineFlags device;
@@ -32,7 +33,9 @@ internal sealed class BenchCommand : ApnpCommand
         batch = this.Value("--batch", Flags.Whole, "Frames in each call. Default: 1.");
         frames = this.Value("--frames", Flags.Whole, "Calls to time. Default: as many as fit in five seconds.");
         colour = this.Switch("--colour", "RGB frames, not grey.");
-        (blur, prior, device) = (new(this), new(this), new(this));
+        blur = new(this);
+        prior = new(this);
+        device = new(this);
         json = this.Switch("--json", "Print one JSON object.");
     }
 
@@ -40,39 +43,15 @@ internal sealed class BenchCommand : ApnpCommand
     public static double Percentile(IReadOnlyList<double> sorted, double share) =>
         sorted[(int)Math.Ceiling(share * sorted.Count) - 1];
 
-    /// <summary>Blurred, noisy blobs: the open boundary takes as many steps on these as on a photograph.</summary>
-    public static float[] MadeUpFrames(int width, int rows, int channels, Psf psf)
-    {
-        var samples = new float[width * rows * channels];
-        for (var channel = 0; channel < channels; channel++)
-        {
-            var sharp = new float[width * rows];
-            for (var index = 0; index < sharp.Length; index++)
-            {
-                var (row, column) = Math.DivRem(index, width);
-                sharp[index] =
-                    0.5f
-                    + 0.25f
-                        * MathF.Sign(
-                            MathF.Sin(0.11f * column + 2 * MathF.Sin(0.05f * row) + channel)
-                                + MathF.Cos(0.07f * row + 0.02f * column)
-                        );
-            }
-
-            var blurred = ForwardModel.Observe(sharp, width, psf, 1, Boundary.Open);
-            for (var index = 0; index < blurred.Length; index++)
-            {
-                samples[index * channels + channel] = blurred[index];
-            }
-        }
-
-        ForwardModel.AddNoise(samples, NoiseLevel / 255, seed: 0);
-        return samples;
-    }
-
     protected override int Run(ParseResult given)
     {
-        var ((width, height), calls) = (given.GetValue(size) ?? (512, 512), given.GetValue(frames));
+        var (width, height) = given.GetValue(size) ?? (512, 512);
+        var calls = given.GetValue(frames);
+        if (calls < 1)
+        {
+            throw new InvalidOptionException("--frames must be at least 1");
+        }
+
         var options = prior.Read(given) with
         {
             Method = given.GetValue(method),
@@ -81,60 +60,62 @@ internal sealed class BenchCommand : ApnpCommand
             Frames = given.GetValue(batch) ?? 1,
             Channels = given.GetValue(colour) ? 3 : 1,
         };
-        var psf =
-            calls < 1
-                ? throw new InvalidOptionException("--frames must be at least 1")
-                : blur.Psf(given, Streams, "gaussian:1.6");
+        var psf = blur.Psf(given, Streams, "gaussian:1.6");
         using var engine = device.Open(given, Streams);
         using var plan = engine.Plan(width, height, psf, options);
-        var source = MadeUpFrames(width, height * options.Frames, options.Channels, psf);
+        var source = MadeUpFrames.Of(width, height * options.Frames, options.Channels, psf);
         var restored = new float[source.Length * options.Scale * options.Scale];
-        Report Call() => plan.Restore<float>(source, NoiseLevel, restored);
+        Report Call() => plan.Restore<float>(source, MadeUpFrames.Noise, restored);
 
         var first = Call();
-        var reports = new List<Report>();
-        for (
-            var spent = 0.0;
-            calls is null ? spent < 5 || reports.Count < 3 : reports.Count < calls;
-            spent += reports[^1].Elapsed.TotalSeconds
-        )
-        {
-            reports.Add(Call());
-        }
+        var reports = Repeat(Call, calls);
+        var times = reports.Select(report => report.Elapsed.TotalMilliseconds).Order().ToList();
 
         // On a GPU the split needs waits that the timed calls must not have.
         plan.TimesEachStep = true;
-        var parts = plan.Device == Device.Cuda ? [Call(), Call(), Call()] : reports;
-        double Share(Func<Report, TimeSpan> part) =>
-            Math.Round(
-                parts.Sum(report => part(report).TotalSeconds) / parts.Sum(report => report.Elapsed.TotalSeconds),
-                4
-            );
-
-        var times = reports.Select(report => report.Elapsed.TotalMilliseconds).Order().ToList();
-        Print(
-            given,
-            new JsonObject
-            {
-                ["method"] = first.Method.Name(),
-                ["device"] = Flags.Name(plan.Device),
-                ["threads"] = device.Threads(given),
-                ["width"] = width,
-                ["height"] = height,
-                ["scale"] = options.Scale,
-                ["channels"] = options.Channels,
-                ["batch"] = options.Frames,
-                ["calls"] = times.Count,
-                ["megapixels_per_second"] = Math.Round(restored.Length / options.Channels / times.Average() / 1000, 4),
-                ["first_ms"] = Math.Round(first.Elapsed.TotalMilliseconds, 3),
-                ["p50_ms"] = Math.Round(Percentile(times, 0.5), 3),
-                ["p99_ms"] = Math.Round(Percentile(times, 0.99), 3),
-                ["denoiser_share"] = Share(report => report.Denoiser),
-                ["fft_share"] = Share(report => report.Fft),
-                ["rest_share"] = Share(report => report.Elapsed - report.Denoiser - report.Fft),
-            }
-        );
+        var parts = plan.Device == Device.Cuda ? Repeat(Call, FewestCalls) : reports;
+        var result = new JsonObject
+        {
+            ["method"] = first.Method.Name(),
+            ["int8"] = first.EightBit,
+            ["device"] = Flags.Name(plan.Device),
+            ["threads"] = device.Threads(given),
+            ["width"] = width,
+            ["height"] = height,
+            ["scale"] = options.Scale,
+            ["channels"] = options.Channels,
+            ["batch"] = options.Frames,
+            ["calls"] = times.Count,
+            ["megapixels_per_second"] = Math.Round(restored.Length / options.Channels / times.Average() / 1000, 4),
+            ["first_ms"] = Math.Round(first.Elapsed.TotalMilliseconds, 3),
+            ["p50_ms"] = Math.Round(Percentile(times, 0.5), 3),
+            ["p99_ms"] = Math.Round(Percentile(times, 0.99), 3),
+            ["denoiser_share"] = Share(parts, report => report.Denoiser),
+            ["fft_share"] = Share(parts, report => report.Fft),
+            ["rest_share"] = Share(parts, report => report.Elapsed - report.Denoiser - report.Fft),
+        };
+        Print(given, result);
         return 0;
+    }
+
+    /// <summary>So many calls, or else as many as fit in the default time.</summary>
+    private static List<Report> Repeat(Func<Report> call, int? calls)
+    {
+        var reports = new List<Report>();
+        var seconds = 0.0;
+        while (reports.Count < (calls ?? FewestCalls) || (calls is null && seconds < DefaultSeconds))
+        {
+            reports.Add(call());
+            seconds += reports[^1].Elapsed.TotalSeconds;
+        }
+
+        return reports;
+    }
+
+    private static double Share(List<Report> reports, Func<Report, TimeSpan> part)
+    {
+        var whole = reports.Sum(report => report.Elapsed.TotalSeconds);
+        return Math.Round(reports.Sum(report => part(report).TotalSeconds) / whole, 4);
     }
 
     private void Print(ParseResult given, JsonObject result)
@@ -142,15 +123,15 @@ internal sealed class BenchCommand : ApnpCommand
         if (given.GetValue(json))
         {
             Streams.Print(result);
+            return;
         }
-        else
-        {
-            Streams.Results.Write(
-                TextTable.Format([
-                    ["measure", "value"],
-                    .. result.Select(entry => new[] { entry.Key.Replace('_', ' '), entry.Value!.ToString() }),
-                ])
-            );
-        }
+
+        var rows = result.Select(entry => new[] { entry.Key.Replace('_', ' '), entry.Value!.ToString() });
+        Streams.Results.Write(
+            TextTable.Format([
+                ["measure", "value"],
+                .. rows,
+            ])
+        );
     }
 }

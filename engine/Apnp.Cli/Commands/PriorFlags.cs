@@ -21,7 +21,7 @@ internal sealed class PriorFlags(Command command)
 
     private readonly Option<bool> eightBit = command.Switch(
         "--int8",
-        "Run apnp-fast in 8-bit integers where the CPU has them: quicker, and about as good."
+        "Run apnp-fast in ONNX Runtime's 8-bit integers, where the CPU has them. The default is usually quicker."
     );
 
     public PlanOptions Read(ParseResult given) =>

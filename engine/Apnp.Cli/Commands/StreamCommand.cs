@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Numerics;
-using System.Runtime.InteropServices;
 using Apnp.Cli.Terminal;
 using Apnp.Imaging;
 
@@ -38,7 +37,8 @@ internal sealed class StreamCommand : ApnpCommand
     protected override int Run(ParseResult given)
     {
         var settings = flags.Read(given, Streams);
-        var ((width, height), pixels) = (given.GetValue(size)!.Value, given.GetValue(format) ?? PixelFormat.Gray);
+        var (width, height) = given.GetValue(size)!.Value;
+        var pixels = given.GetValue(format) ?? PixelFormat.Gray;
         var channels = pixels is PixelFormat.Rgb24 or PixelFormat.Rgb48le ? 3 : 1;
         using var engine = flags.Engine.Open(given, Streams);
         using var plan = engine.Plan(width, height, settings.Psf, settings.Options with { Channels = channels });
@@ -56,36 +56,19 @@ internal sealed class StreamCommand : ApnpCommand
     private void Pump<T>(Plan plan, RestoreSettings settings, int length)
         where T : unmanaged, INumber<T>
     {
-        using Stream input = Streams.OpenInput(),
-            output = Streams.OpenOutput();
-        T[] frame = new T[length],
-            restored = new T[length * settings.Options.Scale * settings.Options.Scale];
-        var bytes = MemoryMarshal.AsBytes(frame.AsSpan());
-        var hasSaidHandover = false;
-        for (
-            int number = 1, read;
-            (read = input.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false)) > 0;
-            number++
-        )
-        {
-            if (read < bytes.Length)
+        using var input = Streams.OpenInput();
+        using var output = Streams.OpenOutput();
+        var scale = settings.Options.Scale;
+        var notes = new HashSet<string>();
+        new FramePipeline<T>(input, output, length, length * scale * scale).Run(
+            (frame, restored) =>
             {
-                throw new InvalidPictureException(
-                    $"the input ends {read} bytes into frame {number}, which needs {bytes.Length}; check --size and --pixel-format"
-                );
+                var report = plan.Restore<T>(frame, settings.Noise ?? plan.EstimateNoise<T>(frame), restored);
+                foreach (var note in PageRestorer.Notes(settings.Options, report).Where(notes.Add))
+                {
+                    Streams.Say(note); // each only once
+                }
             }
-
-            if (
-                plan.Restore<T>(frame, settings.Noise ?? plan.EstimateNoise<T>(frame), restored).Handover is { } reason
-                && !hasSaidHandover
-            )
-            {
-                Streams.Say(PageRestorer.HandoverNote(settings.Options, reason));
-                hasSaidHandover = true;
-            }
-
-            output.Write(MemoryMarshal.AsBytes(restored.AsSpan()));
-            output.Flush();
-        }
+        );
     }
 }

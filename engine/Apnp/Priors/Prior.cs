@@ -9,6 +9,9 @@ internal abstract class Prior(PriorRequest request)
 {
     public Method Method => request.Method;
 
+    /// <summary>Whether it runs a built-in model in 8-bit integers.</summary>
+    public bool IsEightBit { get; protected init; }
+
     /// <summary>The schedule for a grey picture, or for the brightness of a colour one.</summary>
     public abstract Schedule Luma { get; }
 

@@ -16,6 +16,7 @@ internal sealed class UnrolledPrior : Prior
         options = request.Options;
         var eightBit = options.EightBit && request.Models.RunsEightBit ? eightBitBuiltIn : null;
         model = request.OwnModel ?? request.Models.BuiltIn(eightBit ?? builtIn);
+        IsEightBit = request.OwnModel is null && eightBit is not null;
         range = TrainedRange.Read(model.Metadata);
         var schedules = model.Metadata[LearnedSchedule.MetadataKey];
         Luma = LearnedSchedule.Read(schedules, "luma", options.Scale);

@@ -12,18 +12,17 @@ namespace Apnp.Solving;
 /// <param name="usesOwnKernels">Whether compact networks go to our CPU kernels. Any other model goes to ONNX Runtime.</param>
 internal sealed class ModelStore(int threads, SharedCudaContext? cuda, bool usesOwnKernels) : IDisposable
 {
-    private readonly Dictionary<string, IModel> loaded = [];
+    private readonly Dictionary<string, NamedModel> loaded = [];
 
     /// <summary>Without instructions for 8-bit dot products, ONNX Runtime's sums can saturate.</summary>
     public bool RunsEightBit => cuda is null && (AvxVnni.IsSupported || HasAvx512Vnni() || Dp.IsSupported);
 
-    public IModel BuiltIn(string name) => Load(name, $"the built-in model '{name}'", () =>
-        {
-            using var resource = typeof(ModelStore).Assembly.GetManifestResourceStream($"{name}.onnx")!;
-            var bytes = new byte[resource.Length];
-            resource.ReadExactly(bytes);
-            return usesOwnKernels && CompactModel.Recognise(bytes) is { } compact ? compact : InOnnxRuntime(bytes);
-        });
+    public IModel BuiltIn(string name) =>
+        Load(name, $"the built-in model '{name}'", () =>
+            usesOwnKernels && BuiltInModels.Compact(name) is { } compact
+                ? compact
+                : InOnnxRuntime(BuiltInModels.File(name))
+        );
 
     public IModel Open(string path)
     {
@@ -41,7 +40,10 @@ internal sealed class ModelStore(int threads, SharedCudaContext? cuda, bool uses
     {
         foreach (var model in loaded.Values)
         {
-            model.Dispose();
+            if (!BuiltInModels.Contains(model.Executor))
+            {
+                model.Dispose();
+            }
         }
     }
 
@@ -49,13 +51,12 @@ internal sealed class ModelStore(int threads, SharedCudaContext? cuda, bool uses
     private static bool HasAvx512Vnni() => Avx512F.IsSupported && (X86Base.CpuId(7, 0).Ecx & (1 << 11)) != 0;
 
     private OnnxModel InOnnxRuntime(byte[] bytes) =>
-        new OnnxModel(options => new InferenceSession(bytes, options), threads, cuda);
+        new(options => new InferenceSession(bytes, options), threads, cuda);
 
     /// <summary>By its path, so that weights in files beside it are found.</summary>
-    private OnnxModel InOnnxRuntime(string path) =>
-        new OnnxModel(options => new InferenceSession(path, options), threads, cuda);
+    private OnnxModel InOnnxRuntime(string path) => new(options => new InferenceSession(path, options), threads, cuda);
 
-    private IModel Load(string key, string description, Func<IModel> open)
+    private NamedModel Load(string key, string description, Func<IModel> open)
     {
         lock (loaded)
         {

@@ -82,7 +82,12 @@ internal sealed class Solver : IDisposable
             RestoreAlike(prior, observation, frame, together, tracker);
             if (report.Handover is null)
             {
-                report = new Report { Method = prior.Method, Handover = handover };
+                report = new Report
+                {
+                    Method = prior.Method,
+                    EightBit = prior.IsEightBit,
+                    Handover = handover,
+                };
             }
         }
 
