@@ -23,3 +23,13 @@ for package in Apnp Apnp.Cuda; do
     dotnet add "with-$package" package "$package" --version '*' --no-restore > /dev/null
     dotnet run --project "with-$package" -p:RestoreAdditionalProjectSources="$PWD/feed" | grep ApnpFast
 done
+
+dotnet new console -o with-files --no-restore > /dev/null
+sed -n '/^```csharp/,/^```$/{/^```/!p}' "$repository/engine/packages/README.md" > with-files/Program.cs
+for package in Apnp Apnp.Imaging; do
+    dotnet add with-files package "$package" --version '*' --no-restore > /dev/null
+done
+dotnet run --project with-files -p:RestoreAdditionalProjectSources="$PWD/feed" | grep ApnpFast
+test -s restored.png
+
+/usr/bin/python3 "$repository/.ci/notices.py" feed/*.nupkg

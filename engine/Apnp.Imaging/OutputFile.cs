@@ -1,4 +1,4 @@
-using System.Security.Cryptography;
+using System.IO.Hashing;
 using System.Text;
 
 namespace Apnp.Imaging;
@@ -140,7 +140,7 @@ internal static class OutputFile
     /// <summary>The same name every time, so that a second try clears up after one that was killed.</summary>
     private static string PartialOf(string target)
     {
-        var hash = SHA256.HashData(Encoding.UTF8.GetBytes(Path.GetFileName(target)));
-        return Path.Join(Path.GetDirectoryName(target), $".apnp-{Convert.ToHexStringLower(hash, 0, 8)}.partial");
+        var hash = XxHash64.HashToUInt64(Encoding.UTF8.GetBytes(Path.GetFileName(target)));
+        return Path.Join(Path.GetDirectoryName(target), $".apnp-{hash:x16}.partial");
     }
 }

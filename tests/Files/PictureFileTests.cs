@@ -153,6 +153,19 @@ public class PictureFileTests : InFolder
         Assert.That(result.Xres, Is.EqualTo(20).Within(0.05));
     }
 
+    /// <summary>libvips would decode a picture past its threshold, which is set low here, into a temporary file.</summary>
+    [Test]
+    public void NoTemporaryFolderIsNeeded()
+    {
+        Array.ForEach(["png", "jpg", "webp"], extension => SaveBlurred($"in/a.{extension}"));
+        var ran = SpawnApnp(
+            "batch in -o out --psf disk:1 --method tv",
+            ("TMPDIR", "nowhere"),
+            ("VIPS_DISC_THRESHOLD", "1k")
+        );
+        Assert.That(ran.Exit, Is.Zero, ran.Errors);
+    }
+
     [Test]
     public void AShallowerFormatIsScaledWithAWarning()
     {

@@ -1,3 +1,4 @@
+using System.IO.Compression;
 using Apnp.Imaging;
 using Apnp.Imaging.Tiff;
 using static Apnp.Tests.Files.Pictures;
@@ -24,6 +25,78 @@ public class TiffTests
         var picture = Decode(Tiff(new TiffDialect(IsBigEndian: true, IsBig: false), 2, 1, [1, 2, 0xFF, 0xFE], signed));
         Assert.That(picture.Samples, Is.EqualTo(new[] { 0x0102, -2 }));
         Assert.That(Encode(picture, PictureFormat.Tiff)[8..12], Is.EqualTo(new[] { 1, 2, 0xFF, 0xFE }));
+    }
+
+    /// <summary>Both rows are 1.5 and 2. Predictor 3 puts their high bytes first, and then takes differences of bytes.</summary>
+    [TestCase(2, 64, false, "000000000000F83F0000000000000800")]
+    [TestCase(2, 64, true, "3FF80000000000000008000000000000")]
+    [TestCase(3, 32, false, "3F01804000000000")]
+    [TestCase(3, 32, true, "3F01804000000000")]
+    [TestCase(3, 64, false, "3F01B808000000000000000000000000")]
+    public void FloatsAreReadThroughEitherPredictor(int predictor, int bits, bool isBigEndian, string hex)
+    {
+        using var packed = new MemoryStream();
+        using (var deflate = new ZLibStream(packed, CompressionLevel.Fastest))
+        {
+            deflate.Write(Convert.FromHexString(hex + hex));
+        }
+
+        TiffEntry[] floats = [Shorts(Tag.BitsPerSample, bits), Shorts(Tag.SampleFormat, 3)];
+        TiffEntry[] codec = [Shorts(Tag.Compression, 8), Shorts(Tag.Predictor, predictor)];
+        var file = Tiff(new TiffDialect(isBigEndian, IsBig: false), 2, 2, packed.ToArray(), [.. floats, .. codec]);
+        Assert.That(Decode(file).Samples, Is.EqualTo(new[] { 1.5, 2, 1.5, 2 }));
+    }
+
+    [Test]
+    public void BitsInReverseOrderAreTurnedRound() =>
+        Assert.That(
+            Decode(Tiff(2, 1, [0x80, 0x03], Shorts(Tag.FillOrder, 2))).Samples,
+            Is.EqualTo(new[] { 0x01, 0xC0 })
+        );
+
+    [Test]
+    public void AStripThatIsLeftOutIsZero()
+    {
+        TiffEntry[] strips =
+        [
+            Shorts(Tag.RowsPerStrip, 1),
+            Shorts(Tag.StripOffsets, 0, 8),
+            Shorts(Tag.StripByteCounts, 0, 2),
+        ];
+        var packBits = Tiff(2, 2, [0xFF, 7], [.. strips, Shorts(Tag.Compression, 32773)]);
+        Assert.That(Decode(packBits).Samples, Is.EqualTo(new[] { 0, 0, 7, 7 }));
+    }
+
+    [Test]
+    public void SubsampledYCbCrBecomesRgb()
+    {
+        TiffEntry[] tags =
+        [
+            Shorts(Tag.Photometric, 6),
+            Shorts(Tag.SamplesPerPixel, 3),
+            Shorts(Tag.YCbCrSubSampling, 2, 2),
+        ];
+        var picture = Decode(Tiff(2, 2, [10, 20, 30, 40, 128, 128], tags));
+        Assert.That(picture.Samples, Is.EqualTo(new[] { 10, 10, 10, 20, 20, 20, 30, 30, 30, 40, 40, 40 }).Within(1));
+    }
+
+    [Test]
+    public void WebPInTilesIsRead()
+    {
+        using var image = ToVips(Pattern(20, 18, 3));
+        var webP = NetVips.Enums.ForeignTiffCompression.Webp;
+        var file = image.TiffsaveBuffer(webP, tile: true, tileWidth: 16, tileHeight: 16, lossless: true);
+        Assert.That(Decode(file).Samples, Is.EqualTo(Pattern(20, 18, 3).Samples));
+    }
+
+    [Test]
+    public void OneStripOfMoreThanFiftyMegabytesIsRead()
+    {
+        const int Side = 2600;
+        var doubles = new byte[Side * Side * 8];
+        BitConverter.GetBytes(1.5).CopyTo(doubles, doubles.Length - 8);
+        var picture = Decode(Tiff(Side, Side, doubles, Shorts(Tag.BitsPerSample, 64), Shorts(Tag.SampleFormat, 3)));
+        Assert.That(picture.Page<float>(0)[^1], Is.EqualTo(1.5));
     }
 
     [Test]

@@ -12,13 +12,20 @@ internal static class ProgressDisplay
     /// Runs work that reports the share that it has done. What it writes to the streams that it is given appears above
     /// the bar.
     /// </summary>
-    public static T Show<T>(Streams streams, string label, Func<IProgress<double>, Streams, T> work)
-    {
-        if (!streams.IsTerminal)
-        {
-            return work(new Lines(streams, label), streams);
-        }
+    public static T Show<T>(Streams streams, string label, Func<IProgress<double>, Streams, T> work) =>
+        streams.IsTerminal ? ShowBar(streams, label, work) : work(new Lines(streams, label), streams);
 
+    public static void RestoreCursor()
+    {
+        if (isCursorHidden)
+        {
+            Console.Error.WriteLine("\e[?25h");
+        }
+    }
+
+    /// <summary>A method of its own, so that Spectre.Console is loaded only for a terminal.</summary>
+    private static T ShowBar<T>(Streams streams, string label, Func<IProgress<double>, Streams, T> work)
+    {
         var settings = new AnsiConsoleSettings
         {
             Out = new AnsiConsoleOutput(streams.Messages),
@@ -48,14 +55,6 @@ internal static class ProgressDisplay
         finally
         {
             isCursorHidden = false;
-        }
-    }
-
-    public static void RestoreCursor()
-    {
-        if (isCursorHidden)
-        {
-            Console.Error.WriteLine("\e[?25h");
         }
     }
 

@@ -25,7 +25,7 @@ internal static class JpegAttachments
 
         if (others > 0)
         {
-            yield return $"only the main picture is restored; the {others} more that the file holds (MPO) are left out";
+            yield return $"only the main picture is restored; the others of this MPO, {others} in all, are left out";
         }
 
         if (XmpPacket.HasVideo(xmp))

@@ -37,7 +37,7 @@ internal static partial class TextMatrix
     {
         var lines = text.ReplaceLineEndings("\n")
             .Split('\n')
-            .Select((line, index) => (Number: index + 1, Text: Clean(line)))
+            .Select((line, index) => new Line(index + 1, Clean(line)))
             .Where(line => line.Text.Any(char.IsLetterOrDigit))
             .ToList();
         var numeric = lines.Select(line => line.Text).Where(line => !Word().IsMatch(line)).ToList();
@@ -180,6 +180,8 @@ internal static partial class TextMatrix
 
     [GeneratedRegex(@"^[1-9]\d{0,2}[.,]\d{3}$")]
     private static partial Regex Thousands();
+
+    private sealed record Line(int Number, string Text);
 
     private sealed record Row(int Line, string[] Cells);
 }

@@ -1,3 +1,5 @@
+using System.Globalization;
+using System.Runtime.InteropServices;
 using BitMiracle.LibTiff.Classic;
 using LibTiff = BitMiracle.LibTiff.Classic.Tiff;
 
@@ -37,17 +39,26 @@ internal sealed class LibTiffCodec : IDisposable
         tiff = Guarded(() => LibTiff.ClientOpen(FileName, "rc", new MemoryStream(excerpt), new TiffStream()));
     }
 
+    /// <summary>The library's predictor stops at 32 bits, so it is not told of one on 64.</summary>
+    public static bool LeavesDifferences(TiffPage page) => page is { IsDifferenced: true, Type.Bits: 64 };
+
     /// <summary>The segment's rows, good until the next call.</summary>
     public ReadOnlySpan<byte> Read(int index)
     {
         var wanted = (int)page.SegmentRowLength * (page.IsTiled ? page.SegmentHeight : page.Segment(index).Height);
-        return Guarded(() =>
+        var rows = Guarded(() =>
         {
             var read = page.IsTiled
                 ? tiff.ReadEncodedTile(index, buffer, 0, wanted)
                 : tiff.ReadEncodedStrip(index, buffer, 0, wanted);
             return read == wanted && complaint is null ? buffer : null;
         });
+        if (LeavesDifferences(page))
+        {
+            AddUpDifferences(MemoryMarshal.Cast<byte, ulong>(rows.AsSpan(0, wanted)));
+        }
+
+        return rows;
     }
 
     public void Dispose() => tiff.Dispose();
@@ -71,6 +82,19 @@ internal sealed class LibTiffCodec : IDisposable
         return result ?? throw Refusal.Damaged(complaint ?? Unexplained);
     }
 
+    private void AddUpDifferences(Span<ulong> samples)
+    {
+        var rowLength = page.SegmentWidth * page.SegmentSamples;
+        for (var start = 0; start < samples.Length; start += rowLength)
+        {
+            var row = samples.Slice(start, rowLength);
+            for (var index = page.SegmentSamples; index < rowLength; index++)
+            {
+                row[index] += row[index - page.SegmentSamples];
+            }
+        }
+    }
+
     /// <summary>Keeps our errors for the exception, in place of printing them.</summary>
     private sealed class Handler : TiffErrorHandler
     {
@@ -80,7 +104,7 @@ internal sealed class LibTiffCodec : IDisposable
         {
             if (IsOurs(tif))
             {
-                complaint ??= string.Format(System.Globalization.CultureInfo.InvariantCulture, format, args);
+                complaint ??= string.Format(CultureInfo.InvariantCulture, format, args);
             }
             else
             {

@@ -81,6 +81,11 @@ internal static class TiffExcerpt
     private static TiffDirectory Describe(TiffPage page)
     {
         var tags = new TiffDirectory(CodecTags.Select(page.Tags.Find).OfType<TiffEntry>());
+        if (LibTiffCodec.LeavesDifferences(page))
+        {
+            tags.Remove(Tag.Predictor);
+        }
+
         var photometric = page.StartsWithRgb ? page.Photometric : Photometric.MinIsBlack;
         TiffLayout.Describe(tags, page.Width, page.Height, page.Samples, page.Type, page.IsPlanar);
         tags.SetShorts(Tag.Compression, (int)page.Compression);

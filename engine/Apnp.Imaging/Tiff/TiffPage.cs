@@ -59,6 +59,11 @@ internal sealed record TiffPage
     /// <summary>Zeiss marks two channels as RGB too.</summary>
     public bool StartsWithRgb => Photometric is Photometric.Rgb or Photometric.YCbCr && Samples >= 3;
 
+    /// <summary>Whether each sample was replaced by its difference from the one to its left before compressing.</summary>
+    public bool IsDifferenced =>
+        Tags.Integer(Tag.Predictor) == 2
+        && Compression is Compression.Lzw or Compression.Deflate or Compression.OldDeflate;
+
     public int SegmentSamples => IsPlanar ? 1 : Samples;
     public long SegmentRowLength => Type.BytesFor((long)SegmentWidth * SegmentSamples);
     public int SegmentsAcross => (Width - 1) / SegmentWidth + 1;
@@ -156,7 +161,7 @@ internal sealed record TiffPage
             throw Refusal.Unsupported($"is a TIFF with {type} in JPEG, WebP or YCbCr");
         }
 
-        if (Tags.Integer(Tag.Predictor) == 2 && Compression != Compression.None && type.Bits is not (8 or 16 or 32))
+        if (IsDifferenced && type != type.Padded)
         {
             throw Refusal.Unsupported($"is a TIFF with a predictor on {type}", "save it again without the predictor");
         }
