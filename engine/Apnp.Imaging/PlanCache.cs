@@ -12,7 +12,7 @@ internal sealed class PlanCache(Engine engine) : IDisposable
     private const int TilePixelWeight = 5;
 
     /// <summary>The least recently used comes first.</summary>
-    private readonly List<(Key Key, Plan Plan)> recent = [];
+    private readonly List<Entry> recent = [];
 
     /// <summary>The cache owns the plan, which is good until the next call.</summary>
     public Plan For(int width, int height, Psf psf, PlanOptions options)
@@ -26,7 +26,7 @@ internal sealed class PlanCache(Engine engine) : IDisposable
             plan = engine.Plan(width, height, psf, options);
         }
 
-        recent.Add((key, plan));
+        recent.Add(new Entry(key, plan));
         return plan;
     }
 
@@ -78,7 +78,9 @@ internal sealed class PlanCache(Engine engine) : IDisposable
         }
     }
 
-    private readonly record struct Key(int Width, int Height, PlanOptions Options)
+    private sealed record Entry(Key Key, Plan Plan);
+
+    private sealed record Key(int Width, int Height, PlanOptions Options)
     {
         /// <summary>The plan's memory, counted in pixels of the result.</summary>
         public long Pixels

@@ -19,6 +19,19 @@ public class JpegTests
     }
 
     [Test]
+    public void APieceThatBecameZerosIsRefusedAndABlankPageIsNot([Values] bool isProgressive)
+    {
+        using var image = ToVips(Pattern(96, 96, 3));
+        var jpeg = image.JpegsaveBuffer(q: 92, interlace: isProgressive);
+        Array.Clear(jpeg, jpeg.Length / 2, 512);
+        Assert.That(RefusalOf(jpeg), Does.Contain("damaged"));
+
+        var blank = new Picture(400, 400, 1, new byte[400 * 400]);
+        blank.Page<byte>(0)[^1] = 255;
+        Assert.That(Decode(Encode(blank, PictureFormat.Jpeg)).Warnings, Is.Empty);
+    }
+
+    [Test]
     public void FaultsThatCamerasMakeChangeNothing()
     {
         var picture = Decode(WithHarmlessFaults());

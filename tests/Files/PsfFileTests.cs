@@ -57,6 +57,8 @@ public class PsfFileTests : InFolder
     [TestCase("1 -1", "sum")]
     [TestCase("0,25\n0,5\n0,25", "one number or two")]
     [TestCase("500;1.200;500\n20;700;20", "thousands")]
+    [TestCase("50,\"1,400\",50\n20,700,20", "thousands")]
+    [TestCase("500 1.200 500", "thousands")]
     [TestCase("only words", "no row")]
     public void WhatIsWrongOrAmbiguousIsRefused(string text, string cause) =>
         Assert.That(

@@ -22,8 +22,16 @@ internal static class Flags
     public static Kind<T> Choice<T>(Func<T, string>? name = null)
         where T : struct, Enum
     {
-        var byName = Enum.GetValues<T>().ToDictionary(name ?? Name, StringComparer.OrdinalIgnoreCase);
-        return new(string.Join('|', byName.Keys), $"one of {string.Join(", ", byName.Keys)}", byName.TryGetValue);
+        var values = Enum.GetValues<T>();
+        var names = Array.ConvertAll(values, value => (name ?? Name)(value));
+        bool TryChoice(string text, out T value)
+        {
+            var index = Array.FindIndex(names, each => each.Equals(text, StringComparison.OrdinalIgnoreCase));
+            value = index < 0 ? default : values[index];
+            return index >= 0;
+        }
+
+        return new(string.Join('|', names), $"one of {string.Join(", ", names)}", TryChoice);
     }
 
     public static Kind<(int, int)> Pair(char separator, string placeholder, string expected) =>

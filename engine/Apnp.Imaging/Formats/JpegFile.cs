@@ -1,11 +1,10 @@
-using System.Text.RegularExpressions;
 using Apnp.Imaging.Storage;
 using NetVips;
 
 namespace Apnp.Imaging.Formats;
 
 /// <summary>The main picture of a JPEG, through libvips. That covers Ultra HDR and MPO, which append other pictures.</summary>
-internal static partial class JpegFile
+internal static class JpegFile
 {
     private const int Quality = 95;
 
@@ -22,9 +21,10 @@ internal static partial class JpegFile
         var bytes = file.ReadAll();
         var header = JpegSegment.HeaderOf(bytes);
         CheckFrame(header);
-        MendHarmlessFaults(bytes, header);
+        JpegDamage.MendHarmlessFaults(bytes, header);
 
         List<string> warnings = [];
+        JpegDamage.CheckForZeros(bytes, header, warnings);
         var picture = Decode(bytes, scale, warnings);
         warnings.AddRange(JpegAttachments.Warnings(header, picture.Metadata.Xmp));
         var comments = header.Where(segment => segment.Marker == JpegSegment.Comment);
@@ -64,31 +64,6 @@ internal static partial class JpegFile
         }
     }
 
-    /// <summary>
-    /// libjpeg only warns of a cut or a hole, and fills it with grey. It reports just its first warning, so those that
-    /// sound cameras' files draw must be out of the way.
-    /// </summary>
-    private static void MendHarmlessFaults(byte[] file, List<JpegSegment> header)
-    {
-        var isSequential = header.Find(segment => segment.IsFrame)?.Marker is 0xC0 or 0xC1;
-        var previousEnd = 2;
-        foreach (var segment in header)
-        {
-            file.AsSpan(previousEnd..segment.Start).Fill(0xFF); // stray bytes become padding
-            previousEnd = segment.End;
-            var data = segment.Data.Span;
-            if (segment.Is(0, "JFIF\0"u8) && data.Length > 5)
-            {
-                data[5] = 1; // the major version
-            }
-            else if (segment.Marker == JpegSegment.StartOfScan && isSequential && data.Length > 3)
-            {
-                ReadOnlySpan<byte> everyCoefficient = [0, 63, 0];
-                everyCoefficient.CopyTo(data[^3..]);
-            }
-        }
-    }
-
     private static Picture Decode(byte[] bytes, int scale, List<string> warnings)
     {
         Picture Load(Enums.FailOn strictness) =>
@@ -102,7 +77,8 @@ internal static partial class JpegFile
         {
             return Load(Enums.FailOn.Warning);
         }
-        catch (InvalidPictureException error) when (Survivable().Match(error.Message) is { Success: true } complaint)
+        catch (InvalidPictureException error)
+            when (JpegDamage.Survivable().Match(error.Message) is { Success: true } complaint)
         {
             warnings.Add($"the JPEG is irregular ({complaint.Value}); look for bands of wrong colour");
             return Load(Enums.FailOn.Error);
@@ -137,10 +113,6 @@ internal static partial class JpegFile
             Photoshop = AtMost(LongestBlock, metadata.Photoshop, "IPTC"),
         };
     }
-
-    /// <summary>libjpeg's warnings that leave no pixel missing.</summary>
-    [GeneratedRegex(@"\d+ extraneous bytes|Unknown Adobe color transform|Invalid SOS parameters")]
-    private static partial Regex Survivable();
 
     private sealed record Comments(List<byte[]> Segments) : INativeMetadata
     {

@@ -7,6 +7,7 @@ internal sealed record JpegSegment(int Marker, int Start, Memory<byte> Data)
 {
     public const int App0 = 0xE0;
     public const int Comment = 0xFE;
+    public const int HuffmanTables = 0xC4;
     public const int QuantisationTables = 0xDB;
     public const int StartOfScan = 0xDA;
 
@@ -18,7 +19,7 @@ internal sealed record JpegSegment(int Marker, int Start, Memory<byte> Data)
     public bool IsApplication => Marker is >= App0 and <= App0 + 15;
 
     /// <summary>The frame headers, SOF0 to SOF15. Three other markers lie among them.</summary>
-    public bool IsFrame => Marker is >= 0xC0 and <= 0xCF and not (0xC4 or 0xC8 or 0xCC);
+    public bool IsFrame => Marker is >= 0xC0 and <= 0xCF and not (HuffmanTables or 0xC8 or 0xCC);
 
     /// <summary>The segments up to the first scan's, or up to a fault, which is libvips's to judge.</summary>
     public static List<JpegSegment> HeaderOf(byte[] file)

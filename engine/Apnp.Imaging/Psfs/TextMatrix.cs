@@ -35,13 +35,27 @@ internal static partial class TextMatrix
 
     private static List<Row> SplitIntoCells(string text)
     {
+        // Most files are bare numbers, and are spared the time that the regular expressions take to start.
+        var isBare = text.All(letter => char.IsWhiteSpace(letter) || "0123456789.+-eE".Contains(letter));
         var lines = text.ReplaceLineEndings("\n")
             .Split('\n')
-            .Select((line, index) => new Line(index + 1, Clean(line)))
+            .Select((line, index) => new Line(index + 1, isBare ? line.Trim() : Clean(line)))
             .Where(line => line.Text.Any(char.IsLetterOrDigit))
             .ToList();
-        var numeric = lines.Select(line => line.Text).Where(line => !Word().IsMatch(line)).ToList();
-        CheckUnambiguous(numeric);
+        var numeric = lines.Select(line => line.Text).Where(line => !line.Any(IsWordLetter)).ToList();
+        CheckThousands(numeric, hasQuotedCommas: !isBare && QuotedThousands().IsMatch(text));
+        if (isBare)
+        {
+            const StringSplitOptions NoGaps = StringSplitOptions.RemoveEmptyEntries;
+            return lines.ConvertAll(line => new Row(line.Number, line.Text.Split(default(char[]), NoGaps)));
+        }
+
+        if (numeric.Count > 1 && numeric.All(OneDecimalOrTwoColumns().IsMatch))
+        {
+            throw new InvalidPsfException(
+                $"'{Shortened(numeric[0])}' could be one number or two; write decimals with a point"
+            );
+        }
 
         // A comma is a decimal mark only where something else separates the numbers.
         static bool RulesOutDecimalCommas(string line) => line.Contains('.') || line.Contains(", ");
@@ -60,17 +74,14 @@ internal static partial class TextMatrix
         return Wrapping().Replace(line, "").TrimEnd().TrimEnd(';').Trim();
     }
 
-    private static void CheckUnambiguous(List<string> lines)
-    {
-        if (lines.Count > 1 && lines.All(OneDecimalOrTwoColumns().IsMatch))
-        {
-            throw new InvalidPsfException(
-                $"'{Shortened(lines[0])}' could be one number or two; write decimals with a point"
-            );
-        }
+    private static bool IsWordLetter(char letter) => char.IsLetter(letter) && letter is not ('e' or 'E');
 
+    /// <summary>Among whole numbers, 1.400 or 1,400 may be either. Between commas, only a quoted "1,400" is in doubt.</summary>
+    private static void CheckThousands(List<string> lines, bool hasQuotedCommas)
+    {
+        char[] separators = hasQuotedCommas ? [';', '\t', ' ', ','] : [';', '\t', ' '];
         var cells = lines
-            .Select(line => line.Split([';', '\t', ' '], StringSplitOptions.RemoveEmptyEntries))
+            .Select(line => line.Split(separators, StringSplitOptions.RemoveEmptyEntries))
             .Where(parts => parts.Length > 1)
             .SelectMany(parts => parts)
             .ToList();
@@ -166,8 +177,8 @@ internal static partial class TextMatrix
     [GeneratedRegex(@"[\[\]""']")]
     private static partial Regex Wrapping();
 
-    [GeneratedRegex(@"[\p{L}-[eE]]")]
-    private static partial Regex Word();
+    [GeneratedRegex(@"""\s*[1-9]\d{0,2},\d{3}\s*""")]
+    private static partial Regex QuotedThousands();
 
     [GeneratedRegex(@"\d[\s;]+[-+]?\d")]
     private static partial Regex OtherSeparator();
