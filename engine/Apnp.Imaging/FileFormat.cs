@@ -4,7 +4,9 @@ using Apnp.Imaging.Tiff;
 
 namespace Apnp.Imaging;
 
-/// <summary>A format, what it can hold, and its code. A new one needs an entry here and a <see cref="PictureFormat"/>.</summary>
+/// <summary>
+/// A format, what it can hold, and its code. A new one needs an entry here and a <see cref="PictureFormat"/>.
+/// </summary>
 internal sealed record FileFormat(PictureFormat Id, string Name, params string[] Extensions)
 {
     private const MetadataKinds Photographic =
@@ -16,7 +18,9 @@ internal sealed record FileFormat(PictureFormat Id, string Name, params string[]
     /// <summary>Checks from the header that the picture can be enlarged by the scale, and then decodes it.</summary>
     public delegate Picture Reader(Stream file, int scale);
 
-    /// <summary>Writes a picture that the format can hold, without seeking, and adds what it loses to the list.</summary>
+    /// <summary>
+    /// Writes a picture that the format can hold, without seeking, and adds what it loses to the list.
+    /// </summary>
     public delegate void Writer(Picture picture, Stream file, List<string> warnings);
 
     public static IReadOnlyList<FileFormat> All { get; } =

@@ -62,7 +62,9 @@ public sealed class FileRestorer : IDisposable
         return restored.Save(output);
     }
 
-    /// <summary>Restores the picture in one stream into another. Both are left open, and neither needs to seek.</summary>
+    /// <summary>
+    /// Restores the picture in one stream into another. Both are left open, and neither needs to seek.
+    /// </summary>
     /// <param name="input">Read from its position to its end.</param>
     /// <param name="output">Nothing is written to it until the whole picture has been restored.</param>
     /// <param name="format">The result's format.</param>
@@ -97,7 +99,9 @@ public sealed class FileRestorer : IDisposable
         pictures.Dispose();
     }
 
-    /// <summary>Decodes a picture whose result the output's format can hold. It may run during another's solve.</summary>
+    /// <summary>
+    /// Decodes a picture whose result the output's format can hold. It may run during another's solve.
+    /// </summary>
     internal Picture Read(string input, string output)
     {
         PictureWriter.CheckName(output);

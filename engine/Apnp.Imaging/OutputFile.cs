@@ -68,7 +68,9 @@ internal static class OutputFile
     public static void WriteText(string path, string text) =>
         Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
 
-    /// <summary>For a process that is being stopped: removes what is half written, and lets nothing more start.</summary>
+    /// <summary>
+    /// For a process that is being stopped: removes what is half written, and lets nothing more start.
+    /// </summary>
     public static void AbandonAll()
     {
         lock (Unfinished)

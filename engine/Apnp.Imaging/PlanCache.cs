@@ -1,6 +1,8 @@
 namespace Apnp.Imaging;
 
-/// <summary>The plans that were used last: a folder of photographs is mostly two sizes, upright and on its side.</summary>
+/// <summary>
+/// The plans that were used last: a folder of photographs is mostly two sizes, upright and on its side.
+/// </summary>
 internal sealed class PlanCache(Engine engine) : IDisposable
 {
     private const int MostPlans = 4;
@@ -36,7 +38,9 @@ internal sealed class PlanCache(Engine engine) : IDisposable
         recent.Clear();
     }
 
-    /// <summary>A PSF that needs a larger grid takes it while the old one is held, and there may be room for only one.</summary>
+    /// <summary>
+    /// A PSF that needs a larger grid takes it while the old one is held, and there may be room for only one.
+    /// </summary>
     private static bool TrySetPsf(Plan plan, Psf psf)
     {
         try

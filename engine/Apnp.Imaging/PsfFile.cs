@@ -13,7 +13,7 @@ public static partial class PsfFile
     private const int MostMegabytes = 512;
 
     /// <summary>Reads a PSF from a file, or draws one from a spec.</summary>
-    /// <param name="fileOrSpec">A path, or a spec that <see cref="Psf.Parse"/> takes, such as <c>gaussian:1.6</c>.</param>
+    /// <param name="fileOrSpec">A path, or a spec for <see cref="Psf.Parse"/>, such as <c>gaussian:1.6</c>.</param>
     /// <param name="subtractBackground">
     /// For a bead or a star that was cropped from a frame: subtracts the level of the file's edge, and clears what is
     /// only noise. It has no effect on a spec.

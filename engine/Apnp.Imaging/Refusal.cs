@@ -1,6 +1,8 @@
 namespace Apnp.Imaging;
 
-/// <summary>The errors for a picture that cannot be read. Only a file that breaks its format is called damaged.</summary>
+/// <summary>
+/// The errors for a picture that cannot be read. Only a file that breaks its format is called damaged.
+/// </summary>
 internal static class Refusal
 {
     public const string Convert = "convert it to TIFF or PNG first, for example with ImageMagick";

@@ -16,7 +16,9 @@ public class EvaluateTests : InFolder
         Save(Scenes.AsBytes(Scenes.Sharp(36, 41, 220)), "sharp/b.png");
     }
 
-    /// <summary>The values are scikit-image 0.19's, with gaussian_weights, sigma 1.5, no sample covariance and a range of 255.</summary>
+    /// <summary>
+    /// The values are scikit-image 0.19's, with gaussian_weights, sigma 1.5, no sample covariance and a range of 255.
+    /// </summary>
     [Test]
     public void PsnrAndSsimAreScikitImages()
     {

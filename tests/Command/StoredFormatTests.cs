@@ -3,7 +3,9 @@ using Apnp.Cli.Evaluation;
 
 namespace Apnp.Tests.Command;
 
-/// <summary>Records as format 1 wrote them. Users have these on disk, so a later release must still read them.</summary>
+/// <summary>
+/// Records as format 1 wrote them. Users have these on disk, so a later release must still read them.
+/// </summary>
 public class StoredFormatTests : InFolder
 {
     [Test]

@@ -6,7 +6,9 @@ using static Apnp.Tests.Files.Pictures;
 
 namespace Apnp.Tests.Files;
 
-/// <summary>However a file is mangled, it is refused in one line, or can be enlarged and saved in a form that reads back.</summary>
+/// <summary>
+/// However a file is mangled, it is refused in one line, or can be enlarged and saved in a form that reads back.
+/// </summary>
 public class FuzzTests
 {
     private const int Cases = 500;

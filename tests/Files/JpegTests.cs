@@ -84,7 +84,9 @@ public class JpegTests
         Assert.That(RefusalOf(cmyk.JpegsaveBuffer()), Does.Contain("CMYK").And.Not.Contain("damaged"));
     }
 
-    /// <summary>Stray bytes between segments, an unknown JFIF version, and the scan header of some Samsung phones.</summary>
+    /// <summary>
+    /// Stray bytes between segments, an unknown JFIF version, and the scan header of some Samsung phones.
+    /// </summary>
     private static byte[] WithHarmlessFaults()
     {
         var jpeg = WithSegment(Sound, JpegSegment.App0, Latin1("JFIF\0\u0002\u0001\0\0\u0001\0\u0001\0\0"));

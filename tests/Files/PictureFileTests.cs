@@ -153,7 +153,9 @@ public class PictureFileTests : InFolder
         Assert.That(result.Xres, Is.EqualTo(20).Within(0.05));
     }
 
-    /// <summary>libvips would decode a picture past its threshold, which is set low here, into a temporary file.</summary>
+    /// <summary>
+    /// libvips would decode a picture past its threshold, which is set low here, into a temporary file.
+    /// </summary>
     [Test]
     public void NoTemporaryFolderIsNeeded()
     {

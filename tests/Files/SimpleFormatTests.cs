@@ -55,7 +55,9 @@ public class SimpleFormatTests
         }
     }
 
-    /// <summary>Each is 3 × 2. A palette's entry i is grey 10 i, and a positive height puts the bottom row first.</summary>
+    /// <summary>
+    /// Each is 3 × 2. A palette's entry i is grey 10 i, and a positive height puts the bottom row first.
+    /// </summary>
     [TestCase(8, 0, 2, "0102030004050600", new[] { 40, 50, 60, 10, 20, 30 })]
     [TestCase(8, 0, -2, "0102030004050600", new[] { 10, 20, 30, 40, 50, 60 })]
     [TestCase(4, 0, 2, "1230000045600000", new[] { 40, 50, 60, 10, 20, 30 })]

@@ -27,7 +27,9 @@ public class TiffTests
         Assert.That(Encode(picture, PictureFormat.Tiff)[8..12], Is.EqualTo(new[] { 1, 2, 0xFF, 0xFE }));
     }
 
-    /// <summary>Both rows are 1.5 and 2. Predictor 3 puts their high bytes first, and then takes differences of bytes.</summary>
+    /// <summary>
+    /// Both rows are 1.5 and 2. Predictor 3 puts their high bytes first, and then takes differences of bytes.
+    /// </summary>
     [TestCase(2, 64, false, "000000000000F83F0000000000000800")]
     [TestCase(2, 64, true, "3FF80000000000000008000000000000")]
     [TestCase(3, 32, false, "3F01804000000000")]

@@ -1,6 +1,7 @@
 """Runs the apnp on the PATH over files that other libraries wrote, so that those libraries can judge the results."""
 
 import json
+import math
 import subprocess
 import tempfile
 import unittest
@@ -20,10 +21,10 @@ UNCHANGED = ["--psf", "gaussian:0.3", "--noise", "0.1", "--method", "tv", "--dev
 
 def scene(*leading: int, top: float = 200, dtype: str = "u1") -> Array:
     """Smooth planes of HEIGHT × WIDTH from top / 10 to top, no two alike."""
-    plane, row, column = np.ogrid[: int(np.prod(leading)), :HEIGHT, :WIDTH]
+    plane, row, column = np.indices((math.prod(leading), HEIGHT, WIDTH))
     waves = np.sin(0.21 * column + 1.3 * plane) * np.cos(0.17 * row + 0.7 * plane)
     planes: Array = (top * (0.55 + 0.45 * waves)).astype(dtype)
-    return planes.reshape(*leading, HEIGHT, WIDTH)
+    return planes.reshape((*leading, HEIGHT, WIDTH))
 
 
 def interleaved(channels: int, top: float = 200, dtype: str = "u1") -> Array:
@@ -45,8 +46,8 @@ class Restored(unittest.TestCase):
             write(cls.folder / "in" / name)
 
         cls.lines = {}
-        for output, flags in ("same", []), ("large", ["--scale", "2"]):
-            for text in cls.apnp("batch", "in", "-o", output, *flags).stdout.splitlines():
+        for output, scale in ("same", "1"), ("large", "2"):
+            for text in cls.apnp("batch", "in", "-o", output, "--scale", scale).stdout.splitlines():
                 line = json.loads(text)
                 cls.lines[f"{output}/{Path(line['input']).name}"] = line
 

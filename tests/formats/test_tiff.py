@@ -10,6 +10,7 @@ from harness import HEIGHT, WIDTH, Array, Restored, Writer, interleaved, scene
 
 STACK = scene(3, 2, top=3000, dtype="u2")
 GREEN = np.outer([0, 1, 0], np.arange(256)).astype("u1")
+ORIENTATION, COLOUR_MAP, DESCRIPTION = 274, 320, 270
 PIXEL_SCALE, TIEPOINT, MATRIX, GEO_KEYS, NO_DATA = 33550, 33922, 34264, 34735, 42113
 
 
@@ -25,6 +26,12 @@ def with_smaller_copies(as_subifds: bool, marked: bool) -> Writer:
                 file.write(scene()[::step, ::step], metadata=None, subfiletype=int(marked))
 
     return write
+
+
+def write_two_orientations(path: Path) -> None:
+    with tifffile.TiffWriter(path) as file:
+        for orientation in 3, 1:
+            file.write(scene(), metadata=None, extratags=[(ORIENTATION, "H", 1, orientation, True)])
 
 
 def with_hole(data: Array, mark: float) -> Array:
@@ -97,6 +104,7 @@ class Metadata(Restored):
         "thumbnails.tif": with_smaller_copies(as_subifds=False, marked=True),
         "pyramid.tif": with_smaller_copies(as_subifds=False, marked=False),
         "subifds.tif": with_smaller_copies(as_subifds=True, marked=True),
+        "two-orientations.tif": write_two_orientations,
         "lzma.tif": tiff(scene(), compression="lzma"),
     }
 
@@ -118,10 +126,10 @@ class Metadata(Restored):
 
     def test_measurements_under_a_lut_stay_measurements(self) -> None:
         self.assert_alike(tifffile.imread(self.path("same/imagej-lut.tif")), scene())
-        np.testing.assert_array_equal(self.tags("same/imagej-lut.tif")[320], self.tags("in/imagej-lut.tif")[320])
+        np.testing.assert_array_equal(self.tags("same/imagej-lut.tif")[COLOUR_MAP], GREEN.astype("u2") * 256)
 
     def test_ome_sizes_follow_the_scale(self) -> None:
-        pixels = tifffile.xml2dict(self.tags("large/sizes.ome.tif")[270])["OME"]["Image"]["Pixels"]
+        pixels = tifffile.xml2dict(self.tags("large/sizes.ome.tif")[DESCRIPTION])["OME"]["Image"]["Pixels"]
         sizes = [pixels[name] for name in ("SizeX", "SizeY", "PhysicalSizeX", "PhysicalSizeY")]
         self.assertEqual(sizes, [2 * WIDTH, 2 * HEIGHT, 0.054, 0.1])
 
@@ -147,6 +155,10 @@ class Metadata(Restored):
         for name in "thumbnails.tif", "pyramid.tif", "subifds.tif":
             self.assert_alike(tifffile.imread(self.path(f"same/{name}")), scene())
             self.assertIn("2 in all", self.warnings(f"same/{name}"))
+
+    def test_pages_of_different_orientations_keep_their_own(self) -> None:
+        self.assertEqual(self.tags("same/two-orientations.tif")[ORIENTATION], 3)
+        self.assert_alike(tifffile.imread(self.path("same/two-orientations.tif")), np.stack([scene(), scene()]))
 
     def test_lzma_is_refused_by_name(self) -> None:
         self.assertIn("LZMA", self.lines["same/lzma.tif"]["error"])

@@ -5,7 +5,9 @@ namespace Apnp.Cli.Batch;
 /// <summary>One picture's paths. A job with a <paramref name="Fault"/> is only reported.</summary>
 internal sealed record Job(string Input, string Output, string Record, string? Fault);
 
-/// <summary>Pairs the pictures of a tree with their outputs. Hidden names and the output folder are passed over.</summary>
+/// <summary>
+/// Pairs the pictures of a tree with their outputs. Hidden names and the output folder are passed over.
+/// </summary>
 internal sealed class BatchFolders
 {
     private const string RecordsFolder = ".apnp";
@@ -60,7 +62,9 @@ internal sealed class BatchFolders
         }
     }
 
-    /// <summary>In ordinal order of relative names. No job may overwrite an input, or an earlier job's output.</summary>
+    /// <summary>
+    /// In ordinal order of relative names. No job may overwrite an input, or an earlier job's output.
+    /// </summary>
     public List<Job> Jobs(IEnumerable<string?> otherInputs)
     {
         var owners = new Dictionary<string, string>(Paths.Comparer);
@@ -96,7 +100,9 @@ internal sealed class BatchFolders
         }
     }
 
-    /// <summary>Follows links, but never into a barred folder: the output, or one that the walk is already in.</summary>
+    /// <summary>
+    /// Follows links, but never into a barred folder: the output, or one that the walk is already in.
+    /// </summary>
     private void Walk(string folder, string[] barred)
     {
         try

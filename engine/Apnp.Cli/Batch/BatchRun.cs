@@ -4,7 +4,9 @@ using Apnp.Imaging;
 
 namespace Apnp.Cli.Batch;
 
-/// <summary>How a batch went. <paramref name="Outdated"/> counts the restored files that another engine had made.</summary>
+/// <summary>
+/// How a batch went. <paramref name="Outdated"/> counts the restored files that another engine had made.
+/// </summary>
 internal readonly record struct Tally(int Restored, int Skipped, int Failed, int Outdated);
 
 /// <summary>Restores one picture while the next is read and the last is written. Lines keep the jobs' order.</summary>

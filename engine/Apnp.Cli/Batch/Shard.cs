@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Apnp.Cli.Batch;
 
-/// <summary>Every <see cref="Count"/>-th job of a sorted list, from <see cref="Index"/>: the same split on every node.</summary>
+/// <summary>
+/// Every <see cref="Count"/>-th job of a sorted list, from <see cref="Index"/>: the same split on every node.
+/// </summary>
 internal sealed record Shard(int Index, int Count)
 {
     public static Shard Of(int index, int count)
@@ -15,7 +17,9 @@ internal sealed record Shard(int Index, int Count)
         return new Shard(index, count);
     }
 
-    /// <summary>The task's place in its job array, which may start anywhere and have a step. Outside one, the whole.</summary>
+    /// <summary>
+    /// The task's place in its job array, which may start anywhere and have a step. Outside one, the whole.
+    /// </summary>
     public static Shard FromSlurm(Func<string, string?> environment)
     {
         int? Number(string name)

@@ -89,7 +89,9 @@ internal static class Flags
             }
         );
 
-    /// <summary>Several values, separated by spaces, by repeating the option, or by commas if those are allowed.</summary>
+    /// <summary>
+    /// Several values, separated by spaces, by repeating the option, or by commas if those are allowed.
+    /// </summary>
     public static Option<T[]> List<T>(
         this Command command,
         string name,

@@ -76,7 +76,9 @@ internal sealed class Experiment
         return [.. cells.Zip(scores, Mean)];
     }
 
-    /// <summary>A row for each scale and noise level: the observed picture, every method's result, and the sharp one.</summary>
+    /// <summary>
+    /// A row for each scale and noise level: the observed picture, every method's result, and the sharp one.
+    /// </summary>
     public IEnumerable<(string Label, Grey Picture)[]> Examples(PlanCache plans)
     {
         foreach (var (index, row) in cells.GroupBy(cell => (cell.Scale, cell.Noise)).Index())

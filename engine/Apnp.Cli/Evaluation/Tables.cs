@@ -82,7 +82,7 @@ internal static class Tables
         ];
 
     /// <summary>
-    /// A spreadsheet would run a name that starts like a formula. CsvHelper's own guard would also catch negative numbers.
+    /// A spreadsheet would run a name that starts like a formula. CsvHelper's guard also catches negative numbers.
     /// </summary>
     private static string AsText(string name) =>
         name is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? "'" + name : name;

@@ -42,7 +42,9 @@ internal static partial class FitsCoordinates
         }
     }
 
-    /// <summary>A header may hold several systems, told apart by a letter. Absent values have defaults, which move too.</summary>
+    /// <summary>
+    /// A header may hold several systems, told apart by a letter. Absent values have defaults, which move too.
+    /// </summary>
     private static void FollowAxes(FitsHeader header, string system, Resampling resampling)
     {
         string[] elements = ["1_1", "1_2", "2_1", "2_2"];

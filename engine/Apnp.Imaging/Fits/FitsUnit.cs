@@ -2,7 +2,9 @@ using Apnp.Imaging.Storage;
 
 namespace Apnp.Imaging.Fits;
 
-/// <summary>A header and the place of its data. A FITS file is a primary unit, and then any number of extensions.</summary>
+/// <summary>
+/// A header and the place of its data. A FITS file is a primary unit, and then any number of extensions.
+/// </summary>
 internal sealed record FitsUnit(FitsHeader Header, long Start, long DataStart, long[] Axes, int Bitpix)
 {
     private const int MostAxes = 999;

@@ -102,7 +102,7 @@ internal static class FitsWriter
         if (original.OtherImages > 0)
         {
             warnings.Add(
-                $"only the first image is restored; the file's others, {original.OtherImages} in all, are copied unchanged"
+                $"only the first image is restored; the others, {original.OtherImages} in all, are copied unchanged"
             );
         }
         else if (original.OthersWithData > 0 && !resampling.IsNone)

@@ -71,7 +71,9 @@ internal sealed class BmpHeader(byte[] file)
         return [.. Enumerable.Range(0, count).Select(index => (uint)Field(MasksOffset + 4 * index, 4))];
     }
 
-    /// <summary>Red, green and blue for every index that the depth allows. Those that the file omits are black.</summary>
+    /// <summary>
+    /// Red, green and blue for every index that the depth allows. Those that the file omits are black.
+    /// </summary>
     public byte[][] Palette()
     {
         var start = FileHeaderLength + Length;

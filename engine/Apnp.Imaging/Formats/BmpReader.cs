@@ -63,7 +63,9 @@ internal static class BmpReader
         return pixels;
     }
 
-    /// <summary>Pairs of a count and a value. After a count of 0, the value is a command or a length of literals.</summary>
+    /// <summary>
+    /// Pairs of a count and a value. After a count of 0, the value is a command or a length of literals.
+    /// </summary>
     private static uint[] ExpandRuns(BmpHeader header, ReadOnlySpan<byte> data, int height)
     {
         const int EndOfLine = 0;

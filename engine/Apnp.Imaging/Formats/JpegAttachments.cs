@@ -2,7 +2,9 @@ using Apnp.Imaging.Tiff;
 
 namespace Apnp.Imaging.Formats;
 
-/// <summary>Names what a JPEG carries beside its main picture and its usual metadata. None of that is restored.</summary>
+/// <summary>
+/// Names what a JPEG carries beside its main picture and its usual metadata. None of that is restored.
+/// </summary>
 internal static class JpegAttachments
 {
     /// <summary>In the Multi-Picture Format's index, each picture has an entry of this many bytes.</summary>

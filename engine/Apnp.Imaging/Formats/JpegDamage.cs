@@ -61,7 +61,9 @@ internal static partial class JpegDamage
         }
     }
 
-    /// <summary>libjpeg's warnings that sound files draw too. Many stray bytes between scans are the trace of a hole.</summary>
+    /// <summary>
+    /// libjpeg's warnings that sound files draw too. Many stray bytes between scans are the trace of a hole.
+    /// </summary>
     [GeneratedRegex(
         @"\b\d extraneous bytes|\d+ extraneous bytes before marker 0xd9|Unknown Adobe color|Invalid SOS param"
     )]

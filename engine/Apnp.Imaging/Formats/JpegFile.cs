@@ -3,7 +3,9 @@ using NetVips;
 
 namespace Apnp.Imaging.Formats;
 
-/// <summary>The main picture of a JPEG, through libvips. That covers Ultra HDR and MPO, which append other pictures.</summary>
+/// <summary>
+/// The main picture of a JPEG, through libvips. That covers Ultra HDR and MPO, which append other pictures.
+/// </summary>
 internal static class JpegFile
 {
     private const int Quality = 95;

@@ -3,7 +3,9 @@ namespace Apnp.Imaging.Formats;
 /// <summary>The chunks that go from one PNG to the next byte for byte.</summary>
 internal sealed record PngMetadata(List<PngChunk> Chunks) : INativeMetadata
 {
-    /// <summary>gAMA and cHRM count in hundred-thousandths. Within this of sRGB's values, they say nothing new.</summary>
+    /// <summary>
+    /// gAMA and cHRM count in hundred-thousandths. Within this of sRGB's values, they say nothing new.
+    /// </summary>
     private const int NearlySrgb = 1000;
 
     private static readonly int[] SrgbGamma = [45455];

@@ -103,7 +103,9 @@ internal static partial class PnmFile
         return Math.Max((int)stated, peak);
     }
 
-    /// <summary>Two numbers must follow, so that a PSF's text under a title such as "P1" is not taken for a picture.</summary>
+    /// <summary>
+    /// Two numbers must follow, so that a PSF's text under a title such as "P1" is not taken for a picture.
+    /// </summary>
     [GeneratedRegex(@"^P[1-6](?>(\s|#[^\r\n]*)+)[0-9]+(?>(\s|#[^\r\n]*)+)[0-9]+[\s#]")]
     private static partial Regex Signature();
 

@@ -3,7 +3,9 @@ using NetVips;
 
 namespace Apnp.Imaging.Formats;
 
-/// <summary>Sets libvips up, and turns its errors into ours. It is given bytes, since it reads options in paths.</summary>
+/// <summary>
+/// Sets libvips up, and turns its errors into ours. It is given bytes, since it reads options in paths.
+/// </summary>
 internal static partial class Vips
 {
     static Vips()

@@ -5,7 +5,9 @@ namespace Apnp.Imaging.Formats;
 
 internal static class Xml
 {
-    /// <summary>Null if it is not XML. A DTD counts as not XML, so no entity is expanded and nothing is fetched.</summary>
+    /// <summary>
+    /// Null if it is not XML. A DTD counts as not XML, so no entity is expanded and nothing is fetched.
+    /// </summary>
     public static XDocument? TryParse(ReadOnlySpan<byte> bytes)
     {
         try

@@ -3,7 +3,9 @@ using System.Xml.Linq;
 
 namespace Apnp.Imaging.Formats;
 
-/// <summary>Takes out of an XMP packet what has stopped being true. A packet with nothing to take is left alone.</summary>
+/// <summary>
+/// Takes out of an XMP packet what has stopped being true. A packet with nothing to take is left alone.
+/// </summary>
 internal static class XmpPacket
 {
     private static readonly XNamespace Tiff = "http://ns.adobe.com/tiff/1.0/";

@@ -5,7 +5,9 @@ using Apnp.Imaging.Storage;
 
 namespace Apnp.Imaging.Psfs;
 
-/// <summary>A PSF in NumPy's .npy format, versions 1 to 3: real numbers in either byte order, in C or Fortran order.</summary>
+/// <summary>
+/// A PSF in NumPy's .npy format, versions 1 to 3: real numbers in either byte order, in C or Fortran order.
+/// </summary>
 internal static partial class NpyMatrix
 {
     /// <summary>After the signature and two bytes of version comes the header's length.</summary>

@@ -1,6 +1,8 @@
 namespace Apnp.Imaging.Psfs;
 
-/// <summary>Takes a camera's offset, the sky and their noise out of a bead or a star that was cropped from a frame.</summary>
+/// <summary>
+/// Takes a camera's offset, the sky and their noise out of a bead or a star that was cropped from a frame.
+/// </summary>
 internal static class PsfBackground
 {
     /// <summary>The standard deviation of Gaussian noise over its median absolute deviation.</summary>

@@ -19,7 +19,9 @@ internal static class TextDecoding
         return reader.ReadToEnd();
     }
 
-    /// <summary>UTF-16 shows in the zeros beside its digits. In any older code page, digits are as in Latin-1.</summary>
+    /// <summary>
+    /// UTF-16 shows in the zeros beside its digits. In any older code page, digits are as in Latin-1.
+    /// </summary>
     private static Encoding Guess(byte[] bytes)
     {
         var start = bytes.Take(SampleLength).ToArray();

@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace Apnp.Imaging.Psfs;
 
-/// <summary>A PSF as people, spreadsheets and programs write a matrix. What could be read in two ways is refused.</summary>
+/// <summary>
+/// A PSF as people, spreadsheets and programs write a matrix. What could be read in two ways is refused.
+/// </summary>
 internal static partial class TextMatrix
 {
     /// <summary>How much of a bad cell an error quotes.</summary>
@@ -76,7 +78,9 @@ internal static partial class TextMatrix
 
     private static bool IsWordLetter(char letter) => char.IsLetter(letter) && letter is not ('e' or 'E');
 
-    /// <summary>Among whole numbers, 1.400 or 1,400 may be either. Between commas, only a quoted "1,400" is in doubt.</summary>
+    /// <summary>
+    /// Among whole numbers, 1.400 or 1,400 may be either. Between commas, only a quoted "1,400" is in doubt.
+    /// </summary>
     private static void CheckThousands(List<string> lines, bool hasQuotedCommas)
     {
         char[] separators = hasQuotedCommas ? [';', '\t', ' ', ','] : [';', '\t', ' '];

@@ -41,7 +41,9 @@ internal static class SampleArray
         }
     }
 
-    /// <summary>Sets every <paramref name="stride"/>-th sample. Integers are rounded, and clipped to their type.</summary>
+    /// <summary>
+    /// Sets every <paramref name="stride"/>-th sample. Integers are rounded, and clipped to their type.
+    /// </summary>
     public static void Store(ReadOnlySpan<double> values, Array samples, int start, int stride)
     {
         switch (samples)

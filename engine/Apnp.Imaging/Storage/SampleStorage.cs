@@ -1,6 +1,8 @@
 namespace Apnp.Imaging.Storage;
 
-/// <summary>What a file's numbers mean: a sample is <c>Zero + Scale × stored</c>, or unknown where it is blank.</summary>
+/// <summary>
+/// What a file's numbers mean: a sample is <c>Zero + Scale × stored</c>, or unknown where it is blank.
+/// </summary>
 internal sealed record SampleStorage(SampleType Type)
 {
     public double Scale { get; init; } = 1;

@@ -2,7 +2,9 @@ using Apnp.Imaging.Formats;
 
 namespace Apnp.Imaging.Tiff;
 
-/// <summary>The tags of each page of a result, beside those of its layout: each is still true, or has a warning.</summary>
+/// <summary>
+/// The tags of each page of a result, beside those of its layout: each is still true, or has a warning.
+/// </summary>
 internal static class CarriedTags
 {
     public static List<TiffDirectory> For(Picture picture, List<string> warnings)
@@ -48,12 +50,13 @@ internal static class CarriedTags
     )
     {
         var resampling = picture.Metadata.Resampling;
-        var orientation = source.First.Tags.Integer(Tag.Orientation);
+        var orientation = source.Orientation;
         var isTurned = orientation is >= 2 and <= 8;
         TiffEntry? Updated(TiffEntry entry) =>
             entry.Tag switch
             {
                 Tag.ImageDescription => TiffDescription.Update(entry, source, picture, warnings),
+                Tag.Orientation when orientation is null => entry,
                 Tag.ColorMap when source.UsedPalette => null,
                 Tag.Xmp when isTurned || !resampling.IsNone => new(
                     Tag.Xmp,

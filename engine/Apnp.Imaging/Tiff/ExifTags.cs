@@ -1,6 +1,8 @@
 namespace Apnp.Imaging.Tiff;
 
-/// <summary>EXIF is a small TIFF without pixels. This moves its tags between such a block and a real TIFF's page.</summary>
+/// <summary>
+/// EXIF is a small TIFF without pixels. This moves its tags between such a block and a real TIFF's page.
+/// </summary>
 internal static class ExifTags
 {
     public const string MakerNoteName = "the camera maker's note in EXIF";

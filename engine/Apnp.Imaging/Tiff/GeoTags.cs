@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace Apnp.Imaging.Tiff;
 
-/// <summary>Keeps GeoTIFF's and GDAL's tags true, so that each place on the ground stays under the same feature.</summary>
+/// <summary>
+/// Keeps GeoTIFF's and GDAL's tags true, so that each place on the ground stays under the same feature.
+/// </summary>
 internal static partial class GeoTags
 {
     /// <summary>A tie point is a column, a row and a height, and then the x, y and z that they stand for.</summary>
@@ -55,7 +57,7 @@ internal static partial class GeoTags
             point[1] *= zoom;
             if (scale.Length >= 2)
             {
-                // Many readers take the point to be at (0, 0), so the place on the ground moves instead. y runs upwards.
+                // Many readers take the point to be at (0, 0), so its place on the ground moves. y runs upwards.
                 point[3] -= shift * scale[0];
                 point[4] += shift * scale[1];
             }

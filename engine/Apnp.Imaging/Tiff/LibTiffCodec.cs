@@ -5,10 +5,14 @@ using LibTiff = BitMiracle.LibTiff.Classic.Tiff;
 
 namespace Apnp.Imaging.Tiff;
 
-/// <summary>Decompresses the segments of a <see cref="TiffExcerpt"/> with LibTiff.NET, into this machine's byte order.</summary>
+/// <summary>
+/// Decompresses the segments of a <see cref="TiffExcerpt"/> with LibTiff.NET, into this machine's byte order.
+/// </summary>
 internal sealed class LibTiffCodec : IDisposable
 {
-    /// <summary>Tells our files from those of other code in the process, which shares the library's error handler.</summary>
+    /// <summary>
+    /// Tells our files from those of other code in the process, which shares the library's error handler.
+    /// </summary>
     private const string FileName = "apnp";
 
     [ThreadStatic]

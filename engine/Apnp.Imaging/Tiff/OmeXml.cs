@@ -55,7 +55,9 @@ internal static class OmeXml
 
     private static string? Obstacle(XElement root, TiffMetadata source)
     {
-        var files = Named(root, "UUID").Select(uuid => uuid.Value.Trim()).Append((string?)root.Attribute("UUID"));
+        var files = Named(root, "UUID")
+            .Select(uuid => (uuid.FirstNode as XText)?.Value.Trim())
+            .Append((string?)root.Attribute("UUID"));
         if (files.OfType<string>().Distinct().Count() > 1 || Named(root, "BinaryOnly").Any())
         {
             return "it ties several files together, and would lead readers to ones that are not restored";

@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace Apnp.Imaging.Tiff;
 
-/// <summary>tifffile's note of an array's shape, <c>{"shape": [3, 48, 64], …}</c> or in old files <c>shape=(3,48,64)</c>.</summary>
+/// <summary>
+/// tifffile's note of an array's shape, <c>{"shape": [3, 48, 64], …}</c> or in old files <c>shape=(3,48,64)</c>.
+/// </summary>
 internal static partial class ShapeDescription
 {
     public static bool Matches(string text) => Shape().IsMatch(text);

@@ -2,7 +2,9 @@ using System.Buffers.Binary;
 
 namespace Apnp.Imaging.Tiff;
 
-/// <summary>Moves the metadata that other formats have too between a TIFF's tags and <see cref="PictureMetadata"/>.</summary>
+/// <summary>
+/// Moves the metadata that other formats have too between a TIFF's tags and <see cref="PictureMetadata"/>.
+/// </summary>
 internal static class SharedTags
 {
     /// <summary>Starts Photoshop's resource 0x0404, which holds IPTC, with an empty name.</summary>
@@ -13,32 +15,20 @@ internal static class SharedTags
         || tag is Tag.XResolution or Tag.YResolution or Tag.ResolutionUnit
         || ExifTags.Covers(tag);
 
-    /// <summary>Whether the resolution says something, in a unit that other formats do not have.</summary>
+    /// <summary>Whether the resolution says something that other formats cannot.</summary>
     public static bool HasBareResolution(TiffDirectory tags) =>
-        MillimetresInUnit(tags) is null && tags.Number(Tag.XResolution) is not (null or 0 or 1);
+        Resolution(tags) is null && tags.Number(Tag.XResolution) is not (null or 0 or 1);
 
-    public static PictureMetadata Read(TiffDirectory tags)
-    {
-        var metadata = new PictureMetadata
+    public static PictureMetadata Read(TiffDirectory tags) =>
+        new()
         {
             IccProfile = tags.Find(Tag.IccProfile)?.Data,
             Xmp = tags.Find(Tag.Xmp)?.Data,
             Photoshop = tags.Find(Tag.Photoshop)?.Data ?? AsResource(tags.Find(Tag.Iptc)?.Data),
             Exif = ExifTags.ToBlock(tags),
+            Resolution = Resolution(tags),
             IsResolutionMetric = (ResolutionUnit?)tags.Integer(Tag.ResolutionUnit) == ResolutionUnit.Centimetre,
         };
-        var x = tags.Number(Tag.XResolution) / MillimetresInUnit(tags);
-        var y = tags.Number(Tag.YResolution) / MillimetresInUnit(tags);
-
-        // libvips takes no more than a million pixels to a millimetre, and the result may be enlarged.
-        const double Finest = 1e5;
-        return x is > 0 and < Finest && y is > 0 and < Finest
-            ? metadata with
-            {
-                Resolution = (x.Value, y.Value),
-            }
-            : metadata;
-    }
 
     /// <summary>The first page's tags for a picture that came from another format.</summary>
     public static TiffDirectory Write(PictureMetadata metadata, List<string> warnings)
@@ -66,7 +56,18 @@ internal static class SharedTags
         return tags;
     }
 
-    /// <summary>The standard's default is inches. ImageJ leaves the tag out when its description names the unit.</summary>
+    private static (double X, double Y)? Resolution(TiffDirectory tags)
+    {
+        // libvips takes no more than a million pixels to a millimetre, and the result may be enlarged.
+        const double Finest = 1e5;
+        var x = tags.Number(Tag.XResolution) / MillimetresInUnit(tags);
+        var y = tags.Number(Tag.YResolution) / MillimetresInUnit(tags);
+        return x is > 0 and < Finest && y is > 0 and < Finest ? (x.Value, y.Value) : null;
+    }
+
+    /// <summary>
+    /// The standard's default is inches. ImageJ leaves the tag out when its description names the unit.
+    /// </summary>
     private static double? MillimetresInUnit(TiffDirectory tags) =>
         (ResolutionUnit?)tags.Integer(Tag.ResolutionUnit) switch
         {

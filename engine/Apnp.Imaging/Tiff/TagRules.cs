@@ -6,7 +6,9 @@ internal static class TagRules
     /// <summary>Numbers from here on belong to makers and programs, and not to the standard.</summary>
     private const int FirstPrivate = 32768;
 
-    /// <summary>Tags that describe how the input's pixels were stored, or their range. They are written anew or not at all.</summary>
+    /// <summary>
+    /// Tags that describe how the input's pixels were stored, or their range. They are written anew or not at all.
+    /// </summary>
     public static bool IsStructural(Tag tag) =>
         (int)tag
             is (>= 254 and <= 266) // the kind of page, its size, depth, compression and fill order

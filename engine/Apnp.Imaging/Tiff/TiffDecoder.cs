@@ -55,7 +55,9 @@ internal sealed class TiffDecoder(Stream file, bool isBigEndian, TiffPage page, 
         }
     }
 
-    /// <summary>Whether the rows lie in the file as they are. A FillOrder of 2 reverses the bits of each byte.</summary>
+    /// <summary>
+    /// Whether the rows lie in the file as they are. A FillOrder of 2 reverses the bits of each byte.
+    /// </summary>
     private static bool IsPlain(TiffPage page) =>
         page.Compression == Compression.None
         && page.Photometric != Photometric.YCbCr

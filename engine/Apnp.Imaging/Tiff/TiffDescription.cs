@@ -24,7 +24,9 @@ internal static partial class TiffDescription
             _ => "the description",
         };
 
-    /// <summary>For a file of several pages: true unless its description says that they are times or channels.</summary>
+    /// <summary>
+    /// For a file of several pages: true unless its description says that they are times or channels.
+    /// </summary>
     public static bool MayBeZStack(TiffDirectory tags) =>
         tags.Find(Tag.ImageDescription) switch
         {

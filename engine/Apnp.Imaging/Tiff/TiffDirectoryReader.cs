@@ -2,7 +2,9 @@ using Apnp.Imaging.Storage;
 
 namespace Apnp.Imaging.Tiff;
 
-/// <summary>Reads the directories of a TIFF or an EXIF block with every tag, known or not, as libtiff does not.</summary>
+/// <summary>
+/// Reads the directories of a TIFF or an EXIF block with every tag, known or not, as libtiff does not.
+/// </summary>
 internal sealed class TiffDirectoryReader
 {
     /// <summary>About the memory that an entry takes beside its values.</summary>

@@ -2,10 +2,14 @@ using Apnp.Imaging.Storage;
 
 namespace Apnp.Imaging.Tiff;
 
-/// <summary>Lays a TIFF out as its header, then all its pixels, then its directories. It never seeks in the file.</summary>
+/// <summary>
+/// Lays a TIFF out as its header, then all its pixels, then its directories. It never seeks in the file.
+/// </summary>
 internal sealed class TiffDirectoryWriter(TiffDialect dialect)
 {
-    /// <summary>The pixels start at <see cref="TiffDialect.HeaderSize"/>, which the directories' offsets count on.</summary>
+    /// <summary>
+    /// The pixels start at <see cref="TiffDialect.HeaderSize"/>, which the directories' offsets count on.
+    /// </summary>
     public void Write(Stream file, long pixelsLength, Action writePixels, IEnumerable<TiffDirectory> pages)
     {
         var position = Even(dialect.HeaderSize + pixelsLength);
@@ -33,7 +37,9 @@ internal sealed class TiffDirectoryWriter(TiffDialect dialect)
     /// <summary>TIFF wants everything to start at an even offset.</summary>
     private static long Even(long offset) => offset + offset % 2;
 
-    /// <summary>The table of entries, followed by the values that do not fit in it and by the child directories.</summary>
+    /// <summary>
+    /// The table of entries, followed by the values that do not fit in it and by the child directories.
+    /// </summary>
     private byte[] Encode(TiffDirectory directory, long position, bool hasNext)
     {
         var tableLength = dialect.CountSize + directory.Entries.Count * dialect.EntrySize + dialect.OffsetSize;

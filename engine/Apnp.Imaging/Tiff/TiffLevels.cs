@@ -8,7 +8,9 @@ internal static class TiffLevels
     /// <summary>A display LUT is a ramp. A picture's palette jumps by far more than this from entry to entry.</summary>
     private const double RoughestLutStep = 8 * 257;
 
-    /// <summary>ImageJ saves 8-bit measurements under their display LUT as a palette. Its indices are the data.</summary>
+    /// <summary>
+    /// ImageJ saves 8-bit measurements under their display LUT as a palette. Its indices are the data.
+    /// </summary>
     public static bool HasDisplayLut(TiffPage page)
     {
         if (page.Photometric != Photometric.Palette || page.Type != SampleType.Byte || !ImageJ.Wrote(page.Tags))
@@ -20,7 +22,9 @@ internal static class TiffLevels
         return map.Length > 1 && map.Zip(map.Skip(1), (a, b) => Math.Abs(a - b)).Average() < RoughestLutStep;
     }
 
-    /// <summary>Tables for red, green and blue. They are of bytes, unless the entries need more and the indices have it.</summary>
+    /// <summary>
+    /// Tables for red, green and blue. They are of bytes, unless the entries need more and the indices have it.
+    /// </summary>
     public static double[][] Palette(TiffPage page)
     {
         var map = page.Tags.Numbers(Tag.ColorMap);
@@ -34,7 +38,9 @@ internal static class TiffLevels
         return [.. map.Select(level => needsNarrowing ? Math.Floor(level / 256) : level).Chunk(map.Length / 3)];
     }
 
-    /// <summary>Turns MinIsWhite round, and stretches depths under 8 bits to bytes. Null if neither is needed.</summary>
+    /// <summary>
+    /// Turns MinIsWhite round, and stretches depths under 8 bits to bytes. Null if neither is needed.
+    /// </summary>
     public static double[]? Values(TiffPage page)
     {
         var isInverted = page.Photometric == Photometric.MinIsWhite;

@@ -12,6 +12,9 @@ internal sealed record TiffMetadata(TiffDialect Dialect, TiffPage First, List<Ti
     /// <summary>Whether each page has the number that it had in the file, which OME-XML refers to.</summary>
     public bool KeepsNumbering { get; init; }
 
+    /// <summary>The orientation that was applied. Null where the pages' differ, and each keeps its own tag.</summary>
+    public int? Orientation { get; init; }
+
     public PictureFormat Format => PictureFormat.Tiff;
 
     public IEnumerable<string> Names =>

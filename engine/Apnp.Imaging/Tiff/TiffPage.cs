@@ -59,7 +59,9 @@ internal sealed record TiffPage
     /// <summary>Zeiss marks two channels as RGB too.</summary>
     public bool StartsWithRgb => Photometric is Photometric.Rgb or Photometric.YCbCr && Samples >= 3;
 
-    /// <summary>Whether each sample was replaced by its difference from the one to its left before compressing.</summary>
+    /// <summary>
+    /// Whether each sample was replaced by its difference from the one to its left before compressing.
+    /// </summary>
     public bool IsDifferenced =>
         Tags.Integer(Tag.Predictor) == 2
         && Compression is Compression.Lzw or Compression.Deflate or Compression.OldDeflate;
@@ -205,5 +207,7 @@ internal sealed record TiffPage
     }
 }
 
-/// <summary>The part of a page that a strip or a tile covers. It holds the samples from <paramref name="FirstSample"/> on.</summary>
+/// <summary>
+/// The part of a page that a strip or a tile covers. It holds the samples from <paramref name="FirstSample"/> on.
+/// </summary>
 internal readonly record struct TiffSegment(int FirstSample, int Left, int Top, int Width, int Height);

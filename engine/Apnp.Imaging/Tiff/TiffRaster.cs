@@ -3,7 +3,9 @@ using Apnp.Imaging.Storage;
 
 namespace Apnp.Imaging.Tiff;
 
-/// <summary>Gathers the pages' samples into a picture: RGB as colour, and any other channels as a grey page each.</summary>
+/// <summary>
+/// Gathers the pages' samples into a picture: RGB as colour, and any other channels as a grey page each.
+/// </summary>
 internal sealed class TiffRaster
 {
     private readonly TiffPage first;

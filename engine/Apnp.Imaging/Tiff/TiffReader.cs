@@ -18,6 +18,7 @@ internal static class TiffReader
         var chain = reader.ReadChain();
         var pages = TiffPages.Choose(reader, chain, warnings);
         var keepsNumbering = pages.Zip(chain, (page, tags) => page.Tags == tags).All(isInPlace => isInPlace);
+        var orientations = pages.Select(page => page.Tags.Integer(Tag.Orientation) ?? 1).Distinct().ToList();
         if (pages.Count == 1)
         {
             pages = TiffPages.Unstack(pages[0], file, scale, warnings);
@@ -36,6 +37,7 @@ internal static class TiffReader
             PlanesPerPage = raster.PlanesPerPage,
             UsedPalette = raster.UsesPalette,
             KeepsNumbering = keepsNumbering,
+            Orientation = orientations is [var shared] ? shared : null,
         };
         var picture = raster.Read(file, reader.Dialect.IsBigEndian) with
         {
@@ -44,7 +46,7 @@ internal static class TiffReader
             MayBeZStack = pages.Count > 1 && TiffDescription.MayBeZStack(first.Tags),
             Warnings = warnings,
         };
-        return VipsPixels.Upright(picture, first.Tags.Integer(Tag.Orientation) ?? 1);
+        return VipsPixels.Upright(picture, native.Orientation ?? 1);
     }
 
     /// <summary>A CR2 file starts as a TIFF of its preview, and says what it is just after the header.</summary>
