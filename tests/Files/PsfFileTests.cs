@@ -125,6 +125,17 @@ public class PsfFileTests : InFolder
     }
 
     [Test]
+    public void AStarThatIsLostInNoiseIsRefused()
+    {
+        var frame = new Grid(21, 21, (row, column) =>
+            Math.Abs(row - 10) + Math.Abs(column - 10) < 4 ? 550 : 500
+        ).Floats();
+        ForwardModel.AddNoise(frame, 20, seed: 1);
+        Save(new Picture(21, 21, 1, frame), "star.fits");
+        IsRefused("psf star.fits --subtract-psf-background", "brighter");
+    }
+
+    [Test]
     public void FuzzedTextGivesAPsfOrARefusal()
     {
         var pieces = "1|0|25|.|,|;| | |\t|\n|\n|\r|-|e|1e308|1e-320|#|\"|[|nan|inf|µ|\0|\uFEFF".Split('|');

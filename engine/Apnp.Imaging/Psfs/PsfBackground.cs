@@ -11,12 +11,17 @@ internal static class PsfBackground
     /// <summary>Light must stand this many deviations clear, which noise does in one place of 30,000.</summary>
     private const double Significance = 4;
 
+    /// <summary>Under this many deviations at its peak, a star's shape is mostly noise, and so would the result be.</summary>
+    private const double FaintestPeak = 10;
+
     public static PsfMatrix Subtract(PsfMatrix matrix)
     {
         var channels = Array.ConvertAll(matrix.Channels, channel => Subtract(channel, matrix.Width));
         if (channels.All(channel => channel.All(weight => weight == 0)))
         {
-            throw new InvalidPsfException("nothing in it stands out from its background; crop it less tightly");
+            throw new InvalidPsfException(
+                $"its peak is not {FaintestPeak} times the noise of its edge; crop a brighter bead or star, with a margin"
+            );
         }
 
         return matrix with
@@ -42,6 +47,10 @@ internal static class PsfBackground
         var edge = samples.Where((_, index) => IsOnEdge(index)).ToList();
         var level = Median(edge);
         var noise = DeviationsInMad * Median(edge.Select(sample => Math.Abs(sample - level)));
+        if (samples.Max() - level < FaintestPeak * noise)
+        {
+            return new double[samples.Length];
+        }
 
         bool IsLit(int row, int column)
         {
