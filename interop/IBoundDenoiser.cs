@@ -9,7 +9,9 @@ internal interface IBoundDenoiser : IDisposable
     void Run(int step, Action<double> partDone);
 }
 
-/// <summary>Where a denoiser's input [planes, c + 1, height, width] and output [planes, c, height, width] lie.</summary>
+/// <summary>
+/// Where a denoiser's input [planes, c + 1, height, width] and output [planes, c, height, width] lie.
+/// </summary>
 internal readonly record struct Tensors(nint Input, nint Output, int Planes, int Height, int Width)
 {
     public long Pixels => (long)Planes * Height * Width;

@@ -15,7 +15,9 @@ internal interface IModel : IDisposable
     /// <param name="tileSize">A picture with more pixels than a square of this side goes through in parts.</param>
     IBoundDenoiser Bind(IBackend device, Tensors tensors, int tileSize);
 
-    /// <summary>Ties the model to the first <paramref name="planes"/> of a workspace's denoiser input and output.</summary>
+    /// <summary>
+    /// Ties the model to the first <paramref name="planes"/> of a workspace's denoiser input and output.
+    /// </summary>
     sealed IBoundDenoiser Bind(IBackend device, Workspace workspace, int planes, int tileSize)
     {
         var tensors = new Tensors(

@@ -19,7 +19,8 @@ internal static partial class OnnxEnvironment
         catch (TypeInitializationException error)
         {
             throw new PlatformNotSupportedException(
-                $"ONNX Runtime's native library did not load; reference the package Apnp or Apnp.Cuda ({error.GetBaseException().Message})",
+                "ONNX Runtime's native library did not load; reference the package Apnp or Apnp.Cuda "
+                    + $"({error.GetBaseException().Message})",
                 error
             );
         }

@@ -4,7 +4,9 @@ using Microsoft.ML.OnnxRuntime;
 
 namespace Apnp.Interop;
 
-/// <summary>Tells whose fault an error from ONNX Runtime is. Most have the same code, so only the words show it.</summary>
+/// <summary>
+/// Tells whose fault an error from ONNX Runtime is. Most have the same code, so only the words show it.
+/// </summary>
 internal static partial class OnnxErrors
 {
     /// <summary>For an error in opening a session.</summary>

@@ -8,7 +8,9 @@ namespace Apnp.Kernels;
 /// <param name="White">The sample value of white.</param>
 internal readonly record struct DeviceFrames(long Address, int Pitch, int Channels, int SampleBytes, float White);
 
-/// <summary>The way in and out of a workspace for frames that never touch the host. Both calls only queue work.</summary>
+/// <summary>
+/// The way in and out of a workspace for frames that never touch the host. Both calls only queue work.
+/// </summary>
 internal interface IDeviceFramePort
 {
     /// <summary>In place of <see cref="Workspace.Upload"/>.</summary>

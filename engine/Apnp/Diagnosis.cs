@@ -80,7 +80,9 @@ public static class Diagnosis
         }
     }
 
-    /// <summary>The GPU, once it has matched the CPU on a tiny solve. Whatever goes wrong, the CPU is still there.</summary>
+    /// <summary>
+    /// The GPU, once it has matched the CPU on a tiny solve. Whatever goes wrong, the CPU is still there.
+    /// </summary>
     /// <param name="options">The engine's.</param>
     /// <param name="fault">Why the result is null, on a machine that has a GPU.</param>
     internal static SharedCudaContext? OpenCudaIfItWorks(EngineOptions options, out string? fault)

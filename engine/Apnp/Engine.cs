@@ -7,8 +7,8 @@ using Apnp.Solving;
 namespace Apnp;
 
 /// <summary>
-/// A device with its threads and its loaded models. Make one, and share it: any thread may plan, and different plans may
-/// run at once.
+/// A device with its threads and its loaded models. Make one, and share it: any thread may plan, and different plans
+/// may run at once.
 /// </summary>
 public sealed class Engine : IDisposable
 {
@@ -29,7 +29,9 @@ public sealed class Engine : IDisposable
     /// <summary>Opens the device. Models load when a plan first needs them.</summary>
     /// <param name="options">Null for the defaults.</param>
     /// <exception cref="InvalidOptionException">An option is out of range.</exception>
-    /// <exception cref="DeviceUnavailableException"><see cref="Device.Cuda"/> was asked for, and does not work.</exception>
+    /// <exception cref="DeviceUnavailableException">
+    /// <see cref="Device.Cuda"/> was asked for, and does not work.
+    /// </exception>
     public Engine(EngineOptions? options = null)
     {
         options ??= new();
@@ -69,7 +71,9 @@ public sealed class Engine : IDisposable
     /// </summary>
     public event EventHandler<string>? PlanFellBack;
 
-    /// <summary>The device in use; never <see cref="Device.Auto"/>. Each plan has its <see cref="Plan.Device"/>.</summary>
+    /// <summary>
+    /// The device in use; never <see cref="Device.Auto"/>. Each plan has its <see cref="Plan.Device"/>.
+    /// </summary>
     public Device Device { get; }
 
     /// <summary>Why <see cref="Device.Auto"/> chose the CPU on a machine that has a GPU, or null.</summary>
@@ -91,7 +95,9 @@ public sealed class Engine : IDisposable
     /// <returns>A plan, which holds memory until it or the engine is disposed of.</returns>
     /// <exception cref="ArgumentNullException">The PSF is null.</exception>
     /// <exception cref="InvalidOptionException">An option is out of range, or does not suit the device.</exception>
-    /// <exception cref="InvalidPictureException">The size is empty, past the limits, or too large for memory.</exception>
+    /// <exception cref="InvalidPictureException">
+    /// The size is empty, past the limits, or too large for memory.
+    /// </exception>
     /// <exception cref="InvalidModelException">The model cannot be loaded, or does not suit the method.</exception>
     /// <exception cref="DeviceUnavailableException">The GPU failed.</exception>
     /// <exception cref="ObjectDisposedException">The engine has been disposed of.</exception>

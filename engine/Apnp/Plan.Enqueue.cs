@@ -13,7 +13,9 @@ public sealed partial class Plan
     /// <summary>The device that does this plan's work: the engine's, unless the plan fell back to the CPU.</summary>
     public Device Device => engine.Device;
 
-    /// <summary>As <see cref="Enqueue{T}"/>, for packed floats where white is 1, whatever <see cref="White"/> says.</summary>
+    /// <summary>
+    /// As <see cref="Enqueue{T}"/>, for packed floats where white is 1, whatever <see cref="White"/> says.
+    /// </summary>
     /// <param name="source">The device address of the input.</param>
     /// <param name="noise">On the 0–255 scale.</param>
     /// <param name="destination">The device address that the result goes to.</param>
@@ -30,18 +32,26 @@ public sealed partial class Plan
 
     /// <summary>
     /// Queues the restoration of frames that are already on the GPU, on <see cref="EngineOptions.CudaStream"/>, and
-    /// returns without waiting. The host never sees the samples, so all are taken as they are: none counts as clipped or
-    /// missing. On <see cref="Device.Emulated"/> the addresses are of ordinary memory.
+    /// returns without waiting. The host never sees the samples, so all are taken as they are: none counts as clipped
+    /// or missing. On <see cref="Device.Emulated"/> the addresses are of ordinary memory.
     /// </summary>
-    /// <typeparam name="T"><see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>. Floats are not clipped.</typeparam>
-    /// <param name="source">The device address of rows of grey or interleaved RGB samples, as the plan has channels.</param>
+    /// <typeparam name="T">
+    /// <see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>. Floats are not clipped.
+    /// </typeparam>
+    /// <param name="source">
+    /// The device address of rows of grey or interleaved RGB samples, as the plan has channels.
+    /// </param>
     /// <param name="noise">On the 0–255 scale.</param>
     /// <param name="destination">The device address that the result goes to. It may be the source's own memory.</param>
-    /// <param name="sourcePitch">Bytes from one row of the source to the next, as CUDA counts; 0 for packed rows.</param>
+    /// <param name="sourcePitch">
+    /// Bytes from one row of the source to the next, as CUDA counts; 0 for packed rows.
+    /// </param>
     /// <param name="destinationPitch">The same for the destination. The bytes between its rows are left alone.</param>
     /// <returns>The method that was queued, and how long queueing took.</returns>
     /// <exception cref="InvalidOptionException">The device, the plan or an address does not allow it.</exception>
-    /// <exception cref="InvalidPictureException">A pitch is too short or splits a sample, or the type is another.</exception>
+    /// <exception cref="InvalidPictureException">
+    /// A pitch is too short or splits a sample, or the type is another.
+    /// </exception>
     /// <exception cref="InvalidOperationException">Another call is in progress.</exception>
     /// <exception cref="ObjectDisposedException">The plan or its engine has been disposed of.</exception>
     public Report Enqueue<T>(

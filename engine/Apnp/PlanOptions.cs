@@ -39,7 +39,7 @@ public sealed record PlanOptions
     /// <summary>An ONNX denoiser, in place of the built-in one.</summary>
     public string? ModelPath { get; init; }
 
-    /// <summary>A denoiser written in C#, in place of the built-in one. Not on CUDA.</summary>
+    /// <summary>A denoiser written in C#, in place of the built-in one. It runs on the CPU.</summary>
     public IDenoiser? Denoiser { get; init; }
 
     /// <summary>

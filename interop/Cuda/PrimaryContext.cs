@@ -73,7 +73,7 @@ internal static class PrimaryContext
         var created = (CudaAccelerator)RuntimeHelpers.GetUninitializedObject(typeof(CudaAccelerator));
         Construct(created, compiler, device);
         SetDefaultStream(created, created.CreateStream(0, responsible: false));
-        var instructions = CudaAccelerator.GetInstructionSet(created.Architecture, device.DriverVersion);
+        var instructions = device.InstructionSet!.Value; // every driver for CUDA 13 has one
         Init(created, new PTXBackend(compiler, created.Capabilities, created.Architecture, instructions, null));
         return created;
     }

@@ -5,7 +5,7 @@ using Microsoft.ML.OnnxRuntime;
 
 namespace Apnp.Interop;
 
-/// <summary>An engine's share of the <see cref="PrimaryContext"/>: one stream for both ILGPU and ONNX Runtime.</summary>
+/// <summary>An engine's share of the <see cref="PrimaryContext"/>: one stream for ILGPU and ONNX Runtime.</summary>
 internal sealed class SharedCudaContext : IDisposable
 {
     private readonly CudaAccelerator accelerator;
@@ -40,7 +40,9 @@ internal sealed class SharedCudaContext : IDisposable
     public bool UsesGraphs { get; }
     public string Name => accelerator.Name;
 
-    /// <summary>A context is current for one thread only, and ILGPU skips the call if it believes that it has made it.</summary>
+    /// <summary>
+    /// A context is current for one thread only, and ILGPU skips the call if it believes that it has made it.
+    /// </summary>
     public void MakeCurrent()
     {
         accelerator.Bind();

@@ -51,7 +51,9 @@ internal sealed class GpuDevice(
         return new GpuDevice(kernels, accelerator.DefaultStream, groupSize, kernels, accelerator, accelerator.Context);
     }
 
-    /// <summary>ILGPU's CPU accelerator. Its barriers are between real threads, so groups of one are by far the quickest.</summary>
+    /// <summary>
+    /// ILGPU's CPU accelerator. Its barriers are between real threads, so groups of one are by far the quickest.
+    /// </summary>
     public static GpuDevice Emulated(int groupSize = 1)
     {
         var device = new CPUDevice(
@@ -90,7 +92,9 @@ internal sealed class GpuDevice(
         Array.ForEach(owned, resource => resource.Dispose());
     }
 
-    /// <summary>Small planes are solved together, to fill the device. Large ones fill it alone, and its memory too.</summary>
+    /// <summary>
+    /// Small planes are solved together, to fill the device. Large ones fill it alone, and its memory too.
+    /// </summary>
     private int BatchFor(Layout layout)
     {
         var most = Math.Min(MostBatchPixels, FreeBytes / BatchBytesPerPixel) / layout.PaddedArea;

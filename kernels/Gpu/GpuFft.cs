@@ -21,8 +21,8 @@ internal interface IRealSink
 }
 
 /// <summary>
-/// The order of a spectrum: [plane][line][k]. With n = width / bands, the horizontal frequencies kept are l + band · n for
-/// l up to n / 2, so that every group of aliases is whole. Symmetry gives the rest.
+/// The order of a spectrum: [plane][line][k]. With n = width / bands, the horizontal frequencies kept are l + band · n
+/// for l up to n / 2, so that every group of aliases is whole. Symmetry gives the rest.
 /// </summary>
 internal readonly struct SpectrumShape(int width, int height, int bands)
 {
@@ -154,7 +154,9 @@ internal sealed class GpuFft
             transposed[(plane * shape.Height + index) * shape.Lines + line] = mirror;
     }
 
-    /// <summary>Two real rows come out of A + iB. A frequency that is not kept is the conjugate of its mirror.</summary>
+    /// <summary>
+    /// Two real rows come out of A + iB. A frequency that is not kept is the conjugate of its mirror.
+    /// </summary>
     internal readonly struct InverseRows<TSink>(SpectrumShape shape, ArrayView<Complex32> transposed, TSink sink)
         : ILine
         where TSink : struct, IRealSink

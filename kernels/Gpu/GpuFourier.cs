@@ -3,7 +3,9 @@ using ILGPU.Runtime;
 
 namespace Apnp.Kernels.Gpu;
 
-/// <summary><see cref="GpuFft"/> between host arrays. It keeps half of the columns, so the host turns its spectra.</summary>
+/// <summary>
+/// <see cref="GpuFft"/> between host arrays. It keeps half of the columns, so the host turns its spectra.
+/// </summary>
 internal sealed class GpuFourier : Fourier
 {
     private readonly IGpuAllocator memory;

@@ -47,7 +47,9 @@ internal readonly struct GlobalLine(ArrayView<Complex32> slices, int length) : I
     public ArrayView<Complex32> Acquire() => slices.SubView(Grid.IdxX * length, length);
 }
 
-/// <summary>The three entry points. Each is explicitly grouped and strides over its work, so any launch size is right.</summary>
+/// <summary>
+/// The three entry points. Each is explicitly grouped and strides over its work, so any launch size is right.
+/// </summary>
 internal static class Kernels
 {
     /// <summary>The threads in a group on a GPU.</summary>
@@ -62,7 +64,9 @@ internal static class Kernels
         }
     }
 
-    /// <summary>Leaves <paramref name="parts"/> partial results for each plane. No atomics, so the order of sums is fixed.</summary>
+    /// <summary>
+    /// Leaves <paramref name="parts"/> partial results for each plane. No atomics, so the order of sums is fixed.
+    /// </summary>
     public static void Reduce<TTerms>(int planes, int parts, int count, TTerms terms, ArrayView<float> partials)
         where TTerms : struct, IReduction
     {

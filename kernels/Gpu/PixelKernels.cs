@@ -154,7 +154,9 @@ internal readonly struct RelaxPixel(Sizes sizes, ArrayView<float> input, ArrayVi
     }
 }
 
-/// <summary>Puts the picture on the grid, guesses the samples around it, and gives each unknown sample its least value.</summary>
+/// <summary>
+/// Puts the picture on the grid, guesses the samples around it, and gives each unknown sample its least value.
+/// </summary>
 internal readonly struct ExtendSample(
     Sizes sizes,
     ArrayView<float> observed,

@@ -3,7 +3,9 @@ using ILGPU.Algorithms;
 
 namespace Apnp.Kernels.Gpu;
 
-/// <summary>The spectra of an x-update. A group is one low-resolution frequency with the s² that alias onto it.</summary>
+/// <summary>
+/// The spectra of an x-update. A group is one low-resolution frequency with the s² that alias onto it.
+/// </summary>
 /// <param name="fine">The order of <paramref name="transfer"/> and <paramref name="unknown"/>.</param>
 /// <param name="transfer">H, for all planes.</param>
 /// <param name="laplacian">L's share of each line, then of each k.</param>
@@ -100,7 +102,9 @@ internal readonly struct Gains(
         1 / (At(group) + Formulas.PreconditionerFloor / (weight.Flat + leastEnergy[0]));
 }
 
-/// <summary>The alias fold and the solve: X = X0 + conj(H) / L · G r, with the inverse transform's normalisation.</summary>
+/// <summary>
+/// The alias fold and the solve: X = X0 + conj(H) / L · G r, with the inverse transform's normalisation.
+/// </summary>
 internal readonly struct SolveGroup(Spectra spectra, Gains gains) : IElementwise
 {
     public void Apply(int index)

@@ -3,7 +3,9 @@ using ILGPU.Runtime;
 
 namespace Apnp.Kernels.Gpu;
 
-/// <summary>Host memory through which values reach the device without a wait, as long as each use follows one.</summary>
+/// <summary>
+/// Host memory through which values reach the device without a wait, as long as each use follows one.
+/// </summary>
 internal sealed class Staging<T>(Launcher launcher, IGpuAllocator memory, int length)
     where T : unmanaged
 {

@@ -15,7 +15,9 @@ internal readonly struct Stockham
 
     private readonly ArrayView<int> radices;
 
-    /// <summary>The roots of unity of the pass length; then, for Bluestein, the chirp's spectrum and the chirp.</summary>
+    /// <summary>
+    /// The roots of unity of the pass length; then, for Bluestein, the chirp's spectrum and the chirp.
+    /// </summary>
     private readonly ArrayView<Complex32> tables;
 
     public Stockham(int length, IGpuAllocator memory)
@@ -68,7 +70,9 @@ internal readonly struct Stockham
     public Complex32 Read(ArrayView<Complex32> buffer, int result, int k) =>
         Chirp(k, buffer[result + (IsBluestein ? (PassLength - k) % PassLength : k)]);
 
-    /// <summary>A factor's cost for each point, relative to a factor of 2: odd radices have no butterfly of their own.</summary>
+    /// <summary>
+    /// A factor's cost for each point, relative to a factor of 2: odd radices have no butterfly of their own.
+    /// </summary>
     private static double PassCost(int prime) => prime == 2 ? 1 : prime / 1.5;
 
     /// <summary>y[q + stride (radix p + k)] = w^(stride p k) Σⱼ x[q + stride p + gap j] exp(−2πi jk / radix).</summary>

@@ -79,7 +79,9 @@ public class EnqueueTests : InFolder
         Assert.That(calls, Is.Empty);
     }
 
-    /// <summary>The scene's contrast makes the result overshoot black and white. The gaps must keep their sevens.</summary>
+    /// <summary>
+    /// The scene's contrast makes the result overshoot black and white. The gaps must keep their sevens.
+    /// </summary>
     private static unsafe void AssertMatchesRestore<T>(
         CallersGpu caller,
         Engine engine,

@@ -35,7 +35,9 @@ public class MachineTests : InFolder
         AssertWorks(first);
     }
 
-    /// <summary>The last line is a host that uses ILGPU itself, whose search for devices can run only once on WSL.</summary>
+    /// <summary>
+    /// The last line is a host that uses ILGPU itself, whose search for devices can run only once on WSL.
+    /// </summary>
     [Test]
     [OnStandIn(Wsl = true)]
     public void WslTakesOneEngineAfterAnotherAndNeedsNoLockedMemory()

@@ -1,3 +1,4 @@
+using System.Reflection;
 using System.Text.RegularExpressions;
 using Apnp.Kernels;
 using Apnp.Kernels.Gpu;
@@ -10,54 +11,35 @@ namespace Apnp.Tests.Kernels;
 
 public partial class GpuKernelTests
 {
+    /// <summary>The parts that kernels are put together from.</summary>
+    private static readonly Type[] Roles =
+    [
+        typeof(IElementwise),
+        typeof(IReduction),
+        typeof(ILine),
+        typeof(ILineMemory),
+        typeof(IRealSource),
+        typeof(IRealSink),
+        typeof(ISpectralSource),
+    ];
+
     [Test]
     public void EveryKernelCompilesToSinglePrecisionPtx()
     {
-        using var device = GpuDevice.Emulated();
-        foreach (var side in new[] { 16, 4096 })
-        {
-            using var rows = new Bench(
-                device,
-                new Layout(side - 4, 4, side, 8, 1, AnalysisOperator.Gradient, HasDual: true)
-            );
-            using var columns = new Bench(
-                device,
-                new Layout(4, side - 4, 8, side, 1, AnalysisOperator.Gradient, HasDual: true)
-            );
-            rows.Workspace.SetPsf([1], 1);
-            columns.Workspace.SetPsf([1], 1);
-        }
-
-        _ = new GpuBlockMover(device.Launcher);
+        var kernels = KernelsInUse();
         using var context = GpuDevice.NewContext().ToContext();
         using var compiler = new PTXBackend(context, CudaArchitecture.SM_80, CudaInstructionSet.ISA_70, null!);
-        var kernels = device.Launcher.LoadedKernels.Select(kernel => kernel.Method).ToList();
         foreach (var kernel in kernels)
         {
-            var ptx = (
-                (PTXCompiledKernel)
-                    compiler.Compile(
-                        EntryPointDescription.FromExplicitlyGroupedKernel(kernel),
-                        KernelSpecialization.Empty
-                    )
-            ).PTXAssembly;
+            var entry = EntryPointDescription.FromExplicitlyGroupedKernel(kernel);
+            var ptx = ((PTXCompiledKernel)compiler.Compile(entry, KernelSpecialization.Empty)).PTXAssembly;
             Assert.That(ptx, Does.Contain(".entry"));
             Assert.That(Forbidden().Matches(ptx).Select(match => match.Value).Distinct(), Is.Empty, kernel.ToString());
         }
 
-        Type[] roles =
-        [
-            typeof(IElementwise),
-            typeof(IReduction),
-            typeof(ILine),
-            typeof(ILineMemory),
-            typeof(IRealSource),
-            typeof(IRealSink),
-            typeof(ISpectralSource),
-        ];
         var written = typeof(GpuDevice)
             .Assembly.GetTypes()
-            .Where(type => type.IsValueType && roles.Any(type.IsAssignableTo))
+            .Where(type => type.IsValueType && Roles.Any(type.IsAssignableTo))
             .Select(type => type.Name);
         var compiled = kernels
             .SelectMany(kernel => kernel.GetGenericArguments())
@@ -70,21 +52,15 @@ public partial class GpuKernelTests
     [TestCase(3)]
     public void APeriodicIterationIsSixLaunches(int scale)
     {
-        using var device = GpuDevice.Emulated();
-        Assert.That(
-            LaunchesOfAnIteration(device, new Layout(11, 7, 11, 7, scale, AnalysisOperator.Gradient, HasDual: true)),
-            Is.EqualTo(6)
-        );
+        var layout = Layout.Periodic(11, 7) with { Scale = scale, HasDual = true };
+        Assert.That(LaunchesOfAnIteration(layout), Is.EqualTo(6));
     }
 
     [Test]
     public void AnOpenIterationAddsFourteenLaunchesForEachBorderStep()
     {
-        using var device = GpuDevice.Emulated();
-        Assert.That(
-            LaunchesOfAnIteration(device, new Layout(11, 7, 16, 16, 1, AnalysisOperator.Gradient, HasDual: false)),
-            Is.EqualTo(13 + 14 * Workspace.MostBorderSteps)
-        );
+        var layout = Layout.Periodic(11, 7) with { CoarseWidth = 16, CoarseHeight = 16 };
+        Assert.That(LaunchesOfAnIteration(layout), Is.EqualTo(13 + 14 * Workspace.MostBorderSteps));
     }
 
     /// <summary>The emulated device's groups of one need no barrier; these are real threads that do.</summary>
@@ -96,8 +72,23 @@ public partial class GpuKernelTests
         FftTests.Check(device, width, height);
     }
 
-    private static long LaunchesOfAnIteration(GpuDevice device, Layout layout)
+    /// <summary>A line of 4,096 takes the route through global memory.</summary>
+    private static List<MethodInfo> KernelsInUse()
     {
+        using var device = GpuDevice.Emulated();
+        foreach (var (width, height) in new[] { (4096, 8), (8, 4096) })
+        {
+            using var workspace = device.Plan(Layout.Periodic(width, height));
+            device.Launcher.Rehearse(() => workspace.SetPsf([1], 1));
+        }
+
+        _ = new GpuBlockMover(device.Launcher);
+        return [.. device.Launcher.LoadedKernels.Select(kernel => kernel.Method)];
+    }
+
+    private static long LaunchesOfAnIteration(Layout layout)
+    {
+        using var device = GpuDevice.Emulated();
         using var bench = new Bench(device, layout);
         bench.Begin(Grid.Random(layout.Width, layout.Height, 1), Reference.AsymmetricPsf(3, 3, 1));
         var before = device.Launcher.Launches;

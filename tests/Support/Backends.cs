@@ -20,7 +20,9 @@ internal static class Backends
     private static readonly Dictionary<Backend, IBackend> Opened = [];
     private static SharedCudaContext? cuda;
 
-    /// <summary>With a GPU, and a build that can use it, CUDA that does not work is a failure and no reason to skip.</summary>
+    /// <summary>
+    /// With a GPU, and a build that can use it, CUDA that does not work is a failure and no reason to skip.
+    /// </summary>
     public static bool ExpectsCuda => CudaInstallation.HasHardware && CudaInstallation.HasProvider;
 
     public static IBackend Open(Backend backend)
@@ -62,7 +64,9 @@ internal static class Backends
         return cuda.Device;
     }
 
-    /// <summary>PoCL 3 has no generic address space, which ILGPU insists on. Once everything is inlined, global memory serves.</summary>
+    /// <summary>
+    /// PoCL 3 has no generic address space, which ILGPU insists on. Once everything is inlined, global memory serves.
+    /// </summary>
     private static GpuDevice OpenPocl()
     {
         OnnxEnvironment.SetNativeVariable("POCL_EXTRA_BUILD_FLAGS", "-D__generic=__global");

@@ -11,8 +11,8 @@ internal static class GpuMemory
     private const string Advice = "; use the CPU, or crop or split the picture";
 
     /// <summary>
-    /// Plans a workspace, if there is room for it and for a denoiser with this contract. Asking first matters: on Windows
-    /// and WSL too large an allocation succeeds, and is then paged through the host.
+    /// Plans a workspace, if there is room for it and for a denoiser with this contract. Asking first matters: on
+    /// Windows and WSL too large an allocation succeeds, and is then paged through the host.
     /// </summary>
     public static Workspace Plan(IBackend device, Layout layout, ModelContract? contract)
     {
@@ -41,7 +41,9 @@ internal static class GpuMemory
         }
     }
 
-    /// <summary>For memory that was not there after all: a large network's, or what another process took meanwhile.</summary>
+    /// <summary>
+    /// For memory that was not there after all: a large network's, or what another process took meanwhile.
+    /// </summary>
     public static InvalidPictureException RanOut(string subject, DeviceMemoryException error) =>
         new($"{subject} needs more GPU memory than is free{Advice}", error);
 

@@ -14,7 +14,9 @@ internal readonly record struct Machine()
     public int Major { get; init; } = 8;
     public int Minor { get; init; } = 6;
 
-    /// <summary>1000 times the newest major version of CUDA that the driver serves, and 10 times the minor one.</summary>
+    /// <summary>
+    /// 1000 times the newest major version of CUDA that the driver serves, and 10 times the minor one.
+    /// </summary>
     public int DriverVersion { get; init; } = 13000;
 
     public int Devices { get; init; } = 1;
@@ -25,7 +27,9 @@ internal readonly record struct Machine()
     /// <summary>Another process has that context.</summary>
     public bool IsTaken { get; init; }
 
-    /// <summary>Whether kernels run and copies move anything. If not, any size is quick, and downloads are zero.</summary>
+    /// <summary>
+    /// Whether kernels run and copies move anything. If not, any size is quick, and downloads are zero.
+    /// </summary>
     public bool Computes { get; init; }
 
     public bool ConvolutionsFail { get; init; }

@@ -4,7 +4,9 @@ using System.Runtime.InteropServices;
 namespace Apnp.Tests.Cuda;
 
 /// <summary>A line of the stand-in's log.</summary>
-/// <param name="Name">A function; or upload, download, copy, fill, wait, refusal, convolution or convolution_plan.</param>
+/// <param name="Name">
+/// A function; or upload, download, copy, fill, wait, refusal, convolution or convolution_plan.
+/// </param>
 /// <param name="Stream">Zero for the default stream, or for none.</param>
 /// <param name="Subject">What was made, freed, launched or written to.</param>
 /// <param name="Size">In bytes; for one of our launches, the threads in a group.</param>

@@ -55,7 +55,9 @@ internal sealed partial class StandInLibrary : InFolder
         return folder;
     }
 
-    /// <summary>The variables of a process that believes itself on WSL, with the driver only where WSL keeps it.</summary>
+    /// <summary>
+    /// The variables of a process that believes itself on WSL, with the driver only where WSL keeps it.
+    /// </summary>
     public static (string Name, string Value)[] InstallAsWsl(string root)
     {
         var libraries = InstallWithout(Driver, root);
@@ -71,7 +73,9 @@ internal sealed partial class StandInLibrary : InFolder
         ];
     }
 
-    /// <summary>Calls <paramref name="found"/> with the rest of the provider's file, from each place where a pattern is.</summary>
+    /// <summary>
+    /// Calls <paramref name="found"/> with the rest of the provider's file, from each place where a pattern is.
+    /// </summary>
     public static unsafe void SearchProvider(ReadOnlySpan<byte> pattern, Action<ReadOnlySpan<byte>> found)
     {
         using var stream = File.OpenRead(Provider);

@@ -37,7 +37,12 @@ int cuInit(void) { return machine.devices ? SUCCESS : NO_DEVICE; }
 int cuDriverGetVersion(int *version) { return give(version, machine.driver_version); }
 int cuDeviceGetCount(int *count) { return give(count, machine.devices); }
 int cuDeviceGet(int *device, int ordinal) { return give(device, ordinal); }
-int cuDeviceComputeCapability(int *major, int *minor) { return give(major, machine.major) ?: give(minor, machine.minor); }
+
+int cuDeviceComputeCapability(int *major, int *minor) {
+    *major = machine.major;
+    *minor = machine.minor;
+    return SUCCESS;
+}
 
 int cuDeviceGetName(char *name, int length) {
     strncpy(name, "stand-in", length);
@@ -142,7 +147,10 @@ int cuCtxGetCurrent(void **context) {
 int cuCtxGetCacheConfig(int *config) { return give(config, 0); }
 int cuCtxGetSharedMemConfig(int *config) { return give(config, 0); }
 
-int cuMemGetInfo_v2(size_t *free_bytes, size_t *total) { return require_context(__func__) ?: memory_info(free_bytes, total); }
+int cuMemGetInfo_v2(size_t *free_bytes, size_t *total) {
+    return require_context(__func__) ?: memory_info(free_bytes, total);
+}
+
 int cuMemAlloc_v2(void **address, size_t bytes) { return allocate(__func__, address, bytes); }
 int cuMemFree_v2(void *address) { return address ? require_context(__func__) ?: release(__func__, address) : SUCCESS; }
 int cuMemHostRegister_v2(void *address, size_t bytes) { return lock_pages(__func__, address, bytes); }

@@ -17,7 +17,8 @@ enum operation {
 /* A comparison is the set of outcomes for which it holds. */
 enum outcome { LESS = 1, EQUAL = 2, GREATER = 4, UNORDERED = 8 };
 
-enum space { GENERIC, GLOBAL, SHARED, PARAMETER };
+/* An access that names no space is global: ILGPU converts no shared address to a generic one. */
+enum space { GLOBAL, SHARED, PARAMETER };
 
 struct type {
     enum __attribute__((packed)) { UNSIGNED, SIGNED, FLOAT } kind;

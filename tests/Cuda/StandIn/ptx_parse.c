@@ -18,12 +18,12 @@ struct word {
 };
 
 static const struct word operations[] = {
-    {"mov", MOVE},     {"cvta", MOVE},      {"selp", SELECT},      {"cvt", CONVERT},      {"setp", COMPARE},
-    {"add", ADD},      {"sub", SUBTRACT},   {"mul", MULTIPLY},     {"mad", MULTIPLY_ADD}, {"fma", MULTIPLY_ADD},
-    {"div", DIVIDE},   {"rem", REMAINDER},  {"neg", NEGATE},       {"abs", ABSOLUTE},     {"min", LEAST},
-    {"max", GREATEST}, {"rcp", RECIPROCAL}, {"sqrt", ROOT},        {"and", AND},          {"or", OR},
-    {"xor", XOR},      {"not", NOT},        {"shl", SHIFT_LEFT},   {"shr", SHIFT_RIGHT},  {"ld", LOAD},
-    {"st", STORE},     {"bra", BRANCH},     {"bar", BARRIER},      {"ret", RETURN},
+    {"mov", MOVE},       {"selp", SELECT},     {"cvt", CONVERT},      {"setp", COMPARE},     {"add", ADD},
+    {"sub", SUBTRACT},   {"mul", MULTIPLY},    {"mad", MULTIPLY_ADD}, {"fma", MULTIPLY_ADD}, {"div", DIVIDE},
+    {"rem", REMAINDER},  {"neg", NEGATE},      {"abs", ABSOLUTE},     {"min", LEAST},        {"max", GREATEST},
+    {"rcp", RECIPROCAL}, {"sqrt", ROOT},       {"and", AND},          {"or", OR},            {"xor", XOR},
+    {"not", NOT},        {"shl", SHIFT_LEFT},  {"shr", SHIFT_RIGHT},  {"ld", LOAD},          {"st", STORE},
+    {"bra", BRANCH},     {"bar", BARRIER},     {"ret", RETURN},
 };
 
 static const struct word comparisons[] = {
@@ -37,7 +37,7 @@ static const struct word comparisons[] = {
 static const struct word spaces[] = {{"global", GLOBAL}, {"shared", SHARED}, {"param", PARAMETER}};
 
 /* These change nothing here: every product is whole, and C rounds as they ask. */
-static const struct word usual[] = {{"lo"}, {"wide"}, {"rn"}, {"rzi"}, {"uni"}, {"sync"}, {"to"}, {"v2"}, {"v4"}};
+static const struct word usual[] = {{"lo"}, {"wide"}, {"rn"}, {"rzi"}, {"uni"}, {"sync"}, {"v2"}, {"v4"}};
 
 static const struct word specials[] = {
     {"%tid.x", THREAD_INDEX}, {"%ntid.x", GROUP_SIZE}, {"%ctaid.x", GROUP_INDEX}, {"%nctaid.x", GROUP_COUNT},

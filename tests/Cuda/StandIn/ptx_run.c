@@ -93,10 +93,10 @@ static char *locate(struct group *group, enum space space, uint64_t address, siz
     if (address & (bytes - 1)) return NULL;
     if (space == PARAMETER)
         return address + bytes <= group->kernel->parameter_bytes ? (char *)group->parameters + address : NULL;
-    if (is_on_device((void *)address)) return space == SHARED ? NULL : device_bytes(address, bytes);
+    if (space == GLOBAL) return device_bytes(address, bytes);
     uint64_t offset = address - SHARED_BIT;
     bool is_inside = offset < SHARED_CAPACITY && offset + bytes <= group->kernel->shared_bytes;
-    return space != GLOBAL && is_inside ? group->shared + offset : NULL;
+    return is_inside ? group->shared + offset : NULL;
 }
 
 static bool load_or_store(struct group *group, const struct instruction *instruction, union value *values) {

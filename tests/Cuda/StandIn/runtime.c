@@ -54,8 +54,11 @@ int cudaFreeHost(void *address) {
 }
 
 int cudaMemcpy(void *to, const void *from, size_t bytes) { return copy(to, from, bytes, NULL); }
-int cudaMemcpyAsync(void *to, const void *from, size_t bytes, int kind, void *stream) { return copy(to, from, bytes, stream); }
 int cudaMemsetAsync(void *to, int value, size_t bytes, void *stream) { return fill(to, value, bytes, stream); }
+
+int cudaMemcpyAsync(void *to, const void *from, size_t bytes, int kind, void *stream) {
+    return copy(to, from, bytes, stream);
+}
 
 int cudaMemcpy2DAsync(void *to, size_t to_pitch, const void *from, size_t from_pitch, size_t width, size_t rows,
                       int kind, void *stream) {

@@ -7,7 +7,7 @@
  * someone waits for it.
  *
  * Functions take only as many of their real parameters as they use. StandInLibrary.cs adds a stub that records its
- * call for each other function that ONNX Runtime asks for.
+ * call for each other function that ONNX Runtime asks for. Success is zero, so `a() ?: b()` does b unless a fails.
  */
 #pragma once
 #include <stdbool.h>

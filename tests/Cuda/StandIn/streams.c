@@ -102,9 +102,9 @@ int cudaStreamIsCapturing(void *stream, int *status) {
     return SUCCESS;
 }
 
-int cudaStreamBeginCapture(void *stream) {
+int cudaStreamBeginCapture(void *stream, int mode) {
     capturing = stream;
-    return record(__func__, stream, NULL, 0);
+    return record(__func__, stream, NULL, mode);
 }
 
 int cudaStreamEndCapture(void *stream, void **graph) {
