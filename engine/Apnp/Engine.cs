@@ -198,7 +198,10 @@ public sealed class Engine : IDisposable
     {
         cuda?.MakeCurrent();
         deviceLock?.Enter();
-        return new DeviceLock(deviceLock);
+
+        // Another engine may be capturing a graph on its own stream, which is nothing to this one.
+        CaptureMode? callersMode = cuda is null ? null : CudaDriver.ExchangeCaptureMode(CaptureMode.ThreadLocal);
+        return new DeviceLock(deviceLock, callersMode);
     }
 
     private Plan PlanHere(int width, int height, Psf psf, PlanOptions options)
@@ -247,8 +250,16 @@ public sealed class Engine : IDisposable
         throw new ObjectDisposedException(nameof(Engine));
     }
 
-    internal readonly ref struct DeviceLock(Lock? held)
+    internal readonly ref struct DeviceLock(Lock? held, CaptureMode? callersMode)
     {
-        public void Dispose() => held?.Exit();
+        public void Dispose()
+        {
+            if (callersMode is { } mode)
+            {
+                CudaDriver.ExchangeCaptureMode(mode);
+            }
+
+            held?.Exit();
+        }
     }
 }

@@ -42,6 +42,17 @@ internal static unsafe class CudaDriver
         CudaException.ThrowIfFailed(release(Device()));
     }
 
+    /// <summary>Sets this thread's mode, and returns the last. It is a precaution, so failing is no error.</summary>
+    public static CaptureMode ExchangeCaptureMode(CaptureMode mode)
+    {
+        if (NativeLibrary.TryGetExport(Library.Value, "cuThreadExchangeStreamCaptureMode", out var exchange))
+        {
+            ((delegate* unmanaged<CaptureMode*, CudaError>)exchange)(&mode);
+        }
+
+        return mode;
+    }
+
     private static nint Export(string name) => NativeLibrary.GetExport(Library.Value, name);
 
     private static nint Load()
@@ -61,4 +72,14 @@ internal static unsafe class CudaDriver
             assembly == ilgpu && name == "cuda" ? library : 0;
         return library;
     }
+}
+
+/// <summary>Whose captures of CUDA graphs forbid a thread to allocate and to wait.</summary>
+internal enum CaptureMode
+{
+    /// <summary>Any thread's. This is the default, and ONNX Runtime captures so.</summary>
+    Global,
+
+    /// <summary>Only its own.</summary>
+    ThreadLocal,
 }

@@ -35,6 +35,16 @@ public class MachineTests : InFolder
         AssertWorks(first);
     }
 
+    [Test]
+    [OnStandIn]
+    public void AnEngineWorksWhileAnotherThreadCapturesAGraph()
+    {
+        StandIn.Become(new Machine { Computes = true });
+        using var caller = new CallersGpu();
+        using var engine = new Engine(new() { Device = Device.Cuda });
+        caller.CaptureDuring(() => AssertWorks(engine));
+    }
+
     /// <summary>
     /// The last line is a host that uses ILGPU itself, whose search for devices can run only once on WSL.
     /// </summary>

@@ -25,7 +25,7 @@ public class ModelTests : InFolder
         using var gpu = new Engine(new() { Device = Device.Cuda });
         var difference = Scenes.Restore(y, Blur, 10, options, gpu).Distance(Scenes.Restore(y, Blur, 10, options));
 
-        // The model rounds to 8 bits, so a last bit may move a sample by a step. Denoising zeros is off by 0.1.
+        // The model rounds to 8 bits, so a last bit may move a sample by a step. Denoising zeros is off by 0.25.
         Assert.That(difference, Is.LessThan(0.005));
     }
 

@@ -54,6 +54,20 @@ internal sealed unsafe partial class CallersGpu : IDisposable
         return values;
     }
 
+    /// <summary>Captures a graph on this thread for as long as another does <paramref name="work"/>.</summary>
+    public void CaptureDuring(Action work)
+    {
+        Check(cudaStreamBeginCapture(Stream, CaptureMode.Global));
+        try
+        {
+            Task.Factory.StartNew(work, TaskCreationOptions.LongRunning).Wait();
+        }
+        finally
+        {
+            Check(cudaStreamEndCapture(Stream, out _));
+        }
+    }
+
     public void Dispose()
     {
         Check(cuCtxSetCurrent(context));
@@ -72,6 +86,12 @@ internal sealed unsafe partial class CallersGpu : IDisposable
 
     [LibraryImport(Driver)]
     private static partial CudaError cuStreamDestroy_v2(nint stream);
+
+    [LibraryImport(Driver)]
+    private static partial CudaError cudaStreamBeginCapture(nint stream, CaptureMode mode);
+
+    [LibraryImport(Driver)]
+    private static partial CudaError cudaStreamEndCapture(nint stream, out nint graph);
 
     [LibraryImport(Driver)]
     private static partial CudaError cuMemAlloc_v2(out nint address, nint bytes);

@@ -65,7 +65,7 @@ int memory_info(size_t *free_bytes, size_t *total_bytes) {
 int allocate(const char *call, void **address, size_t bytes) {
     LOCKED;
     if (require_context(call)) return INVALID_CONTEXT;
-    if (is_capturing_anywhere()) return fault("%s while a graph is being captured", call);
+    if (is_hindered_by_capture()) return fault("%s while a graph is being captured", call);
     if ((int64_t)(allocated.bytes + bytes) > machine.memory_bytes) {
         record("refusal", NULL, NULL, bytes);
         return OUT_OF_MEMORY;

@@ -71,7 +71,7 @@ void drain(void *stream);
 void drain_all(void);
 int wait_for(void *stream);
 bool is_capturing(const void *stream);
-bool is_capturing_anywhere(void);
+bool is_hindered_by_capture(void);
 
 /* ptx_parse.c and ptx_run.c */
 struct kernel;

@@ -12,11 +12,24 @@ struct job {
 
 static struct job *first;
 static struct job **end = &first;
+
+enum capture_mode { ANY_THREAD, THIS_THREAD };
+
 static __thread void *capturing;
+static __thread enum capture_mode heeded;
+static _Atomic int captures;
 
 bool is_capturing(const void *stream) { return stream && stream == capturing; }
 
-bool is_capturing_anywhere(void) { return capturing; }
+/* Every capture counts as global, as ONNX Runtime's are. */
+bool is_hindered_by_capture(void) { return capturing || (captures && heeded == ANY_THREAD); }
+
+int cuThreadExchangeStreamCaptureMode(enum capture_mode *mode) {
+    enum capture_mode last = heeded;
+    heeded = *mode;
+    *mode = last;
+    return SUCCESS;
+}
 
 /* The default stream runs at once: our streams do not block, so it never waits for them. */
 void enqueue(void *stream, void (*work)(void *), void *argument) {
@@ -54,7 +67,7 @@ void drain_all(void) {
 }
 
 int wait_for(void *stream) {
-    if (is_capturing(stream)) return fault("a wait for a stream that is being captured");
+    if (is_hindered_by_capture()) return fault("a wait while a graph is being captured");
     drain(stream);
     return record("wait", stream, NULL, 0);
 }
@@ -102,14 +115,16 @@ int cudaStreamIsCapturing(void *stream, int *status) {
     return SUCCESS;
 }
 
-int cudaStreamBeginCapture(void *stream, int mode) {
+int cudaStreamBeginCapture(void *stream) {
     capturing = stream;
-    return record(__func__, stream, NULL, mode);
+    captures++;
+    return record(__func__, stream, NULL, 0);
 }
 
 int cudaStreamEndCapture(void *stream, void **graph) {
     if (!is_capturing(stream)) return fault("the end of a capture that has not begun");
     capturing = NULL;
+    captures--;
     return new_handle(__func__, graph);
 }
 
