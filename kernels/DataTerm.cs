@@ -22,25 +22,35 @@ internal readonly record struct DataTerm()
     public float Tolerance { get; init; } = 3f / 255;
 }
 
-/// <summary>The noise's relative power, N(ω) = flat + correlated / (1 + reach · L(ω))².</summary>
+/// <summary>
+/// The noise's relative power, N(ω) = flat + correlated / (1 + reach · (L + L² / 8))⁸. L + L² / 8 is close to |ω|², so
+/// the second term is nearly that of white noise that a Gaussian has smoothed, and needs no exponential.
+/// </summary>
 /// <param name="Flat">The white part.</param>
 /// <param name="Correlated">The part that neighbouring samples share, at frequency zero.</param>
-/// <param name="Reach">How far they share it, in pixels squared.</param>
+/// <param name="Reach">An eighth of that Gaussian's variance.</param>
 internal readonly record struct NoisePower(float Flat, float Correlated, float Reach)
 {
     public static NoisePower White => new(1, 0, 0);
 
+    /// <summary>Noise that a Gaussian of this deviation has smoothed, with a power of 1 at frequency zero.</summary>
+    public static NoisePower Smoothed(float deviation) => new(0, 1, deviation * deviation / 8);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float At(float laplacian)
     {
-        var rollOff = 1 + Reach * laplacian;
+        var rollOff = 1 + Reach * (laplacian + laplacian * laplacian / 8);
+        rollOff *= rollOff;
+        rollOff *= rollOff;
         return Flat + Correlated / (rollOff * rollOff);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vector<float> At(Vector<float> laplacian)
     {
-        var rollOff = Vector<float>.One + Reach * laplacian;
+        var rollOff = Vector<float>.One + Reach * (laplacian + laplacian * laplacian / 8);
+        rollOff *= rollOff;
+        rollOff *= rollOff;
         return new Vector<float>(Flat) + new Vector<float>(Correlated) / (rollOff * rollOff);
     }
 

@@ -33,7 +33,7 @@ internal static class Fingerprint
     public static string Of(Psf psf)
     {
         var weights = Short(SHA256.HashData(MemoryMarshal.AsBytes(psf.Weights)));
-        return Of(Invariant($"{psf.Width} {weights}"));
+        return Of(Invariant($"{psf.Width} {weights}") + string.Concat(psf.Channels.Select(Of)));
     }
 
     public static string Of(string text) => Short(SHA256.HashData(Encoding.UTF8.GetBytes(text)));

@@ -20,6 +20,9 @@ internal static class OutcomeText
             ["int8"] = outcome.EightBit,
             ["device"] = Flags.Name(outcome.Device),
             ["noise"] = Math.Round(outcome.Noise, 4),
+            [NoiseModelJson.Key] = outcome.NoiseModel.ToJson(),
+            ["set_aside"] = ToJson(outcome.SetAside),
+            ["fit"] = Flags.Name(outcome.Fit),
             ["white"] = outcome.White,
             ["seconds"] = Math.Round(outcome.Elapsed.TotalSeconds, 6),
             ["warnings"] = new JsonArray([.. outcome.Warnings.Select(warning => JsonValue.Create(warning))]),
@@ -31,4 +34,14 @@ internal static class OutcomeText
         var how = $"{outcome.Method.Name()} on {Flags.Name(outcome.Device)}";
         return Invariant($"{output}: {size}, {how}, noise {outcome.Noise:0.0#}, {outcome.Elapsed.TotalSeconds:0.00} s");
     }
+
+    private static JsonObject ToJson(SetAside pixels) =>
+        new()
+        {
+            ["unknown"] = pixels.Unknown,
+            ["hot_pixels"] = pixels.HotPixels,
+            ["bars"] = pixels.Bars,
+            ["captions"] = pixels.Captions,
+            ["lamps"] = pixels.Lamps,
+        };
 }

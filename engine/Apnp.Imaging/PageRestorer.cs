@@ -12,8 +12,8 @@ internal sealed record PageOutcome
 
     public required Report Report { get; init; }
 
-    /// <summary>The level that was used, where white is 255.</summary>
-    public required float Noise { get; init; }
+    /// <summary>As it was stated or estimated, with the allowance for compression.</summary>
+    public required NoiseModel Noise { get; init; }
 
     /// <summary>A note that several pages make is said once.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
@@ -24,22 +24,7 @@ internal sealed class PageRestorer(Engine engine, RestoreSettings settings) : ID
 {
     private readonly PlanCache plans = new(engine);
 
-    /// <summary>Where a solve departed from the options.</summary>
-    public static List<string> Notes(PlanOptions options, Report report)
-    {
-        List<string> notes = [];
-        if (report.Handover is { } reason)
-        {
-            notes.Add($"{(options.Method ?? Method.ApnpFast).Name()} hands over to apnp-hqs: {reason}");
-        }
-
-        if (options.EightBit && !report.EightBit)
-        {
-            notes.Add("--int8 had no effect: it needs the built-in apnp-fast, on a CPU with 8-bit dot products");
-        }
-
-        return notes;
-    }
+    private readonly MaskFile? mask = settings.MaskPath is { } path ? MaskFile.Read(path) : null;
 
     /// <summary>At scale 1 the destination is the page's own memory.</summary>
     public PageOutcome Restore<T>(
@@ -55,27 +40,56 @@ internal sealed class PageRestorer(Engine engine, RestoreSettings settings) : ID
         var options = settings.Options with { Channels = picture.Channels, Frames = 1 };
         var plan = plans.For(picture.Width, picture.Height, settings.Psf, options);
         plan.White = page.White;
+        plan.ClipsAtWhite = settings.White is not null || picture.StatedWhite is not null; // a guess is no limit
 
-        var noise = settings.Noise ?? WithCompression(plan.EstimateNoise(source), picture);
-        var report = plan.Restore(source, noise, destination, progress: progress, cancellation: cancellation);
+        var states = States(page);
+        var noise = settings.StatedNoise ?? WithCompression(plan.EstimateNoiseModel(source, mask: states), picture);
+        var report = plan.Restore(
+            source,
+            noise,
+            destination,
+            progress: progress,
+            mask: states,
+            cancellation: cancellation
+        );
         return new PageOutcome
         {
             Device = plan.Device,
             Report = report,
-            Noise = noise.Level,
-            Notes = Notes(options, report),
+            Noise = noise,
+            Notes = [.. ReportText.Notes(options, report), .. ReportText.Notes(plan.Psf, picture)],
         };
     }
 
     public void Dispose() => plans.Dispose();
 
     /// <summary>Adds JPEG's noise. JPEG quantises brightness, which a colour picture's level counts √3 times.</summary>
-    private static NoiseLevel WithCompression(NoiseLevel estimate, Picture picture)
+    private static NoiseModel WithCompression(NoiseModel estimate, Picture picture)
     {
-        var isColour = picture.Channels == 3 && estimate.Level != estimate.Chroma;
         var added = picture.CompressionNoise;
-        var level = float.Hypot(estimate.Level, isColour ? added * MathF.Sqrt(3) : added);
-        var chroma = float.Hypot(estimate.Chroma, added);
-        return new NoiseLevel(Math.Min(level, 255), Math.Min(chroma, 255));
+        return estimate with
+        {
+            Brightness = estimate.Brightness.PlusWhite(estimate.IsGrey ? added : added * MathF.Sqrt(3)),
+            Chroma = estimate.Chroma.PlusWhite(added),
+        };
+    }
+
+    /// <summary>The mask file's marks, and the transparent pixels, whose hidden colour must have no effect.</summary>
+    private PixelState[] States(Page page)
+    {
+        var states = mask?.StatesFor(page.Picture.Width, page.Picture.Height) ?? [];
+        if (page.Picture.AlphaPlane(page.Index) is not { } alpha || !alpha.Contains(0))
+        {
+            return states;
+        }
+
+        var withTransparent = new PixelState[alpha.Length];
+        states.CopyTo(withTransparent, 0);
+        for (var pixel = 0; pixel < alpha.Length; pixel++)
+        {
+            withTransparent[pixel] = alpha[pixel] == 0 ? PixelState.Filled : withTransparent[pixel];
+        }
+
+        return withTransparent;
     }
 }

@@ -74,6 +74,10 @@ internal sealed record Picture(int Width, int Height, int Channels, Array Sample
         return plane;
     }
 
+    /// <summary>The alpha of one page, in its own units; null if there is none.</summary>
+    public float[]? AlphaPlane(int page) =>
+        Alpha is null ? null : (this with { Samples = Alpha, Channels = 1 }).Plane(page, 0);
+
     /// <summary>Integers are rounded, and clipped to <paramref name="white"/>.</summary>
     public void SetPlane(int page, int channel, ReadOnlySpan<float> plane, float white)
     {

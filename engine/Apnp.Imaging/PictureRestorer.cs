@@ -18,6 +18,8 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
             ushort[] => RestorePages<ushort>(picture, result, white, progress, cancellation),
             _ => RestorePages<float>(picture, result, white, progress, cancellation),
         };
+        var setAside = outcomes.Aggregate(default(SetAside), (sum, page) => sum + page.Report.SetAside);
+        var fit = outcomes.Max(page => page.Report.Fit);
         var outcome = new RestoreOutcome
         {
             Width = result.Width,
@@ -26,10 +28,14 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
             Method = outcomes[0].Report.Method,
             EightBit = outcomes[0].Report.EightBit,
             Device = outcomes[0].Device,
-            Noise = outcomes.Average(page => page.Noise),
+            Noise = outcomes.Average(page => page.Report.Noise.Level),
+            NoiseModel = outcomes[0].Noise,
+            SetAside = setAside,
+            Fit = fit,
             White = white,
             Elapsed = TimeSpan.FromTicks(outcomes.Sum(page => page.Report.Elapsed.Ticks)),
-            Notes = [.. outcomes.SelectMany(page => page.Notes).Distinct(), .. Notes(result, white)],
+            Notes = [.. outcomes.SelectMany(page => page.Notes).Distinct(), .. ReportText.SetAside(setAside)],
+            Warnings = [.. ReportText.Warnings(fit)],
         };
         return new RestoredPicture(result, outcome);
     }
@@ -74,15 +80,5 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
         }
 
         return outcomes;
-    }
-
-    /// <summary>What is to be said of the picture as a whole.</summary>
-    private IEnumerable<string> Notes(Picture result, float white)
-    {
-        var isGuessedLow = settings.White is null && white < ushort.MaxValue;
-        if (isGuessedLow && result.Samples is ushort[] words && words.Contains((ushort)white))
-        {
-            yield return $"white was taken to be {white}, and the result is clipped there; --white sets another level";
-        }
     }
 }

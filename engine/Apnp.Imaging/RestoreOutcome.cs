@@ -24,6 +24,15 @@ public sealed record RestoreOutcome
     /// <summary>The noise level that was used, where white is 255. For several pages, their mean.</summary>
     public double Noise { get; init; }
 
+    /// <summary>The first page's noise, as it was stated or estimated.</summary>
+    public NoiseModel NoiseModel { get; init; }
+
+    /// <summary>The pixels that took no part in the solve, summed over the pages.</summary>
+    public SetAside SetAside { get; init; }
+
+    /// <summary>Whether the result, blurred again, matches the input. For several pages, the worst.</summary>
+    public Fit Fit { get; init; }
+
     /// <summary>The sample value that was taken for white.</summary>
     public float White { get; init; }
 

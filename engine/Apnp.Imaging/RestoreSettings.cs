@@ -15,8 +15,19 @@ public sealed record RestoreSettings
     /// <summary>The noise's standard deviation, where white is 255. Null estimates it from each page.</summary>
     public float? Noise { get; init; }
 
+    /// <summary>The whole of the camera's noise, in place of <see cref="Noise"/>, such as an earlier outcome's.</summary>
+    public NoiseModel? NoiseModel { get; init; }
+
+    /// <summary>
+    /// A picture of the input's size. Where it is light, the input takes no part in the solve and comes through unchanged.
+    /// </summary>
+    public string? MaskPath { get; init; }
+
     /// <summary>The sample value of white, such as 4095 for 12 bits. Null guesses it from each picture.</summary>
     public float? White { get; init; }
+
+    /// <summary>The noise, in whichever form it was stated; null if it is to be estimated.</summary>
+    internal NoiseModel? StatedNoise => Noise is { } level ? level : NoiseModel;
 
     /// <summary>Checks the settings without a picture.</summary>
     /// <exception cref="InvalidOptionException">No picture could be restored with them.</exception>
@@ -26,6 +37,11 @@ public sealed record RestoreSettings
         if (Noise is { } noise && noise is not (>= 0 and <= 255))
         {
             throw new InvalidOptionException("the noise level must be from 0 to 255");
+        }
+
+        if (Noise is not null && NoiseModel is not null)
+        {
+            throw new InvalidOptionException("give a noise level or a noise model, not both");
         }
 
         if (White is { } white && white is not (> 0 and <= float.MaxValue))

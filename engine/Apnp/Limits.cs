@@ -20,7 +20,13 @@ public static class Limits
     /// <summary>Iterations of the loop.</summary>
     public static int Iterations => 1000;
 
-    /// <summary>Throws <see cref="InvalidPictureException"/> unless a picture of this size can be restored at this scale.</summary>
+    /// <summary>Checks that a picture can be restored at a scale.</summary>
+    /// <param name="width">The input's width in pixels.</param>
+    /// <param name="height">The height of one input frame.</param>
+    /// <param name="scale">The enlargement.</param>
+    /// <param name="frames">The number of frames in one call.</param>
+    /// <exception cref="InvalidOptionException">The scale is out of range.</exception>
+    /// <exception cref="InvalidPictureException">The picture is empty, or its result is past the limits.</exception>
     public static void CheckSize(long width, long height, int scale = 1, int frames = 1)
     {
         CheckRange("the scale", scale, 1, Scale);
@@ -31,15 +37,20 @@ public static class Limits
 
         if (Math.Max(width, height) > Side / scale || (double)width * height * scale * scale * frames > Pixels)
         {
-            var times =
-                (scale > 1 ? Invariant($" at scale {scale}") : "")
-                + (frames > 1 ? Invariant($" in a batch of {frames}") : "");
+            var enlarged = scale > 1 ? Invariant($" at scale {scale}") : "";
+            var batched = frames > 1 ? Invariant($" in a batch of {frames}") : "";
+            var limit = Invariant($"{Pixels / 1_000_000} megapixels and {Side} pixels a side");
             throw new InvalidPictureException(
-                Invariant(
-                    $"{width} × {height}{times} is past the limit of {Pixels / 1_000_000} megapixels and {Side} pixels a side; crop or split it"
-                )
+                Invariant($"{width} × {height}{enlarged}{batched} is past the limit of {limit}; crop or split it")
             );
         }
+    }
+
+    /// <summary>Returns the value, once it has passed <see cref="CheckRange"/>.</summary>
+    internal static float InRange(string what, float value, float least, float most)
+    {
+        CheckRange(what, value, least, most);
+        return value;
     }
 
     internal static void CheckRange(string what, double value, double least, double most)

@@ -89,11 +89,11 @@ public sealed partial class Plan
         var isGrey = options.Channels == 1;
         var luma = PlaneLevel.White(isGrey ? noise.Level : noise.Level / OpponentColour.Root3);
         var planes = isGrey ? ColourPlanes.Grey : ColourPlanes.Opponent;
-        Array.Fill(observations, new Observation(alignedPsf, planes, luma, PlaneLevel.White(noise.Chroma)));
+        Array.Fill(observations, new Observation(blur.Aligned, planes, luma, PlaneLevel.White(noise.Chroma)));
         port.Load(source);
         var report = Solve(progress: null, CancellationToken.None);
         port.Store(destination);
-        return report with { Elapsed = Stopwatch.GetElapsedTime(started) };
+        return report with { Noise = noise, Elapsed = Stopwatch.GetElapsedTime(started) };
     }
 
     /// <summary>A misaligned access would end the whole CUDA context, the caller's own work with it.</summary>

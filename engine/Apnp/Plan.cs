@@ -1,11 +1,12 @@
 using System.Diagnostics;
+using System.Diagnostics.CodeAnalysis;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Apnp.Frames;
-using Apnp.Kernels;
 using Apnp.Observing;
 using Apnp.Priors;
-using Apnp.Psfs;
 using Apnp.Solving;
+using static System.FormattableString;
 
 namespace Apnp;
 
@@ -15,33 +16,43 @@ namespace Apnp;
 /// </summary>
 public sealed partial class Plan : IDisposable
 {
+    /// <summary>Samples are divided by white, and must stay finite.</summary>
+    private const float LeastWhite = 1e-30f;
+
     private readonly Engine engine;
     private readonly PlanOptions options;
     private readonly PriorChoice priors;
     private readonly CallGate gate;
     private readonly Tracker tracker = new();
     private readonly Observation[] observations;
-    private NoiseEstimator? estimator;
-    private Psf psf;
-    private Psf alignedPsf;
+    private readonly Blur blur;
+    private readonly Restoration restoration;
 
     internal Plan(Engine engine, int width, int height, Psf psf, PlanOptions options)
     {
         this.engine = engine;
         this.options = options;
-        this.psf = psf;
         Width = width;
         Height = height;
-        alignedPsf = Aligned(psf);
+        blur = new Blur(psf, options);
         gate = new CallGate(Free);
         observations = new Observation[options.Frames];
         priors = new PriorChoice(options, engine.Models);
         if (engine.Device == Device.Cpu && engine.TakeFirstRehearsal())
         {
-            Rehearsal.Run(engine.Backend, Grids.Choose(width, height, alignedPsf, priors.Splitting, options));
+            Rehearsal.Run(engine.Backend, Grids.Choose(width, height, blur.Aligned, priors.Splitting, options));
         }
 
-        Solver = NewSolver(alignedPsf);
+        restoration = new Restoration(width, height, options);
+        try
+        {
+            Solver = NewSolver(blur.Aligned);
+        }
+        catch
+        {
+            restoration.Dispose();
+            throw;
+        }
     }
 
     /// <summary>The input's width in pixels, before enlargement.</summary>
@@ -58,10 +69,16 @@ public sealed partial class Plan : IDisposable
         get;
         set
         {
-            Limits.CheckRange("the white level", value ?? 1, 1e-30f, float.MaxValue);
+            Limits.CheckRange("the white level", value ?? 1, LeastWhite, float.MaxValue);
             field = value;
         }
     }
+
+    /// <summary>
+    /// Whether an integer result stops at <see cref="White"/>, as by default. If not, it may use the whole range of its
+    /// type, so that a sharpened peak keeps its counts.
+    /// </summary>
+    public bool ClipsAtWhite { get; set; } = true;
 
     /// <summary>Waits for the GPU around each step, so that a report's times are of work and not of queueing.</summary>
     public bool TimesEachStep { get; set; }
@@ -76,12 +93,12 @@ public sealed partial class Plan : IDisposable
     /// <exception cref="ObjectDisposedException">The plan or its engine has been disposed of.</exception>
     public Psf Psf
     {
-        get => psf;
+        get => blur.Given;
         set
         {
             ArgumentNullException.ThrowIfNull(value);
             using var call = new Call(this);
-            var aligned = Aligned(value);
+            var aligned = blur.Align(value);
             if (Grids.HasRoom(Solver.Workspace.Layout, aligned))
             {
                 Solver.SetPsf(aligned);
@@ -91,17 +108,15 @@ public sealed partial class Plan : IDisposable
                 using var outgrown = Exchange(NewSolver(aligned));
             }
 
-            psf = value;
-            alignedPsf = aligned;
-            estimator = null;
+            blur.Change(value, aligned);
         }
     }
 
     internal Solver Solver { get; private set; }
 
-    /// <summary>Restores a frame, or a batch of them. Each frame gets the result that it would get alone.</summary>
+    /// <summary>Restores a frame with white noise, or a batch of them. Each gets the result that it would alone.</summary>
     /// <typeparam name="T"><see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>. Floats are not clipped.</typeparam>
-    /// <param name="source">Rows of samples.</param>
+    /// <param name="source">Rows of samples. NaN and infinity are unknown, and come through unchanged.</param>
     /// <param name="noise">Known, or from <see cref="EstimateNoise"/>.</param>
     /// <param name="destination">
     /// As wide and as high as the source, times the scale. It may be the source's own memory, and it is untouched if the
@@ -117,6 +132,7 @@ public sealed partial class Plan : IDisposable
     /// <exception cref="OperationCanceledException">The call was cancelled.</exception>
     /// <exception cref="InvalidOperationException">Another call is in progress.</exception>
     /// <exception cref="ObjectDisposedException">The plan or its engine has been disposed of.</exception>
+    [OverloadResolutionPriority(1)] // so that `default` and `new(…)` for the noise mean what they always did
     public Report Restore<T>(
         ReadOnlySpan<T> source,
         NoiseLevel noise,
@@ -126,37 +142,60 @@ public sealed partial class Plan : IDisposable
         IProgress<double>? progress = null,
         CancellationToken cancellation = default
     )
+        where T : unmanaged, INumber<T> =>
+        Restore(
+            source,
+            (NoiseModel)noise,
+            destination,
+            sourceStride,
+            destinationStride,
+            progress,
+            mask: [],
+            cancellation
+        );
+
+    /// <summary>Restores a frame with a camera's noise or a mask, or a batch of them.</summary>
+    /// <typeparam name="T"><see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>. Floats are not clipped.</typeparam>
+    /// <param name="source">Rows of samples. NaN and infinity are unknown, and come through unchanged.</param>
+    /// <param name="noise">Known, or from <see cref="EstimateNoiseModel"/>.</param>
+    /// <param name="destination">
+    /// As wide and as high as the source, times the scale. It may be the source's own memory, and it is untouched if the
+    /// call throws.
+    /// </param>
+    /// <param name="sourceStride">Samples from one row of the source to the next; 0 for packed rows.</param>
+    /// <param name="destinationStride">The same for the destination.</param>
+    /// <param name="progress">Told the share that is done, on this thread.</param>
+    /// <param name="mask">Packed rows with a state for each pixel of one frame, or of every frame. It may be empty.</param>
+    /// <param name="cancellation">Heeded between steps, and between the tiles of a large picture.</param>
+    /// <returns>The method that ran, and how long it took.</returns>
+    /// <exception cref="InvalidPictureException">A span is too short, or the samples cannot be used.</exception>
+    /// <exception cref="InvalidModelException">The denoiser failed, or gave values that are not finite.</exception>
+    /// <exception cref="OperationCanceledException">The call was cancelled.</exception>
+    /// <exception cref="InvalidOperationException">Another call is in progress.</exception>
+    /// <exception cref="ObjectDisposedException">The plan or its engine has been disposed of.</exception>
+    [SuppressMessage("ApiDesign", "RS0026", Justification = "The older overload has priority, so no call changes.")]
+    public Report Restore<T>(
+        ReadOnlySpan<T> source,
+        NoiseModel noise,
+        Span<T> destination,
+        int sourceStride = 0,
+        int destinationStride = 0,
+        IProgress<double>? progress = null,
+        ReadOnlySpan<PixelState> mask = default,
+        CancellationToken cancellation = default
+    )
         where T : unmanaged, INumber<T>
     {
         using var call = new Call(this);
         var started = Stopwatch.GetTimestamp();
         var output = AsDestination(destination, destinationStride);
-        var input = AsSource(source, sourceStride);
-        for (var frame = 0; frame < options.Frames; frame++)
-        {
-            observations[frame] = Observe(input.Load(Planes(frame)), noise);
-        }
-
-        Solver.Workspace.Upload();
-        var report = Solve(progress, cancellation);
-        Solver.Workspace.Download();
-        for (var frame = 0; frame < options.Frames; frame++)
-        {
-            CheckFinite(frame);
-        }
-
-        for (var frame = 0; frame < options.Frames; frame++)
-        {
-            output.Store(Planes(frame), observations[frame].Planes);
-        }
-
-        return report with
-        {
-            Elapsed = Stopwatch.GetElapsedTime(started),
-        };
+        var input = AsSource(source, sourceStride, mask);
+        tracker.StartCall(TimesEachStep ? Solver.Workspace : null, progress, cancellation);
+        var report = restoration.Run(input, noise, output, Solver, blur, tracker);
+        return report with { Elapsed = Stopwatch.GetElapsedTime(started) };
     }
 
-    /// <summary>Finds the level to restore a frame with. Of a batch, it measures the first frame.</summary>
+    /// <summary>Finds the one level of white noise that stands best for <see cref="EstimateNoiseModel"/>'s model.</summary>
     /// <typeparam name="T"><see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>.</typeparam>
     /// <param name="source">Rows of samples.</param>
     /// <param name="stride">Samples from one row to the next; 0 for packed rows.</param>
@@ -168,17 +207,33 @@ public sealed partial class Plan : IDisposable
         where T : unmanaged, INumber<T>
     {
         using var call = new Call(this);
-        var planes = Planes(0);
-        var isGrey = AsSource(source, stride).Load(planes).IsGrey;
-        estimator ??= new NoiseEstimator(psf, options.Scale);
-        float Level(int plane, float clippedAt) =>
-            Math.Max(
-                estimator.Measure(planes.Observed(plane), Width, clippedAt),
-                estimator.PsfAllowance(planes.Observed(plane), Width)
-            );
+        var frame = restoration.Estimate(AsSource(source, stride, mask: []), Solver, blur);
+        var (luma, chroma) = Observer.Levels(frame, blur);
+        return Observer.AsNoiseLevel(
+            luma.Level,
+            chroma.Level,
+            frame.IsGrey ? ColourPlanes.Grey : ColourPlanes.Opponent
+        );
+    }
 
-        var level = Math.Min(Level(0, clippedAt: 1) * (isGrey ? 1 : OpponentColour.Root3), 255);
-        return new NoiseLevel(level, isGrey ? level : Math.Min((Level(1, float.NaN) + Level(2, float.NaN)) / 2, 255));
+    /// <summary>Estimates a frame's noise. Of a batch, it measures the first frame.</summary>
+    /// <typeparam name="T"><see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>.</typeparam>
+    /// <param name="source">Rows of samples.</param>
+    /// <param name="stride">Samples from one row to the next; 0 for packed rows.</param>
+    /// <param name="mask">Pixels to leave out, as for Restore. It may be empty.</param>
+    /// <returns>The frame's noise, or more where rounding or a slightly wrong PSF would matter more.</returns>
+    /// <exception cref="InvalidPictureException">The span is too short, or the samples cannot be used.</exception>
+    /// <exception cref="InvalidOperationException">Another call is in progress.</exception>
+    /// <exception cref="ObjectDisposedException">The plan or its engine has been disposed of.</exception>
+    public NoiseModel EstimateNoiseModel<T>(
+        ReadOnlySpan<T> source,
+        int stride = 0,
+        ReadOnlySpan<PixelState> mask = default
+    )
+        where T : unmanaged, INumber<T>
+    {
+        using var call = new Call(this);
+        return restoration.Estimate(AsSource(source, stride, mask), Solver, blur).Noise;
     }
 
     /// <summary>
@@ -187,42 +242,16 @@ public sealed partial class Plan : IDisposable
     /// </summary>
     public void Dispose() => gate.Close();
 
-    private Observation Observe(Loaded loaded, NoiseLevel noise)
-    {
-        var planes = loaded.IsGrey ? ColourPlanes.Grey : ColourPlanes.Opponent;
-        var luma = PlaneLevel.White(loaded.IsGrey ? noise.Level : noise.Level / OpponentColour.Root3);
-
-        // Samples above white show that nothing was clipped at it.
-        var isClipped = options.TreatsClippedAsUnseen && Math.Abs(loaded.Brightest - 1) < SampleCoding.HalfLevel;
-        return new Observation(alignedPsf, planes, luma, PlaneLevel.White(noise.Chroma))
-        {
-            Ceiling = isClipped ? 1 - SampleCoding.HalfLevel : float.PositiveInfinity,
-        };
-    }
-
-    private void CheckFinite(int frame)
-    {
-        for (var plane = 0; plane < (observations[frame].Planes == ColourPlanes.Grey ? 1 : 3); plane++)
-        {
-            if (!System.Numerics.Tensors.TensorPrimitives.IsFiniteAll<float>(Planes(frame).Restored(plane)))
-            {
-                throw new InvalidModelException(
-                    "the result is not finite: the denoiser gave NaN or infinity, "
-                        + "or the samples are far above the white level"
-                );
-            }
-        }
-    }
-
     /// <summary>Restores the frames that are on the device, as <see cref="observations"/> describes them.</summary>
     private Report Solve(IProgress<double>? progress, CancellationToken cancellation)
     {
-        tracker.StartCall(Solver.Passes(observations), TimesEachStep ? Solver.Workspace : null, progress, cancellation);
+        tracker.StartCall(TimesEachStep ? Solver.Workspace : null, progress, cancellation);
+        tracker.Expect(Solver.Passes(observations));
         return Solver.Restore(observations, tracker);
     }
 
-    private Solver NewSolver(Psf blur) =>
-        new(engine.Backend, Grids.Choose(Width, Height, blur, priors.Splitting, options), priors, options, blur);
+    private Solver NewSolver(Psf psf) =>
+        new(engine.Backend, Grids.Choose(Width, Height, psf, priors.Splitting, options), priors, options, psf);
 
     private Solver Exchange(Solver next)
     {
@@ -231,19 +260,26 @@ public sealed partial class Plan : IDisposable
         return previous;
     }
 
-    private Psf Aligned(Psf blur) => options.AlignCentres ? PsfDrawing.Centred(blur, options.Scale) : blur;
-
-    private FramePlanes Planes(int frame) => new(Solver.Workspace, frame, options.Frames);
-
     private SampleCoding Coding<T>()
     {
         var usual = SampleCoding.DefaultWhite<T>(); // which also refuses other types
-        return new SampleCoding(White ?? usual, options.LinearLight);
+        var white = White ?? usual;
+        return new SampleCoding(white, options.LinearLight) { Highest = ClipsAtWhite ? white : usual };
     }
 
-    private Source<T> AsSource<T>(ReadOnlySpan<T> samples, int stride)
-        where T : unmanaged, INumber<T> =>
-        new(samples, FrameLayout.Of("source", samples.Length, Width, Height, stride, options), Coding<T>());
+    private Source<T> AsSource<T>(ReadOnlySpan<T> samples, int stride, ReadOnlySpan<PixelState> mask)
+        where T : unmanaged, INumber<T>
+    {
+        var layout = FrameLayout.Of("source", samples.Length, Width, Height, stride, options);
+        if (!mask.IsEmpty && mask.Length != Width * Height && mask.Length != Width * Height * options.Frames)
+        {
+            throw new InvalidPictureException(
+                Invariant($"the mask has {mask.Length} pixels, and a frame has {Width} × {Height}")
+            );
+        }
+
+        return new Source<T>(samples, layout, Coding<T>(), mask);
+    }
 
     private Destination<T> AsDestination<T>(Span<T> samples, int stride)
         where T : unmanaged, INumber<T>
@@ -263,6 +299,7 @@ public sealed partial class Plan : IDisposable
         }
         finally
         {
+            restoration.Dispose();
             engine.Release(this);
         }
     }

@@ -15,6 +15,9 @@ public enum Boundary
 /// <summary>Everything about a restoration that stays the same from frame to frame.</summary>
 public sealed record PlanOptions
 {
+    private const int MostFrames = 4096;
+    private const int LeastTileSize = 64;
+
     /// <summary>By default apnp-fast; with a <see cref="ModelPath"/> or <see cref="Denoiser"/>, the method that suits it.</summary>
     public Method? Method { get; init; }
 
@@ -30,7 +33,7 @@ public sealed record PlanOptions
     /// <summary>Frames in one call, one below the other. A GPU solves them together.</summary>
     public int Frames { get; init; } = 1;
 
-    /// <summary>In place of the method's own number.</summary>
+    /// <summary>The number of iterations, in place of the method's own. apnp-fast then switches to apnp-hqs.</summary>
     public int? Iterations { get; init; }
 
     /// <summary>The weight λ of the prior, in place of the method's own. More is smoother.</summary>
@@ -52,10 +55,10 @@ public sealed record PlanOptions
     /// <summary>Takes samples as sRGB-encoded, and deblurs the light that they stand for.</summary>
     public bool LinearLight { get; init; }
 
-    /// <summary>Puts an input pixel's centre at the centre of its block, as resizers do, and not on the block's first pixel.</summary>
+    /// <summary>Puts an input pixel at the centre of its enlarged block, as resizers do, not at its corner.</summary>
     public bool AlignCentres { get; init; }
 
-    /// <summary>The side of the largest PSF that <see cref="Plan.Psf"/> will be given, so that the open boundary has room for it.</summary>
+    /// <summary>The side of the largest PSF that <see cref="Plan.Psf"/> will be given, to make room for it.</summary>
     public int LargestPsf { get; init; }
 
     /// <summary>
@@ -65,36 +68,50 @@ public sealed record PlanOptions
     /// </summary>
     public int TileSize { get; init; } = 1024;
 
+    /// <summary>
+    /// Whether to search each frame for pixels that the blur did not make: hot pixels, bars, captions and clipped lights.
+    /// It is on by default, and has no effect with <see cref="Boundary.Periodic"/>.
+    /// </summary>
+    public bool FindsMisfits { get; init; } = true;
+
     /// <summary>In place of the model's, for tuning.</summary>
     internal Constants? Constants { get; init; }
 
     /// <summary>Off only to measure what it gains.</summary>
-    internal bool TreatsClippedAsUnseen { get; init; } = true;
+    internal bool TreatsClippedAsUnknown { get; init; } = true;
+
+    /// <summary>Off only to measure an unrolled model beyond its limits.</summary>
+    internal bool HeedsLimits { get; init; } = true;
 
     /// <summary>Off only to measure what it costs.</summary>
     internal bool ShortensChroma { get; init; } = true;
 
-    /// <summary>Throws <see cref="InvalidOptionException"/> for a setting that no picture could be restored with.</summary>
+    /// <summary>Checks the options without a picture.</summary>
+    /// <exception cref="InvalidOptionException">No picture could be restored with them.</exception>
     public void Validate()
     {
         Limits.CheckRange("the scale", Scale, 1, Limits.Scale);
-        Limits.CheckRange("the number of frames", Frames, 1, 4096);
+        Limits.CheckRange("the number of frames", Frames, 1, MostFrames);
         Limits.CheckRange("the number of iterations", Iterations ?? 1, 1, Limits.Iterations);
         Limits.CheckRange("lambda", Lambda ?? 1, 1e-6f, 1e6);
         Limits.CheckRange("the largest PSF", LargestPsf, 0, Limits.PsfSide);
-        Limits.CheckRange("the tile size", TileSize, 64, Limits.Side);
-        var fault =
-            Channels is not (1 or 3) ? $"a picture has 1 channel or 3, not {Channels}"
-            : !Enum.IsDefined(Boundary) || !Enum.IsDefined(Method ?? default)
-                ? "the boundary or the method is not one of those defined"
-            : ModelPath is not null && Denoiser is not null ? "give a model or a denoiser, not both"
-            : Method == Apnp.Method.Tv && (ModelPath is not null || Denoiser is not null)
-                ? "tv uses no model; leave the model out or choose another method"
-            : Denoiser is { Channels: not (1 or 2) } ? "a denoiser has 2 channels for a gradient or 1 for an image"
-            : null;
-        if (fault is not null)
+        Limits.CheckRange("the tile size", TileSize, LeastTileSize, Limits.Side);
+        Require(Channels is 1 or 3, $"a picture has 1 channel or 3, not {Channels}");
+        Require(Enum.IsDefined(Boundary), "the boundary is not one of those defined");
+        Require(Enum.IsDefined(Method ?? default), "the method is not one of those defined");
+        Require(ModelPath is null || Denoiser is null, "give a model or a denoiser, not both");
+        Require(Denoiser is null or { Channels: 1 or 2 }, "a denoiser has 2 channels for a gradient or 1 for an image");
+        Require(
+            Method != Apnp.Method.Tv || (ModelPath is null && Denoiser is null),
+            "tv uses no model; leave the model out or choose another method"
+        );
+    }
+
+    private static void Require(bool condition, string otherwise)
+    {
+        if (!condition)
         {
-            throw new InvalidOptionException(fault);
+            throw new InvalidOptionException(otherwise);
         }
     }
 }

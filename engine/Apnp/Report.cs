@@ -6,11 +6,20 @@ public readonly struct Report
     /// <summary>The method that ran.</summary>
     public Method Method { get; internal init; }
 
-    /// <summary>Why apnp-fast handed over to apnp-hqs, or null.</summary>
+    /// <summary>Why apnp-hqs ran in place of apnp-fast or apnp-live, or null.</summary>
     public string? Handover { get; internal init; }
 
     /// <summary>Whether <see cref="PlanOptions.EightBit"/> took effect.</summary>
     public bool EightBit { get; internal init; }
+
+    /// <summary>The level that the frame was solved for; of a batch, the first frame's.</summary>
+    public NoiseLevel Noise { get; internal init; }
+
+    /// <summary>The pixels that took no part in the solve, summed over the frames.</summary>
+    public SetAside SetAside { get; internal init; }
+
+    /// <summary>Whether the result, blurred again, matches the input within its noise. Of a batch, the worst.</summary>
+    public Fit Fit { get; internal init; }
 
     /// <summary>The whole call.</summary>
     public TimeSpan Elapsed { get; internal init; }

@@ -6,6 +6,10 @@ namespace Apnp.Perf.Quality;
 /// <summary>The pictures that constants may be chosen on, and an engine to restore them with. BSD68 is not among them.</summary>
 internal sealed class Data(string folder)
 {
+    public static PlanOptions Open { get; } = new();
+
+    public static PlanOptions Periodic { get; } = new() { Boundary = Boundary.Periodic };
+
     public Engine Engine { get; } = new(new() { Device = Device.Cpu });
 
     public PlanCache Plans => field ??= new(Engine);
@@ -22,6 +26,19 @@ internal sealed class Data(string folder)
             .. Enumerable
                 .Range(1, 4)
                 .Select(number => PsfFile.Read(Path.Join(folder, "kernels", $"motion-{number}.txt"))),
+        ];
+
+    /// <summary>Two disks, two lines, two Gaussians and two shakes.</summary>
+    public Psf[] EverydayPsfs =>
+        field ??= [
+            Psf.Disk(4),
+            Psf.Motion(15, 30),
+            Psf.Gaussian(1.6),
+            Motions[0],
+            Psf.Disk(2),
+            Psf.Motion(9, 90),
+            Psf.Gaussian(1),
+            Motions[1],
         ];
 
     public static Grey Centre(Grey picture, int side) =>
@@ -53,10 +70,35 @@ internal sealed class Data(string folder)
                 ),
         ];
 
+    /// <summary>The middles of the first pictures, 192 pixels a side, blurred with the scene that lay around them.</summary>
+    public List<Problem> WithRealBorders(Psf[] psfs, int scale, float noise, int count) =>
+        [
+            .. Problems(psfs, scale, noise, 192 + 2 * Shot.Margin, count)
+                .Select(problem => WithRealBorders(problem, Shot.Margin / scale)),
+        ];
+
     public Grey Restore(Problem problem, PlanOptions options) => Protocol.Solve(problem, Plans, options).Restored;
 
     public double MeanPsnr(IEnumerable<Problem> problems, PlanOptions options) =>
         problems.Average(problem => Protocol.Psnr(problem, Restore(problem, options)));
+
+    /// <summary>The middle of a tuning picture in colour, with room for a <see cref="Shot"/> of 192 × 192.</summary>
+    public Grey[] ColourScene(int index) =>
+        Array.ConvertAll(Shot.PlanesOf(PictureReader.Read(TunePaths[index])), plane =>
+            Centre(plane, 192 + 2 * Shot.Margin)
+        );
+
+    /// <summary>The first pictures, each blurred with one of the PSFs in turn.</summary>
+    public List<Shot> ColourShots(int count, Psf[] psfs) =>
+        [.. Enumerable.Range(0, count).Select(index => Shot.Blurring(ColourScene(index), psfs[index % psfs.Length]))];
+
+    /// <summary>As the command would. At scale 1 the picture's own samples are overwritten.</summary>
+    public (Grey[] Planes, RestoreOutcome Outcome) Restore(Picture picture, RestoreSettings settings)
+    {
+        using var restorer = new FileRestorer(Engine, settings);
+        var (restored, outcome) = restorer.Restore(picture, null, CancellationToken.None);
+        return (Shot.PlanesOf(restored), outcome);
+    }
 
     /// <summary>As the command would, with its noise estimate.</summary>
     public (Grey Restored, double Noise) RestoreFile(string path, Psf psf, PlanOptions options, float? noise = null)
@@ -67,8 +109,7 @@ internal sealed class Data(string folder)
             Options = options,
             Noise = noise,
         };
-        using var restorer = new FileRestorer(Engine, settings);
-        var (picture, outcome) = restorer.Restore(PictureReader.Read(path), null, CancellationToken.None);
-        return (new Grey(picture.Plane(0, 0), picture.Width), outcome.Noise);
+        var (planes, outcome) = Restore(PictureReader.Read(path), settings);
+        return (planes[0], outcome.Noise);
     }
 }

@@ -65,19 +65,21 @@ public class DataTermTests(Backend backend)
     }
 
     /// <summary>
-    /// For N = 1 / (1 + c L)², the filter W = I + c DᵀD whitens the noise, so the solve equals a white one of W y with the
+    /// For N = 1 / (1 + c (L + L² / 8))⁸, the filter W = (I + c (L + L² / 8))⁴ whitens the noise, so the solve equals a white one of W y with the
     /// PSF W h.
     /// </summary>
     [Test]
     public void CorrelatedNoiseIsWeightedByItsSpectrum()
     {
-        const float Reach = 0.4f;
-        static Grid Whitened(Grid plane) => plane + Reach * Reference.AdjointC(Reference.C(plane, 2));
+        const float Reach = 0.04f;
+        static Grid L(Grid plane) => Reference.AdjointC(Reference.C(plane, 2));
+        static Grid Sharpened(Grid plane) => plane + Reach * (L(plane) + 0.125 * L(L(plane)));
+        static Grid Whitened(Grid plane) => Sharpened(Sharpened(Sharpened(Sharpened(plane))));
 
         var layout = Layout.Periodic(13, 10);
         var y = Grid.Random(13, 10, 1);
         var small = Reference.AsymmetricPsf(3, 3, 2);
-        var psf = new Grid(5, 5, (i, j) => i is 0 or 4 || j is 0 or 4 ? 0 : small[i - 1, j - 1]);
+        var psf = new Grid(19, 19, (i, j) => Math.Abs(i - 9) > 1 || Math.Abs(j - 9) > 1 ? 0 : small[i - 8, j - 8]);
         var z = RandomZ(layout);
         using var bench = new Bench(Backends.Open(backend), layout);
         bench.Begin(y, psf, new DataTerm { Noise = new NoisePower(0, 1, Reach) });

@@ -172,16 +172,13 @@ public partial class PlanTests
     public void BadInputThrowsItsOwnType()
     {
         using var plan = Scenes.Cpu.Plan(40, 30, Blur);
-        var holed = new Grid(40, 30, (i, j) => (i, j) == (7, 11) ? double.NegativeInfinity : 0.5).Floats();
-        Assert.That(
-            Assert.Throws<InvalidPictureException>(() => plan.Restore<float>(holed, 2, holed))!.Message,
-            Does.Contain("x = 11, y = 7")
-        );
+        var room = new float[1200];
+        Assert.Throws<InvalidPictureException>(() => plan.Restore<float>(room, 2, room, mask: new PixelState[7]));
         Assert.Throws<InvalidPictureException>(() => plan.Restore<float>(new float[1199], 2, new float[1200]));
         Assert.Throws<InvalidPictureException>(() => plan.Restore<double>(new double[1200], 2, new double[1200]));
         Assert.Throws<InvalidPictureException>(() => Scenes.Cpu.Plan(200_000, 200_000, Blur));
-        Assert.Throws<InvalidOptionException>(() => plan.Restore<float>(Y.Floats(), float.NaN, holed));
-        Assert.Throws<InvalidOptionException>(() => plan.Restore<float>(Y.Floats(), -1, holed));
+        Assert.Throws<InvalidOptionException>(() => plan.Restore<float>(Y.Floats(), float.NaN, room));
+        Assert.Throws<InvalidOptionException>(() => plan.Restore<float>(Y.Floats(), -1, room));
         Assert.Throws<InvalidOptionException>(() => Scenes.Cpu.Plan(4, 4, Blur, new() { Scale = 100 }));
         Assert.Throws<InvalidModelException>(() =>
             Scenes.Cpu.Plan(4, 4, Blur, new() { ModelPath = Scenes.Sample("sharp.png") })

@@ -185,17 +185,4 @@ public class QualityTests
             Is.EqualTo(new[] { 9 * scale + offset, 12 * scale + offset }).Within(0.1)
         );
     }
-
-    [Test]
-    public void TheNoiseEstimateIsWithin15Percent(
-        [Values("gaussian:0.7", "gaussian:2", "motion:15,30")] string spec,
-        [Values(2, 7.65f, 25)] float noise
-    )
-    {
-        using var plan = Scenes.Cpu.Plan(256, 256, Psf.Parse(spec));
-        Assert.That(
-            plan.EstimateNoise<float>(Scenes.Blurred(256, 256, plan.Psf, noise).Floats()).Level,
-            Is.EqualTo(noise).Within(15).Percent
-        );
-    }
 }

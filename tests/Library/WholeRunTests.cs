@@ -152,7 +152,7 @@ public sealed class WholeRunTests : InFolder, IDisposable
         var onCpu = Scenes.Restore(y, Lopsided, 2);
         Assert.That(Scenes.Restore(y, Lopsided, 2, engine: emulated).Distance(onCpu), Is.LessThan(1e-3));
         Assert.That(
-            Scenes.Restore(y, Lopsided, 2, new() { TreatsClippedAsUnseen = false }).Distance(onCpu),
+            Scenes.Restore(y, Lopsided, 2, new() { TreatsClippedAsUnknown = false }).Distance(onCpu),
             Is.GreaterThan(3e-3)
         );
     }

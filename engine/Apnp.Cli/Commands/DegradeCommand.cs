@@ -53,7 +53,8 @@ internal sealed class DegradeCommand : ApnpCommand
             for (var channel = 0; channel < sharp.Channels; channel++)
             {
                 var plane = sharp.Plane(page, channel);
-                var observed = ForwardModel.Observe(plane, sharp.Width, psf, scale, blur.Boundary(given));
+                var own = psf.Channels.Count == sharp.Channels ? psf.Channels[channel] : psf;
+                var observed = ForwardModel.Observe(plane, sharp.Width, own, scale, blur.Boundary(given));
                 ForwardModel.AddNoise(observed, deviation, seeds.Next());
                 degraded.SetPlane(page, channel, observed, white);
             }

@@ -22,6 +22,23 @@ internal sealed class RestoreFlags(Command command)
         "The noise's deviation, where white is 255. More is smoother. Default: auto."
     );
 
+    private readonly Option<string> noiseModel = command.String(
+        "--noise-model",
+        "FILE.json",
+        "The camera's noise as --json printed it for another picture, in place of --noise."
+    );
+
+    private readonly Option<string> mask = command.String(
+        "--mask",
+        "FILE",
+        "A picture that is white where the input is to be left as it is, such as over a logo."
+    );
+
+    private readonly Option<bool> noSearch = command.Switch(
+        "--no-search",
+        "Do not look for hot pixels, bars, captions and clipped lights."
+    );
+
     private readonly Option<Method?> method = command.Value("--method", Flags.Methods, "Default: apnp-fast.");
 
     private readonly PriorFlags prior = new(command);
@@ -45,7 +62,8 @@ internal sealed class RestoreFlags(Command command)
     public EngineFlags Engine { get; } = new(command);
 
     /// <summary>The files that the flags name, which an output must not replace.</summary>
-    public string?[] Inputs(ParseResult given) => [blur.PsfSource(given), prior.Read(given).ModelPath];
+    public string?[] Inputs(ParseResult given) =>
+        [blur.PsfSource(given), prior.Read(given).ModelPath, given.GetValue(mask), given.GetValue(noiseModel)];
 
     public RestoreSettings Read(ParseResult given, Streams streams)
     {
@@ -55,6 +73,7 @@ internal sealed class RestoreFlags(Command command)
             Scale = blur.Scale(given),
             Boundary = blur.Boundary(given),
             LinearLight = given.GetValue(linear),
+            FindsMisfits = !given.GetValue(noSearch),
             AlignCentres = given.GetValue(centres),
         };
         options.Validate();
@@ -69,6 +88,8 @@ internal sealed class RestoreFlags(Command command)
             Psf = blur.Psf(given, streams),
             Options = options,
             Noise = level is float.NaN ? null : level,
+            NoiseModel = given.GetValue(noiseModel) is { } path ? NoiseModelJson.Read(path) : null,
+            MaskPath = given.GetValue(mask),
             White = given.GetValue(white),
         };
     }

@@ -59,15 +59,22 @@ internal sealed class StreamCommand : ApnpCommand
         using var input = Streams.OpenInput();
         using var output = Streams.OpenOutput();
         var scale = settings.Options.Scale;
-        var notes = new HashSet<string>();
+        var mask = settings.MaskPath is { } path ? MaskFile.Read(path).StatesFor(plan.Width, plan.Height) : [];
+        var said = new HashSet<string>();
+        var hasSetAside = false;
         new FramePipeline<T>(input, output, length, length * scale * scale).Run(
             (frame, restored) =>
             {
-                var report = plan.Restore<T>(frame, settings.Noise ?? plan.EstimateNoise<T>(frame), restored);
-                foreach (var note in PageRestorer.Notes(settings.Options, report).Where(notes.Add))
-                {
-                    Streams.Say(note); // each only once
-                }
+                var noise = settings.StatedNoise ?? plan.EstimateNoiseModel<T>(frame, mask: mask);
+                var report = plan.Restore<T>(frame, noise, restored, mask: mask);
+
+                // Each line is said only once, and the counts of what was set aside only for the first such frame.
+                var notes = ReportText
+                    .Notes(settings.Options, report)
+                    .Concat(hasSetAside ? [] : ReportText.SetAside(report.SetAside));
+                notes.Where(said.Add).ToList().ForEach(Streams.Say);
+                Streams.Warn([.. ReportText.Warnings(report.Fit).Where(said.Add)]);
+                hasSetAside |= report.SetAside != default;
             }
         );
     }

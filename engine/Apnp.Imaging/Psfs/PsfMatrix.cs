@@ -11,14 +11,28 @@ internal sealed record PsfMatrix(int Width, params double[][] Channels)
             throw new InvalidPsfException($"it has {picture.Pages} pages; save the one in focus by itself");
         }
 
-        var alpha = picture.Alpha is null ? null : (picture with { Samples = picture.Alpha, Channels = 1 }).Plane(0, 0);
+        var alpha = picture.AlphaPlane(0);
         double[] Channel(int channel) =>
             [.. picture.Plane(0, channel).Select((sample, index) => (double)sample * (alpha?[index] ?? 1))];
 
         return new PsfMatrix(picture.Width, [.. Enumerable.Range(0, picture.Channels).Select(Channel)]);
     }
 
-    public Psf ToPsf() => Psf.FromWeights(Summed(), Width);
+    /// <summary>Colour gives each channel its own PSF, unless one is too dim to show it, as of a green bead.</summary>
+    public Psf ToPsf()
+    {
+        const double LeastShareOfBrightest = 0.1;
+        var whole = Psf.FromWeights(Summed(), Width);
+        var lights = Array.ConvertAll(Channels, channel => channel.Sum());
+        if (Channels.Length == 1 || lights.Min() < LeastShareOfBrightest * lights.Max())
+        {
+            return whole;
+        }
+
+        var psfs = Array.ConvertAll(Channels, channel => Psf.FromWeights(channel, Width));
+        var perChannel = Psf.PerChannel(psfs[0], psfs[1], psfs[2]);
+        return perChannel.Channels.Count > 0 ? perChannel : whole;
+    }
 
     private double[] Summed() => Channels.Aggregate((sum, channel) => [.. sum.Zip(channel, (a, b) => a + b)]);
 }

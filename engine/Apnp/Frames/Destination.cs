@@ -1,7 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Apnp.Kernels;
-using Apnp.Observing;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Apnp.Frames;
@@ -12,14 +11,17 @@ internal readonly ref struct Destination<T>(Span<T> samples, FrameLayout layout,
 {
     private readonly Span<T> samples = samples;
 
-    public void Store(FramePlanes planes, ColourPlanes contents)
+    public Span<T> Pixel(int frame, int row, int column) =>
+        samples[layout.Row(frame, row)].Slice(column * layout.Channels, layout.Channels);
+
+    public void Store(FramePlanes planes, bool isGrey)
     {
         for (var row = 0; row < layout.Height; row++)
         {
             var line = samples[layout.Row(planes.Frame, row)];
             var place = (row * layout.Width)..((row + 1) * layout.Width);
             var luma = planes.Restored(0)[place];
-            if (contents == ColourPlanes.Opponent)
+            if (!isGrey)
             {
                 StoreOpponent(luma, planes.Restored(1)[place], planes.Restored(2)[place], line);
                 continue;

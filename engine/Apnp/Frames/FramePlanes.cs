@@ -14,5 +14,18 @@ internal readonly struct FramePlanes(Workspace workspace, int frame, int frames)
 
     public Span<float> Restored(int plane) => workspace.Restored(Index(plane));
 
+    /// <summary>Whether the brightest channel of an observed pixel is at white.</summary>
+    public bool IsClipped(int pixel, bool isGrey)
+    {
+        var brightest = Observed(0)[pixel];
+        if (!isGrey)
+        {
+            var rgb = OpponentColour.ToRgb(brightest, Observed(1)[pixel], Observed(2)[pixel]);
+            brightest = Math.Max(rgb.X, Math.Max(rgb.Y, rgb.Z));
+        }
+
+        return Math.Abs(brightest - 1) < SampleCoding.HalfLevel;
+    }
+
     private int Index(int plane) => plane == 0 ? frame : frames + Solver.ChromaPlanes * frame + plane - 1;
 }

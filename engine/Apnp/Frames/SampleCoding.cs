@@ -12,6 +12,9 @@ internal readonly record struct SampleCoding(float White, bool IsSrgb)
     /// <summary>Half of an 8-bit step: a value this close to white counts as white.</summary>
     public const float HalfLevel = 0.5f / 255;
 
+    /// <summary>The sample value at which an integer result is clipped.</summary>
+    public float Highest { get; init; } = White;
+
     public static float DefaultWhite<T>()
     {
         if (typeof(T) == typeof(byte))
@@ -40,7 +43,7 @@ internal readonly record struct SampleCoding(float White, bool IsSrgb)
         return IsSrgb ? SrgbToLight(value) : value;
     }
 
-    /// <summary>Integers are rounded, and clipped to the white level. Floats are neither.</summary>
+    /// <summary>Integers are rounded and clipped. Floats are neither.</summary>
     [MethodImpl(AggressiveInlining)]
     public T Encode<T>(float value)
         where T : unmanaged, INumber<T>
@@ -51,7 +54,7 @@ internal readonly record struct SampleCoding(float White, bool IsSrgb)
             return T.CreateTruncating(sample);
         }
 
-        return T.CreateSaturating(float.ConvertToIntegerNative<int>(float.ClampNative(sample, 0, White) + 0.5f));
+        return T.CreateSaturating(float.ConvertToIntegerNative<int>(float.ClampNative(sample, 0, Highest) + 0.5f));
     }
 
     // The two directions of IEC 61966-2-1's curve.

@@ -1,46 +1,61 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Apnp.Kernels;
-using static System.FormattableString;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Apnp.Frames;
 
-/// <summary>What loading a frame found.</summary>
-/// <param name="IsGrey">Whether it has one channel, or three that are equal.</param>
-/// <param name="Brightest">Its greatest brightness, where white is 1.</param>
-internal readonly record struct Loaded(bool IsGrey, float Brightest);
-
 /// <summary>The caller's frames, and how to read them into planes.</summary>
-internal readonly ref struct Source<T>(ReadOnlySpan<T> samples, FrameLayout layout, SampleCoding coding)
+internal readonly ref struct Source<T>(
+    ReadOnlySpan<T> samples,
+    FrameLayout layout,
+    SampleCoding coding,
+    ReadOnlySpan<PixelState> mask
+)
     where T : unmanaged, INumber<T>
 {
     private readonly ReadOnlySpan<T> samples = samples;
+    private readonly ReadOnlySpan<PixelState> mask = mask;
 
-    public Loaded Load(FramePlanes planes)
+    /// <summary>What the caller says of a frame's pixels; empty if nothing. One frame's mask serves them all.</summary>
+    public ReadOnlySpan<PixelState> Mask(int frame)
     {
-        var isGrey = true;
-        var brightest = 0f;
+        var area = layout.Width * layout.Height;
+        return mask.Length > area ? mask.Slice(frame * area, area) : mask;
+    }
+
+    public ReadOnlySpan<T> Pixel(int frame, int row, int column) =>
+        samples[layout.Row(frame, row)].Slice(column * layout.Channels, layout.Channels);
+
+    /// <summary>One pixel's brightness, where white is 1.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public float Luma(int frame, int row, int column)
+    {
+        var pixel = Pixel(frame, row, column);
+        if (pixel.Length == 1)
+        {
+            return coding.Decode(pixel[0]);
+        }
+
+        return OpponentColour.FromRgb(coding.Decode(pixel[0]), coding.Decode(pixel[1]), coding.Decode(pixel[2])).X;
+    }
+
+    /// <summary>Fills a frame's observed planes: its brightness, and for colour the two opponent planes.</summary>
+    public void Load(FramePlanes planes)
+    {
         for (var row = 0; row < layout.Height; row++)
         {
             var line = samples[layout.Row(planes.Frame, row)];
             var place = (row * layout.Width)..((row + 1) * layout.Width);
-            var luma = planes.Observed(0)[place];
-            CheckFinite(line, planes.Frame * layout.Height + row);
             if (layout.Channels == 1)
             {
-                LoadGrey(line, luma);
+                LoadGrey(line, planes.Observed(0)[place]);
             }
             else
             {
-                isGrey &= LoadOpponent(line, luma, planes.Observed(1)[place], planes.Observed(2)[place]);
+                LoadOpponent(line, planes.Observed(0)[place], planes.Observed(1)[place], planes.Observed(2)[place]);
             }
-
-            brightest = Math.Max(brightest, TensorPrimitives.Max(luma));
         }
-
-        return new Loaded(isGrey, brightest);
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -52,11 +67,9 @@ internal readonly ref struct Source<T>(ReadOnlySpan<T> samples, FrameLayout layo
         }
     }
 
-    /// <summary>True if every pixel is grey.</summary>
     [MethodImpl(AggressiveOptimization)]
-    private bool LoadOpponent(ReadOnlySpan<T> line, Span<float> luma, Span<float> redBlue, Span<float> magentaGreen)
+    private void LoadOpponent(ReadOnlySpan<T> line, Span<float> luma, Span<float> redBlue, Span<float> magentaGreen)
     {
-        var isGrey = true;
         for (var j = 0; j < luma.Length; j++)
         {
             var red = coding.Decode(line[3 * j]);
@@ -66,22 +79,6 @@ internal readonly ref struct Source<T>(ReadOnlySpan<T> samples, FrameLayout layo
             luma[j] = opponent.X;
             redBlue[j] = opponent.Y;
             magentaGreen[j] = opponent.Z;
-            isGrey &= red == green && green == blue;
-        }
-
-        return isGrey;
-    }
-
-    [MethodImpl(AggressiveOptimization)]
-    private void CheckFinite(ReadOnlySpan<T> line, int row)
-    {
-        for (var index = 0; typeof(T) == typeof(float) && index < line.Length; index++)
-        {
-            if (!T.IsFinite(line[index]))
-            {
-                var pixel = Invariant($"the pixel at x = {index / layout.Channels}, y = {row}");
-                throw new InvalidPictureException(Invariant($"{pixel} is {line[index]}; replace what is not finite"));
-            }
         }
     }
 }

@@ -1,4 +1,5 @@
 using Apnp.Kernels;
+using Apnp.Misfits;
 
 namespace Apnp.Observing;
 
@@ -11,22 +12,27 @@ internal readonly record struct Observation(Psf Psf, ColourPlanes Planes, PlaneL
     /// <summary>Brightness from here up was clipped.</summary>
     public float Ceiling { get; init; } = float.PositiveInfinity;
 
+    /// <summary>The pixels that take no part in the solve, if there are any.</summary>
+    public Mask? Mask { get; init; }
+
+    public int PlaneCount => Planes == ColourPlanes.Grey ? 1 : 3;
+
     /// <summary>The highest noise level of the planes that are solved.</summary>
     public float HighestNoise => Planes == ColourPlanes.Grey ? Luma.Level : Math.Max(Luma.Level, Chroma.Level);
 
-    public DataTerm LumaTerm =>
+    public DataTerm LumaTerm => ChromaTerm with { Ceiling = Ceiling, Noise = Luma.Power };
+
+    public DataTerm ChromaTerm =>
         new()
         {
-            Ceiling = Ceiling,
-            Noise = Luma.Power,
+            HasMask = Mask is not null,
+            Noise = Chroma.Power,
             MostSteps = MostSteps,
         };
 
-    public DataTerm ChromaTerm => new() { Noise = Chroma.Power, MostSteps = MostSteps };
-
     /// <summary>The border needs more steps as the PSF gets rougher. Unknown samples inside need every step.</summary>
     private int MostSteps =>
-        float.IsFinite(Ceiling)
+        float.IsFinite(Ceiling) || Mask is not null
             ? Workspace.MostBorderSteps
             : (int)Math.Clamp(Psf.Shape.Roughness + 1.5, LeastSteps, Workspace.MostBorderSteps);
 }
@@ -39,6 +45,9 @@ internal enum ColourPlanes
 
     /// <summary>The mean of R, G and B, then (R − B) / √2 and (R − 2G + B) / √6. White noise stays white.</summary>
     Opponent,
+
+    /// <summary>R, G and B themselves, for a PSF that differs between them. Each is solved as a grey picture.</summary>
+    Rgb,
 }
 
 /// <summary>The noise that one plane is solved for.</summary>

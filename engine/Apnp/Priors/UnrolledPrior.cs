@@ -48,7 +48,8 @@ internal sealed class UnrolledPrior : Prior
         return null;
     }
 
-    public override string? Objection(Psf psf, float noise) => range.Objection(options.Scale, psf, noise);
+    public override string? Objection(Psf psf, float noise) =>
+        options.HeedsLimits ? range.Objection(options.Scale, psf, noise) : null;
 
     public override IBoundDenoiser Bind(IBackend device, Workspace workspace, int planes) =>
         model.Bind(device, workspace, planes, options.TileSize);

@@ -1,54 +1,32 @@
-using static System.FormattableString;
-
 namespace Apnp.Psfs;
 
 /// <summary>Measures of a normalised PSF with odd sides.</summary>
 internal sealed class PsfShape
 {
+    /// <summary>The share of the light that may lie outside the span.</summary>
+    private const double LightOutsideSpan = 1e-3;
+
+    private readonly float[] weights;
+    private readonly int width;
+    private readonly int height;
+
     public PsfShape(float[] weights, int width)
     {
-        var height = weights.Length / width;
-        double At(int row, int column) =>
-            row < 0 || column < 0 || row >= height || column >= width ? 0 : weights[row * width + column];
+        this.weights = weights;
+        this.width = width;
+        height = weights.Length / width;
+        Energy = Moment((weight, _, _) => weight * weight);
+        GradientEnergy = SumOfSquaredDifferences();
+        SpanX = Span(width, index => index % width);
+        SpanY = Span(height, index => index / width);
 
-        double[] byRow = new double[height / 2 + 1],
-            byColumn = new double[width / 2 + 1];
-        double right = 0,
-            down = 0;
-        for (var row = -1; row < height; row++)
-        {
-            for (var column = -1; column < width; column++)
-            {
-                double weight = At(row, column),
-                    across = At(row, column + 1) - weight,
-                    below = At(row + 1, column) - weight;
-                (Energy, GradientEnergy) = (Energy + weight * weight, GradientEnergy + across * across + below * below);
-                (right, down) = (right + weight * (column - width / 2), down + weight * (row - height / 2));
-                if (weight != 0)
-                {
-                    byRow[Math.Abs(row - height / 2)] += Math.Abs(weight);
-                    byColumn[Math.Abs(column - width / 2)] += Math.Abs(weight);
-                }
-            }
-        }
-
-        (SpanX, SpanY) = (Span(byColumn), Span(byRow));
-        Spread = Math.Sqrt(
-            Math.Max(
-                weights
-                    .Select(
-                        (weight, index) =>
-                            weight
-                            * (
-                                Math.Pow(index % width - width / 2 - right, 2)
-                                + Math.Pow(index / width - height / 2 - down, 2)
-                            )
-                    )
-                    .Sum(),
-                0
-            )
+        var down = Moment((weight, row, _) => weight * row);
+        var right = Moment((weight, _, column) => weight * column);
+        var variance = Moment(
+            (weight, row, column) => weight * (Math.Pow(row - down, 2) + Math.Pow(column - right, 2))
         );
-        Warnings = [.. OffCentre(right, down), .. Background(weights, width)];
+        Spread = Math.Sqrt(Math.Max(variance, 0));
+        Warnings = [.. PsfWarnings.OffCentre(right, down, Spread), .. PsfWarnings.Background(weights, width)];
     }
 
     /// <summary>Σ h².</summary>
@@ -60,6 +38,7 @@ internal sealed class PsfShape
     /// <summary>The odd width around the centre that holds all but a thousandth of the light.</summary>
     public int SpanX { get; }
 
+    /// <summary>The height that does.</summary>
     public int SpanY { get; }
 
     /// <summary>The root-mean-square distance of the light from its centre of mass.</summary>
@@ -70,47 +49,52 @@ internal sealed class PsfShape
 
     public IReadOnlyList<string> Warnings { get; }
 
-    private static int Span(double[] byDistance)
+    /// <summary>The sum of a term of each weight, its row and its column, which are counted from the centre.</summary>
+    private double Moment(Func<double, int, int, double> term)
     {
-        var reach = byDistance.Length - 1;
-        for (var outside = byDistance[reach]; reach > 0 && outside < 1e-3; outside += byDistance[reach])
+        var sum = 0.0;
+        for (var index = 0; index < weights.Length; index++)
+        {
+            sum += term(weights[index], index / width - height / 2, index % width - width / 2);
+        }
+
+        return sum;
+    }
+
+    /// <summary>With zeros all around, so that the steps at the PSF's edge count too.</summary>
+    private double SumOfSquaredDifferences()
+    {
+        double At(int row, int column) =>
+            (uint)row < height && (uint)column < width ? weights[row * width + column] : 0;
+
+        var sum = 0.0;
+        for (var row = -1; row < height; row++)
+        {
+            for (var column = -1; column < width; column++)
+            {
+                var across = At(row, column + 1) - At(row, column);
+                var down = At(row + 1, column) - At(row, column);
+                sum += across * across + down * down;
+            }
+        }
+
+        return sum;
+    }
+
+    private int Span(int length, Func<int, int> place)
+    {
+        var byDistance = new double[length / 2 + 1];
+        for (var index = 0; index < weights.Length; index++)
+        {
+            byDistance[Math.Abs(place(index) - length / 2)] += Math.Abs(weights[index]);
+        }
+
+        var reach = length / 2;
+        for (var outside = byDistance[reach]; reach > 0 && outside < LightOutsideSpan; outside += byDistance[reach])
         {
             reach--;
         }
 
         return 2 * reach + 1;
-    }
-
-    /// <summary>A shake's centre of mass wanders within its own spread; only more than that is a fault.</summary>
-    private IEnumerable<string> OffCentre(double right, double down)
-    {
-        if (double.Hypot(right, down) > Math.Max(2, 1.25 * Spread))
-        {
-            yield return Invariant(
-                $"the PSF is off centre by ({right:0.#}, {down:0.#}) pixels, so the result will be shifted as far the other way; centre it on index size / 2"
-            );
-        }
-    }
-
-    private static IEnumerable<string> Background(float[] weights, int width)
-    {
-        var height = weights.Length / width;
-        var rim = weights
-            .Where(
-                (_, index) =>
-                    index % width % Math.Max(width - 1, 1) == 0 || index / width % Math.Max(height - 1, 1) == 0
-            )
-            .Order()
-            .ToArray();
-        var level = rim[rim.Length / 2];
-
-        // A box is all rim, and a tightly cropped bell falls away towards its corners.
-        var isLevel = rim[rim.Length / 10] >= 0.25 * level || rim.Length > 200;
-        if (Math.Min(width, height) >= 7 && isLevel && level * weights.Length > 0.1 && level < 0.5 * weights.Max())
-        {
-            yield return Invariant(
-                $"the PSF has a bright background that holds about {level * weights.Length * 100:0}% of its light, so the result will have halos and too much contrast; subtract the background"
-            );
-        }
     }
 }

@@ -63,7 +63,12 @@ internal sealed class Solver : IDisposable
         {
             var prior = priors.For(frames[frame].Psf, frames[frame].HighestNoise, out _);
             passes += PassesOver(prior.Luma, together);
-            passes += frames[frame].Planes == ColourPlanes.Grey ? 0 : PassesOver(prior.Chroma, ChromaPlanes * together);
+            passes += frames[frame].Planes switch
+            {
+                ColourPlanes.Opponent => PassesOver(prior.Chroma, ChromaPlanes * together),
+                ColourPlanes.Rgb => ChromaPlanes * prior.Luma.Iterations,
+                _ => 0,
+            };
         }
 
         return passes;
@@ -117,13 +122,28 @@ internal sealed class Solver : IDisposable
 
     /// <summary>Frames share a batch only if all were observed alike, since a batch has one set of constants.</summary>
     private static int FramesTogether(ReadOnlySpan<Observation> frames) =>
-        frames.ContainsAnyExcept(frames[0]) ? 1 : frames.Length;
+        frames.ContainsAnyExcept(frames[0]) || frames[0].Planes == ColourPlanes.Rgb ? 1 : frames.Length;
 
     private int Together(int planes) => Math.Min(planes, Workspace.Batch);
 
     private void RestoreAlike(Prior prior, in Observation observation, int firstFrame, int frames, Tracker tracker)
     {
+        if (observation.Mask is { } mask)
+        {
+            Workspace.SetMask(mask.Bytes);
+        }
+
         var luma = new PlaneProblem(prior.Luma, observation.Psf, observation.Luma.Level, observation.LumaTerm);
+        var firstChroma = options.Frames + ChromaPlanes * firstFrame;
+        if (observation.Planes == ColourPlanes.Rgb)
+        {
+            var psfs = observation.Psf.Channels;
+            Run(prior, luma with { Psf = psfs[0] }, firstFrame, 1, tracker);
+            Run(prior, luma with { Psf = psfs[1] }, firstChroma, 1, tracker);
+            Run(prior, luma with { Psf = psfs[2] }, firstChroma + 1, 1, tracker);
+            return;
+        }
+
         Run(prior, luma, firstFrame, frames, tracker);
         if (observation.Planes == ColourPlanes.Opponent)
         {
@@ -133,7 +153,7 @@ internal sealed class Solver : IDisposable
                 observation.Chroma.Level,
                 observation.ChromaTerm
             );
-            Run(prior, chroma, options.Frames + ChromaPlanes * firstFrame, ChromaPlanes * frames, tracker);
+            Run(prior, chroma, firstChroma, ChromaPlanes * frames, tracker);
         }
     }
 

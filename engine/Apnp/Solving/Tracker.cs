@@ -22,18 +22,11 @@ internal sealed class Tracker
     public TimeSpan DenoiserTime { get; private set; }
     public TimeSpan SolveTime { get; private set; }
 
-    /// <param name="denoiserPasses">How many passes are expected. Progress stays at 1 during any more.</param>
     /// <param name="waitAroundSteps">A workspace to wait for, so that times are of work and not of queueing.</param>
     /// <param name="listener">Told the share that is done.</param>
     /// <param name="token">Checked before and after each step.</param>
-    public void StartCall(
-        int denoiserPasses,
-        Workspace? waitAroundSteps,
-        IProgress<double>? listener,
-        CancellationToken token
-    )
+    public void StartCall(Workspace? waitAroundSteps, IProgress<double>? listener, CancellationToken token)
     {
-        passes = denoiserPasses;
         passesDone = 0;
         waitsFor = waitAroundSteps;
         progress = listener;
@@ -41,6 +34,9 @@ internal sealed class Tracker
         DenoiserTime = TimeSpan.Zero;
         SolveTime = TimeSpan.Zero;
     }
+
+    /// <summary>Progress is the share of so many passes, and stays at 1 during any more.</summary>
+    public void Expect(int denoiserPasses) => passes = denoiserPasses;
 
     public void Solve(Workspace workspace, float alpha)
     {

@@ -1,0 +1,64 @@
+using static System.FormattableString;
+
+namespace Apnp.Imaging;
+
+/// <summary>Puts a solve's report into lines for the user.</summary>
+internal static class ReportText
+{
+    /// <summary>Where a solve departed from the options.</summary>
+    public static IEnumerable<string> Notes(PlanOptions options, Report report)
+    {
+        if (report.Handover is { } reason)
+        {
+            yield return $"{(options.Method ?? Method.ApnpFast).Name()} hands over to apnp-hqs: {reason}";
+        }
+
+        if (options.EightBit && !report.EightBit)
+        {
+            yield return "--int8 had no effect: it needs the built-in apnp-fast, on a CPU with 8-bit dot products";
+        }
+
+        if (report.Fit == Fit.Stiffened)
+        {
+            yield return "the first result did not explain the input, so it was solved again for more noise";
+        }
+    }
+
+    public static IEnumerable<string> Notes(Psf psf, Picture picture)
+    {
+        if (psf.Channels.Count > picture.Channels)
+        {
+            yield return "the PSF is in colour and the picture is grey, so the PSF's channels were averaged";
+        }
+    }
+
+    public static IEnumerable<string> Warnings(Fit fit)
+    {
+        if (fit == Fit.Poor)
+        {
+            yield return "the result, blurred again, does not match the input, so it may be worse; "
+                + "check the PSF, or try a higher --noise";
+        }
+    }
+
+    /// <summary>One line that names everything that took no part in the solve, or no line.</summary>
+    public static IEnumerable<string> SetAside(SetAside pixels)
+    {
+        (int Count, string What)[] kinds =
+        [
+            (pixels.Unknown, "masked, transparent or not finite"),
+            (pixels.HotPixels, "hot or dead, and mended"),
+            (pixels.Bars, "in bars along the edges"),
+            (pixels.Captions, "around captions or other sharp marks"),
+            (pixels.Lamps, "around clipped lights or white captions"),
+        ];
+        var parts = kinds
+            .Where(kind => kind.Count > 0)
+            .Select(kind => Invariant($"{kind.Count:N0} {kind.What}"))
+            .ToList();
+        if (parts.Count > 0)
+        {
+            yield return $"pixels set aside: {string.Join("; ", parts)}";
+        }
+    }
+}

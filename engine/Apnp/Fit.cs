@@ -1,0 +1,14 @@
+namespace Apnp;
+
+/// <summary>Whether a result, blurred again, matches its input within the noise.</summary>
+public enum Fit
+{
+    /// <summary>It does.</summary>
+    Good,
+
+    /// <summary>It did not for the estimated noise, so the frame was solved again for more. Now it does.</summary>
+    Stiffened,
+
+    /// <summary>It does not. The noise is higher than stated or the PSF is wrong, and the result may be poor.</summary>
+    Poor,
+}

@@ -1,0 +1,81 @@
+using System.Numerics.Tensors;
+using Apnp.Frames;
+
+namespace Apnp.Misfits;
+
+/// <summary>One plane of a frame, with the prediction errors that its scene and its noise can account for.</summary>
+internal readonly ref struct Evidence
+{
+    /// <summary>Noise reaches this many deviations about once in a hundred megapixels.</summary>
+    private const float Deviations = 5.7f;
+
+    /// <summary>Photographs stay under 0.8 times the predictor's scene response.</summary>
+    private const float SceneFactor = 0.9f;
+
+    /// <summary>The noise seldom peaks where the scene does, so only this share of its limit is added to the scene's.</summary>
+    private const float NoiseShare = 0.4f;
+
+    /// <summary>No error under this share of the frame's contrast is worth setting a region aside for.</summary>
+    private const float LeastShareOfContrast = 0.02f;
+
+    private readonly Predictor predictor;
+    private readonly PlaneNoise noise;
+    private readonly float offset;
+    private readonly MeasuredErrors measured;
+
+    /// <param name="planes">The frame.</param>
+    /// <param name="plane">Which of its planes.</param>
+    /// <param name="predictor">The filter for its PSF.</param>
+    /// <param name="noise">That plane's own noise.</param>
+    /// <param name="offset">The noise model's offset.</param>
+    /// <param name="contrast">The range of the frame's brightness.</param>
+    public Evidence(FramePlanes planes, int plane, Predictor predictor, PlaneNoise noise, float offset, float contrast)
+    {
+        this.predictor = predictor;
+        this.noise = noise;
+        this.offset = offset;
+        Values = planes.Observed(plane);
+        Luma = planes.Observed(0);
+        Width = planes.Layout.Width;
+        Height = planes.Layout.Height;
+        Contrast = contrast;
+        SceneLimit = contrast * (SceneFactor * predictor.SceneResponse + LeastShareOfContrast);
+
+        measured = new MeasuredErrors(predictor, Values, Luma, Width);
+    }
+
+    public Span<float> Values { get; }
+    public ReadOnlySpan<float> Luma { get; }
+    public bool IsLuma => Values == Luma;
+    public int Width { get; }
+    public int Height { get; }
+    public float Contrast { get; }
+
+    /// <summary>The largest error that a scene within the frame's contrast leaves.</summary>
+    public float SceneLimit { get; }
+
+    public static float ContrastOf(ReadOnlySpan<float> luma) => TensorPrimitives.Max(luma) - TensorPrimitives.Min(luma);
+
+    public float Error(int row, int column) => predictor.Error(Values, Width, row, column);
+
+    /// <summary>The deviation of a sample's noise at a brightness.</summary>
+    public float Deviation(float brightness) =>
+        Math.Max(noise.Deviation(255 * brightness - offset) / 255, measured.At(brightness) / predictor.NoiseResponse);
+
+    /// <summary>No pixel's <see cref="NoiseLimit"/> is under this.</summary>
+    public float LeastNoiseLimit =>
+        Deviations * Math.Max(predictor.NoiseResponse * noise.Floor / 255, measured.At(float.MaxValue));
+
+    /// <summary>The largest error that noise leaves at a brightness.</summary>
+    public float NoiseLimit(float brightness) => Deviations * predictor.NoiseResponse * Deviation(brightness);
+
+    /// <summary>The largest error that the scene and the noise leave at a pixel.</summary>
+    /// <param name="row">The pixel's row.</param>
+    /// <param name="column">The pixel's column.</param>
+    /// <param name="leniency">A factor on the scene's part, for a pixel that is suspect already.</param>
+    public float Limit(int row, int column, float leniency = 1)
+    {
+        var noiseLimit = NoiseLimit(Luma[row * Width + column]);
+        return Math.Max(leniency * SceneLimit + NoiseShare * noiseLimit, MathF.Sqrt(leniency) * noiseLimit);
+    }
+}

@@ -1,0 +1,64 @@
+using System.Runtime.CompilerServices;
+using Apnp.Frames;
+
+namespace Apnp.Misfits;
+
+/// <summary>
+/// The deviation of a plane's ordinary prediction errors. A stated noise level may be far too low, and gamma makes the
+/// shadows noisier than any model says, so the search does not rely on the model alone.
+/// </summary>
+internal readonly struct MeasuredErrors
+{
+    private const int Samples = 384;
+
+    /// <summary>The median of |n| for a normal n of deviation 1.</summary>
+    private const float MedianOfNormal = 0.6745f;
+
+    /// <summary>The shadows may be a black caption, so they are believed only up to this many times the rest.</summary>
+    private const float MostInShadows = 3;
+
+    private readonly float overall;
+    private readonly float inShadows;
+    private readonly float shadowsBelow;
+    private readonly float median;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public MeasuredErrors(Predictor predictor, ReadOnlySpan<float> plane, ReadOnlySpan<float> luma, int width)
+    {
+        Span<float> errors = stackalloc float[Samples];
+        Span<float> brightnesses = stackalloc float[Samples];
+        var lattice = new Lattice(Samples, width, luma.Length / width);
+        for (var point = 0; point < Samples; point++)
+        {
+            var (row, column) = lattice[point];
+            errors[point] = Math.Abs(predictor.Error(plane, width, row, column));
+            brightnesses[point] = luma[row * width + column];
+        }
+
+        // The shadows are the darkest tenth.
+        brightnesses.Sort(errors);
+        shadowsBelow = brightnesses[Samples / 10];
+        median = brightnesses[Samples / 2];
+        var shadows = Deviation(errors[..(Samples / 10)]);
+        overall = Deviation(errors);
+        inShadows = Math.Clamp(shadows, overall, MostInShadows * overall);
+    }
+
+    public float At(float brightness)
+    {
+        if (brightness >= median)
+        {
+            return overall;
+        }
+
+        return brightness <= shadowsBelow
+            ? inShadows
+            : float.Lerp(inShadows, overall, (brightness - shadowsBelow) / (median - shadowsBelow));
+    }
+
+    private static float Deviation(Span<float> sizes)
+    {
+        sizes.Sort();
+        return sizes[sizes.Length / 2] / MedianOfNormal;
+    }
+}

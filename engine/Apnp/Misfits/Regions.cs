@@ -1,0 +1,155 @@
+using Apnp.Frames;
+
+namespace Apnp.Misfits;
+
+/// <summary>Grows a pixel that is too sharp for the PSF into the whole caption, box or clipped light that it is part of.</summary>
+internal readonly ref struct Regions(FramePlanes planes, bool isGrey, Mask mask, Span<int> queue, Footprint footprint)
+{
+    /// <summary>A region goes on through errors above this share of the limit.</summary>
+    public const float WeakShare = 0.4f;
+
+    /// <summary>Pixels that are set aside around a region, for a lamp's faint skirt and a letter's faint strokes.</summary>
+    private const int Margin = 3;
+
+    /// <summary>The errors of a cluster of 3 × 3 hot pixels lie within a square of this side.</summary>
+    private const int LargestCluster = 7;
+
+    /// <summary>A PSF with a smaller footprint could make such a cluster out of a star.</summary>
+    private const int LeastFootprintForClusters = 14;
+
+    /// <summary>With less noise than this, a smooth part of the scene can be constant too.</summary>
+    private const float LeastNoiseForPaint = 0.7f / 255;
+
+    private readonly Span<int> queue = queue;
+
+    /// <summary>Whether any channel of a pixel, or of one next to it, is at white.</summary>
+    public bool IsNearClipping(int pixel)
+    {
+        foreach (var neighbour in new Neighbours(pixel, mask.Width, mask.Height))
+        {
+            if (IsClipped(neighbour))
+            {
+                return true;
+            }
+        }
+
+        return IsClipped(pixel);
+    }
+
+    /// <summary>Whether a pixel lies beside an area that has no noise and is not white, as a painted box is.</summary>
+    public bool IsBesidePaint(in Evidence plane, int row, int column)
+    {
+        const int Distance = 2;
+        var pixel = row * mask.Width + column;
+        foreach (var step in (ReadOnlySpan<int>)[-1, 1, -mask.Width, mask.Width])
+        {
+            var other = pixel + Distance * step;
+            if (
+                IsConstant(plane.Luma, other)
+                && !IsClipped(other)
+                && plane.Deviation(plane.Luma[other]) > LeastNoiseForPaint
+            )
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Marks the region around a seed, and counts its pixels under the kind of thing that it seems to be.</summary>
+    public SetAside Grow(in Evidence plane, int seed)
+    {
+        var region = Flood(plane, seed);
+        var clipped = 0;
+        foreach (var pixel in region)
+        {
+            clipped += IsClipped(pixel) ? 1 : 0;
+        }
+
+        // A lamp is clipped over much of the PSF's footprint. Strokes of white text are clipped too, and so count as one.
+        var isLamp = clipped > footprint.Area / 3;
+        if (!isLamp && IsCluster(region))
+        {
+            Stamp(region, 0, Marks.Filled);
+            return new SetAside { HotPixels = 1 };
+        }
+
+        var count = Stamp(region, Margin, Marks.Kept);
+        return isLamp ? new SetAside { Lamps = count } : new SetAside { Captions = count };
+    }
+
+    private Span<int> Flood(in Evidence plane, int seed)
+    {
+        var marks = mask.All;
+        var count = 0;
+        marks[seed] |= Marks.Queued;
+        queue[count++] = seed;
+        for (var next = 0; next < count; next++)
+        {
+            foreach (var neighbour in new Neighbours(queue[next], mask.Width, mask.Height))
+            {
+                if ((marks[neighbour] & (Marks.Queued | Marks.Given)) == 0 && Belongs(plane, neighbour))
+                {
+                    marks[neighbour] |= Marks.Queued;
+                    queue[count++] = neighbour;
+                }
+            }
+        }
+
+        return queue[..count];
+    }
+
+    private bool Belongs(in Evidence plane, int pixel)
+    {
+        var (row, column) = Math.DivRem(pixel, mask.Width);
+        return IsClipped(pixel)
+            || IsConstant(plane.Luma, pixel)
+            || Math.Abs(plane.Error(row, column)) > plane.Limit(row, column, WeakShare);
+    }
+
+    /// <summary>A box or a thick stroke has no error inside, and no noise either.</summary>
+    private bool IsConstant(ReadOnlySpan<float> luma, int pixel)
+    {
+        foreach (var neighbour in new Neighbours(pixel, mask.Width, mask.Height))
+        {
+            if (luma[neighbour] != luma[pixel])
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private bool IsClipped(int pixel) => planes.IsClipped(pixel, isGrey);
+
+    private bool IsCluster(ReadOnlySpan<int> region)
+    {
+        var (top, left) = Math.DivRem(region[0], mask.Width);
+        var bottom = top;
+        var right = left;
+        foreach (var pixel in region)
+        {
+            var (row, column) = Math.DivRem(pixel, mask.Width);
+            top = Math.Min(top, row);
+            bottom = Math.Max(bottom, row);
+            left = Math.Min(left, column);
+            right = Math.Max(right, column);
+        }
+
+        var isSmall = bottom - top < LargestCluster && right - left < LargestCluster;
+        return isSmall && footprint.Area >= LeastFootprintForClusters;
+    }
+
+    private int Stamp(ReadOnlySpan<int> region, int margin, Marks flags)
+    {
+        var count = 0;
+        foreach (var pixel in region)
+        {
+            count += mask.Stamp(pixel / mask.Width, pixel % mask.Width, margin, flags);
+        }
+
+        return count;
+    }
+}

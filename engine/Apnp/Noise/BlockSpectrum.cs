@@ -1,0 +1,158 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Apnp.Frames;
+using Apnp.Kernels;
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
+namespace Apnp.Noise;
+
+/// <summary>The power spectrum of a 16 × 16 block under Hann's window. A row of the block is one vector.</summary>
+internal static class BlockSpectrum
+{
+    public const int Side = 16;
+
+    /// <summary>Frequency (k down, l across) is at k · 16 + l, for k up to 8.</summary>
+    public const int Bins = (Side / 2 + 1) * Side;
+
+    private static readonly float[] Window = [.. Enumerable.Range(0, Side).Select(Hann)];
+    private static readonly float[] Cosines = Basis(double.CosPi);
+    private static readonly float[] Sines = Basis(double.SinPi);
+
+    /// <summary>|W|²: the share of a frequency that shows in a bin so many bins away, along one axis.</summary>
+    public static double Leakage(double bins)
+    {
+        var real = Window.Select((weight, j) => weight * double.CosPi(2 * bins * j / Side)).Sum();
+        var imaginary = Window.Select((weight, j) => weight * double.SinPi(2 * bins * j / Side)).Sum();
+        return (real * real + imaginary * imaginary) / Side;
+    }
+
+    /// <summary>The block's brightness, weighted as its noise's variance is. NaN if any sample is.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public static float Brightness(ReadOnlySpan<float> block, int pitch)
+    {
+        var window = Vector512.Create(Window);
+        var sum = Vector512<float>.Zero;
+        for (var i = 0; i < Side; i++)
+        {
+            sum += Row(block, pitch, i) * (Window[i] * Window[i]);
+        }
+
+        return Vector512.Dot(sum, window * window);
+    }
+
+    /// <summary>Whether the block is free of clipped samples and of constant rows and columns, which hide noise.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public static bool ShowsItsNoise(ReadOnlySpan<float> block, int pitch)
+    {
+        var first = Row(block, pitch, 0);
+        var varies = Vector512<float>.Zero;
+        var clipped = Vector512<float>.Zero;
+        for (var i = 0; i < Side; i++)
+        {
+            var row = Row(block, pitch, i);
+            if (row == Vector512.Create(row[0]))
+            {
+                return false;
+            }
+
+            varies += Vector512.Abs(row - first);
+            clipped |= Vector512.Equals(row, Vector512<float>.Zero) | Vector512.Equals(row, Vector512<float>.One);
+        }
+
+        return clipped.AsInt32() == Vector512<int>.Zero && !Vector512.EqualsAny(varies, Vector512<float>.Zero);
+    }
+
+    /// <summary>Whether red, green or blue is at white anywhere in a block of opponent planes.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public static bool HasClippedChannel(
+        ReadOnlySpan<float> luma,
+        ReadOnlySpan<float> redBlue,
+        ReadOnlySpan<float> magentaGreen,
+        int pitch
+    )
+    {
+        var redOfRedBlue = OpponentColour.ToRgb(0, 1, 0).X;
+        var ofMagentaGreen = OpponentColour.ToRgb(0, 0, 1);
+        for (var i = 0; i < Side; i++)
+        {
+            var redOrBlue =
+                Vector512.Abs(Row(redBlue, pitch, i)) * redOfRedBlue + Row(magentaGreen, pitch, i) * ofMagentaGreen.X;
+            var brightest =
+                Row(luma, pitch, i) + Vector512.MaxNative(redOrBlue, Row(magentaGreen, pitch, i) * ofMagentaGreen.Y);
+            if (
+                Vector512.LessThanAny(
+                    Vector512.Abs(brightest - Vector512<float>.One),
+                    Vector512.Create(SampleCoding.HalfLevel)
+                )
+            )
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Adds the block's power at each bin. White noise of variance v gives v in every bin.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public static void AddPower(ReadOnlySpan<float> block, int pitch, Span<float> power)
+    {
+        // Without its mean, which would drown the faintest bins in rounding.
+        var mean = Vector512.Create(Brightness(block, pitch));
+        Span<float> columnsReal = stackalloc float[Side];
+        Span<float> columnsImaginary = stackalloc float[Side];
+        for (var k = 0; k <= Side / 2; k++)
+        {
+            var real = Vector512<float>.Zero;
+            var imaginary = Vector512<float>.Zero;
+            for (var i = 0; i < Side; i++)
+            {
+                var row = Row(block, pitch, i) - mean;
+                real += row * Cosines[k * Side + i];
+                imaginary += row * Sines[k * Side + i];
+            }
+
+            real.CopyTo(columnsReal);
+            imaginary.CopyTo(columnsImaginary);
+            var line = power.Slice(k * Side, Side);
+            (Vector512.Create<float>(line) + PowerAcross(columnsReal, columnsImaginary)).CopyTo(line);
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static Vector512<float> PowerAcross(ReadOnlySpan<float> columnsReal, ReadOnlySpan<float> columnsImaginary)
+    {
+        var real = Vector512<float>.Zero;
+        var imaginary = Vector512<float>.Zero;
+        for (var j = 0; j < Side; j++)
+        {
+            var cosines = Vector512.Create(Cosines, (Side + j) * Side);
+            var sines = Vector512.Create(Sines, (Side + j) * Side);
+            real += cosines * columnsReal[j] - sines * columnsImaginary[j];
+            imaginary += sines * columnsReal[j] + cosines * columnsImaginary[j];
+        }
+
+        return real * real + imaginary * imaginary;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static Vector512<float> Row(ReadOnlySpan<float> block, int pitch, int row) =>
+        Vector512.Create(block.Slice(row * pitch, Side));
+
+    /// <summary>Scaled so that its squares sum to 1.</summary>
+    private static float Hann(int j) =>
+        (float)(Math.Pow(double.SinPi((j + 0.5) / Side), 2) / Math.Sqrt(3.0 / 8 * Side));
+
+    /// <summary>The windowed DFT's matrix as [frequency][sample], and then the same as [sample][frequency].</summary>
+    private static float[] Basis(Func<double, double> wave)
+    {
+        float Entry(int frequency, int sample) => Hann(sample) * (float)wave(-2.0 * frequency * sample / Side);
+
+        var indices = Enumerable.Range(0, Side * Side);
+        return
+        [
+            .. indices.Select(index => Entry(index / Side, index % Side)),
+            .. indices.Select(index => Entry(index % Side, index / Side)),
+        ];
+    }
+}

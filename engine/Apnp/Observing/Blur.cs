@@ -1,0 +1,39 @@
+using Apnp.Noise;
+using Apnp.Psfs;
+
+namespace Apnp.Observing;
+
+/// <summary>A plan's PSF, with what is worked out from it when it is first needed.</summary>
+internal sealed class Blur
+{
+    private readonly PlanOptions options;
+    private SignalSpectrum? spectrum;
+    private NoiseEstimator? estimator;
+
+    public Blur(Psf psf, PlanOptions options)
+    {
+        this.options = options;
+        Given = psf;
+        Aligned = Align(psf);
+    }
+
+    /// <summary>As the caller gave it.</summary>
+    public Psf Given { get; private set; }
+
+    /// <summary>As the solver applies it: shifted, if the options align pixel centres.</summary>
+    public Psf Aligned { get; private set; }
+
+    public SignalSpectrum Spectrum => spectrum ??= new SignalSpectrum(Given, options.Scale);
+
+    public NoiseEstimator Estimator => estimator ??= new NoiseEstimator(Given, options.Scale, Spectrum);
+
+    public Psf Align(Psf psf) => options.AlignCentres ? PsfDrawing.Centred(psf, options.Scale) : psf;
+
+    public void Change(Psf given, Psf aligned)
+    {
+        Given = given;
+        Aligned = aligned;
+        spectrum = null;
+        estimator = null;
+    }
+}

@@ -1,0 +1,84 @@
+using System.Numerics.Tensors;
+using Apnp.Frames;
+using Apnp.Kernels;
+using Apnp.Misfits;
+
+namespace Apnp.Observing;
+
+/// <summary>Turns a loaded frame and its noise model into what the solver reads.</summary>
+internal static class Observer
+{
+    /// <summary>Enough to find a star field's few bright pixels, and quick beside a solve.</summary>
+    private const int BrightnessSamples = 40_000;
+
+    public static Observation Observe(in LoadedFrame frame, Mask? mask, Blur blur, PlanOptions options)
+    {
+        var (luma, chroma) = Levels(frame, blur);
+        var planes = frame.IsGrey ? ColourPlanes.Grey : ColourPlanes.Opponent;
+        if (!frame.IsGrey && blur.Aligned.Channels.Count > 0)
+        {
+            // A channel has a third of the variance of √3 times the mean, and a third of each opponent plane's.
+            var level = MathF.Sqrt(luma.Level * luma.Level + 2 * chroma.Level * chroma.Level / 3);
+            planes = ColourPlanes.Rgb;
+            luma = chroma = luma with { Level = level };
+        }
+
+        // Samples above white show that nothing was clipped at it.
+        var brightest = TensorPrimitives.Max<float>(frame.Planes.Observed(0));
+        var isClipped = options.TreatsClippedAsUnknown && Math.Abs(brightest - 1) < SampleCoding.HalfLevel;
+        return new Observation(blur.Aligned, planes, luma, chroma)
+        {
+            Ceiling = isClipped ? 1 - SampleCoding.HalfLevel : float.PositiveInfinity,
+            Mask = mask,
+        };
+    }
+
+    /// <summary>The noise to solve a frame's brightness and its chroma for.</summary>
+    public static (PlaneLevel Luma, PlaneLevel Chroma) Levels(in LoadedFrame frame, Blur blur)
+    {
+        var grows = frame.Noise.Brightness.Gain > 0 || frame.Noise.Chroma.Gain > 0;
+        var light = grows ? TypicalLight(frame.Planes.Observed(0), frame.Noise.Offset) : 0;
+        return (Level(frame.NoiseOf(0), light, blur), Level(frame.NoiseOf(1), light, blur));
+    }
+
+    /// <summary>The levels as a caller states them.</summary>
+    public static NoiseLevel AsNoiseLevel(float luma, float chroma, ColourPlanes planes)
+    {
+        var level = planes == ColourPlanes.Opponent ? luma * OpponentColour.Root3 : luma;
+        return new NoiseLevel(Math.Min(level, 255), Math.Min(chroma, 255));
+    }
+
+    private static PlaneLevel Level(PlaneNoise noise, float light, Blur blur)
+    {
+        var deviation = noise.Deviation(light);
+        if (noise.IsWhite)
+        {
+            return PlaneLevel.White(deviation);
+        }
+
+        var (level, power) = blur.Spectrum.Whiten(noise, deviation);
+        return new PlaneLevel(level, power);
+    }
+
+    /// <summary>
+    /// The grey levels above the offset at which most of the light lies: Σ y² / Σ y. Too high a noise level costs tenths
+    /// of a decibel and too low a one costs ten, so the bright parts set it, and not the dark ground between them.
+    /// </summary>
+    private static float TypicalLight(ReadOnlySpan<float> luma, float offset)
+    {
+        var sum = 0.0;
+        var squares = 0.0;
+        var step = luma.Length / BrightnessSamples | 1;
+        for (var pixel = 0; pixel < luma.Length; pixel += step)
+        {
+            var light = 255 * luma[pixel] - offset;
+            if (light > 0) // which NaN is not
+            {
+                sum += light;
+                squares += light * light;
+            }
+        }
+
+        return sum > 0 ? (float)(squares / sum) : 0;
+    }
+}

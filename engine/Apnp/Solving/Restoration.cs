@@ -1,0 +1,196 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using Apnp.Finishing;
+using Apnp.Frames;
+using Apnp.Kernels;
+using Apnp.Observing;
+
+namespace Apnp.Solving;
+
+/// <summary>What a plan does with frames in host memory: it observes them, solves, checks the results and finishes them.</summary>
+internal sealed class Restoration : IDisposable
+{
+    /// <summary>A frame that fails its check is solved again for this many times what was left unexplained.</summary>
+    private const float Stiffening = 1.3f;
+
+    private readonly Arena arena = new();
+    private readonly PlanOptions options;
+    private readonly UnknownPixels unknown;
+    private readonly KeptPixels kept;
+    private readonly LoadedFrame[] frames;
+    private readonly Observation[] observations;
+
+    public Restoration(int width, int height, PlanOptions options)
+    {
+        this.options = options;
+        unknown = new UnknownPixels(width, height, options, arena);
+        kept = new KeptPixels(width * height, options, arena);
+        frames = new LoadedFrame[options.Frames];
+        observations = new Observation[options.Frames];
+    }
+
+    /// <summary>Estimates the first frame's noise.</summary>
+    public LoadedFrame Estimate<T>(in Source<T> source, Solver solver, Blur blur)
+        where T : unmanaged, INumber<T>
+    {
+        var planes = new FramePlanes(solver.Workspace, 0, options.Frames);
+        unknown.LoadGiven(source, planes);
+        var frame = Measure(planes, blur);
+        if (blur.Estimator.WasPlain || !unknown.Searches)
+        {
+            return frame;
+        }
+
+        // A caption or a lamp looks like noise that grows with the light. So it is measured again without them.
+        unknown.Load(source, planes, frame.Noise, blur.Given, out var found);
+        return found.Captions + found.Lamps + found.Bars + found.HotPixels > 0 ? Measure(planes, blur) : frame;
+    }
+
+    /// <summary>Nothing is written to the destination until nothing more can fail.</summary>
+    public Report Run<T>(
+        in Source<T> source,
+        NoiseModel noise,
+        in Destination<T> destination,
+        Solver solver,
+        Blur blur,
+        Tracker tracker
+    )
+        where T : unmanaged, INumber<T>
+    {
+        var setAside = default(SetAside);
+        for (var index = 0; index < frames.Length; index++)
+        {
+            var planes = new FramePlanes(solver.Workspace, index, frames.Length);
+            frames[index] = unknown.Load(source, planes, noise, blur.Given, out var found);
+            observations[index] = Observer.Observe(frames[index], unknown.Of(index), blur, options);
+            setAside += found;
+        }
+
+        tracker.Expect(solver.Passes(observations));
+        var report = Solve(solver, tracker);
+        var fit = Check(source, stiffens: noise.IsEstimate);
+        if (fit == Fit.Stiffened)
+        {
+            foreach (var frame in frames)
+            {
+                unknown.Reload(source, frame.Planes);
+            }
+
+            report = Solve(solver, tracker);
+            fit = Check(source, stiffens: false) == Fit.Good ? Fit.Stiffened : Fit.Poor;
+        }
+
+        Finish(source, destination);
+        var first = observations[0];
+        return report with
+        {
+            SetAside = setAside,
+            Fit = fit,
+            Noise = Observer.AsNoiseLevel(first.Luma.Level, first.Chroma.Level, first.Planes),
+        };
+    }
+
+    public void Dispose() => arena.Dispose();
+
+    private static void CheckFinite(in LoadedFrame frame)
+    {
+        for (var plane = 0; plane < frame.PlaneCount; plane++)
+        {
+            if (!TensorPrimitives.IsFiniteAll<float>(frame.Planes.Restored(plane)))
+            {
+                throw new InvalidModelException(
+                    "the result is not finite: the denoiser gave NaN or infinity, "
+                        + "or the samples are far above the white level"
+                );
+            }
+        }
+    }
+
+    private LoadedFrame Measure(FramePlanes planes, Blur blur)
+    {
+        var isGrey = LoadedFrame.HasNoColour(planes, options.Channels);
+        unknown.MakeHoles(planes);
+        return new LoadedFrame(planes, isGrey, blur.Estimator.Estimate(planes, isGrey));
+    }
+
+    /// <summary>Takes the frames from observed to restored. Before and after, colour is in opponent planes.</summary>
+    private Report Solve(Solver solver, Tracker tracker)
+    {
+        foreach (var (planes, _, _) in frames)
+        {
+            if (observations[planes.Frame].Planes == ColourPlanes.Rgb)
+            {
+                ChannelMixing.ToRgb(planes.Observed(0), planes.Observed(1), planes.Observed(2));
+            }
+        }
+
+        solver.Workspace.Upload();
+        var report = solver.Restore(observations, tracker);
+        solver.Workspace.Download();
+        foreach (var frame in frames)
+        {
+            CheckFinite(frame);
+            if (observations[frame.Planes.Frame].Planes == ColourPlanes.Rgb)
+            {
+                ChannelMixing.ToOpponent(frame.Planes.Restored(0), frame.Planes.Restored(1), frame.Planes.Restored(2));
+            }
+        }
+
+        return report;
+    }
+
+    /// <summary>Whether every result explains its input. If asked, raises the noise of the frames that fail.</summary>
+    private Fit Check<T>(in Source<T> source, bool stiffens)
+        where T : unmanaged, INumber<T>
+    {
+        var fit = Fit.Good;
+        for (var index = 0; index < frames.Length; index++)
+        {
+            var observation = observations[index];
+            if (ResidualCheck.Unexplained(source, frames[index], observation) is not { } unexplained)
+            {
+                continue;
+            }
+
+            fit = stiffens ? Fit.Stiffened : Fit.Poor;
+            var level = Math.Max(Stiffening * unexplained, observation.Luma.Level);
+            if (stiffens)
+            {
+                observations[index] = observation with
+                {
+                    Luma = PlaneLevel.White(level),
+                    Chroma = PlaneLevel.White(Math.Max(level, observation.Chroma.Level)),
+                };
+            }
+        }
+
+        return fit;
+    }
+
+    private void Finish<T>(in Source<T> source, in Destination<T> destination)
+        where T : unmanaged, INumber<T>
+    {
+        for (var index = 0; index < frames.Length; index++)
+        {
+            // A periodic picture is an experiment, whose result is the method's own.
+            if (options.Boundary == Boundary.Open)
+            {
+                new PointSources<T>(source, frames[index], observations[index]).RemoveRings();
+            }
+
+            if (observations[index].Mask is { } mask)
+            {
+                kept.Save(source, index, mask);
+            }
+        }
+
+        for (var index = 0; index < frames.Length; index++)
+        {
+            destination.Store(frames[index].Planes, frames[index].IsGrey);
+            if (observations[index].Mask is { } mask)
+            {
+                kept.PutBack(destination, index, mask);
+            }
+        }
+    }
+}

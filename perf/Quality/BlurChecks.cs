@@ -1,0 +1,172 @@
+using Apnp.Cli.Evaluation;
+using Apnp.Imaging;
+using Apnp.Kernels;
+using Apnp.Kernels.Simd;
+
+namespace Apnp.Perf.Quality;
+
+/// <summary>How the methods fare with different blurs and borders.</summary>
+internal static class BlurChecks
+{
+    private static readonly Method[] Compared = [Method.ApnpFast, Method.ApnpLive, Method.ApnpHqs, Method.Tv];
+
+    public static IEnumerable<string[]> Captures(Data data)
+    {
+        var sharp = Protocol.ReadSharp(data.Capture("sharp"));
+        var numbers = Enumerable.Range(1, 8).ToList();
+        var input = numbers.Average(number =>
+            Alignment.Psnr(Protocol.ReadSharp(data.Capture($"shaken-{number}")), sharp)
+        );
+        yield return ["captures, default flags", "PSNR"];
+        yield return ["input", $"{input:0.00}"];
+        foreach (var method in Compared)
+        {
+            double Score(int number)
+            {
+                var psf = PsfFile.Read(data.Capture($"psf-{number}"));
+                var (restored, _) = data.RestoreFile(data.Capture($"shaken-{number}"), psf, new() { Method = method });
+                return Alignment.Psnr(restored, sharp);
+            }
+
+            yield return [method.Name(), $"{numbers.Average(Score):0.00}"];
+        }
+    }
+
+    public static IEnumerable<string[]> Motion(Data data)
+    {
+        var problems = data.Problems(data.Motions, 1, 2.55f);
+        var alphas = Enumerable.Range(0, 16).Select(step => 0.002f * MathF.Pow(1.2f, step));
+        var linear = alphas.Max(alpha => problems.Average(problem => Protocol.Psnr(problem, Linear(problem, alpha))));
+        yield return ["motion kernels, noise 2.55, periodic", "PSNR"];
+        yield return ["linear, at its best α", $"{linear:0.00}"];
+        foreach (var method in Compared)
+        {
+            yield return [method.Name(), $"{data.MeanPsnr(problems, Data.Periodic with { Method = method }):0.00}"];
+        }
+    }
+
+    public static IEnumerable<string[]> Range(Data data)
+    {
+        double Gain(Problem problem) =>
+            Protocol.Psnr(problem, data.Restore(problem, Data.Open))
+            - Protocol.Psnr(problem, problem.Observed.InEightBits());
+
+        float[] levels = [0, 2.55f, 25];
+        yield return ["least gain over the input (dB)", .. levels.Select(noise => $"noise {noise}")];
+        foreach (var spec in new[] { "gaussian:0.3", "gaussian:0.5", "gaussian:4", "disk:8", "motion:45,30" })
+        {
+            var gains = levels.Select(noise => data.WithRealBorders([Psf.Parse(spec)], 1, noise, count: 16).Min(Gain));
+            yield return [spec, .. gains.Select(gain => $"{gain:+0.00;-0.00}")];
+        }
+    }
+
+    /// <summary>The unrolled models beyond the PSFs that they were trained on, against what would take over.</summary>
+    public static IEnumerable<string[]> Limits(Data data)
+    {
+        Method[] methods = [Method.ApnpFast, Method.ApnpLive, Method.ApnpHqs];
+        yield return ["PSF, noise", "1 / Σ h²", "input", .. methods.Select(method => method.Name())];
+        foreach (var spec in new[] { "gaussian:4", "gaussian:5.5", "gaussian:7", "disk:10", "disk:16", "disk:25" })
+        {
+            foreach (var noise in new[] { 0.5f, 5 })
+            {
+                var psf = Psf.Parse(spec);
+                var problems = data.WithRealBorders([psf], 1, noise, count: 6);
+                var input = problems.Average(problem => Protocol.Psnr(problem, problem.Observed.InEightBits()));
+                var scores = methods.Select(method =>
+                    data.MeanPsnr(problems, new() { Method = method, HeedsLimits = false })
+                );
+                yield return
+                [
+                    $"{spec}, {noise}",
+                    $"{1 / psf.Shape.Energy:0}",
+                    $"{input:0.00}",
+                    .. scores.Select(score => $"{score:0.00}"),
+                ];
+            }
+        }
+    }
+
+    /// <summary>A dark band would show as a mean error in the outermost pixels.</summary>
+    public static IEnumerable<string[]> Border(Data data)
+    {
+        (string Name, Psf[] Psfs, int Scale, float Noise)[] cases =
+        [
+            ("Gaussians", data.Gaussians, 1, 0),
+            ("Gaussians", data.Gaussians, 1, 2.55f),
+            ("Gaussians", data.Gaussians, 2, 0),
+            ("disks", [Psf.Disk(2), Psf.Disk(5)], 1, 0.5f),
+            ("motion", data.Motions, 1, 2.55f),
+            ("motion", data.Motions, 1, 0.5f),
+        ];
+        yield return ["real borders", "PSNR", "without 20 pixels", "worst mean error of the rim"];
+        foreach (var (name, psfs, scale, noise) in cases)
+        {
+            var runs = data.WithRealBorders(psfs, scale, noise, count: 8)
+                .ConvertAll(problem => (problem.Sharp, Restored: data.Restore(problem, Data.Open)));
+            var whole = runs.Average(run => Metrics.Psnr(run.Restored, run.Sharp));
+            var middle = runs.Average(run => Metrics.Psnr(run.Restored.WithoutBorder(20), run.Sharp.WithoutBorder(20)));
+            var rim = runs.Max(run => Math.Abs(MeanOfRim(run.Restored) - MeanOfRim(run.Sharp)));
+            yield return [$"{name}, scale {scale}, noise {noise}", $"{whole:0.00}", $"{middle:0.00}", $"{rim:0.0}"];
+        }
+    }
+
+    /// <summary>Half of each picture is replaced by a plain sky, and the error is taken well inside that.</summary>
+    public static IEnumerable<string[]> Ripple(Data data)
+    {
+        const int Side = 240;
+        static Grey UnderSky(Grey picture) =>
+            new(
+                [
+                    .. picture.Values.Select(
+                        (value, index) => index / Side < Side / 2 ? 180 + 0.1f * (index / Side) : value
+                    ),
+                ],
+                Side
+            );
+        static Grey Sky(Grey picture) => picture.Crop(16, 16, picture.Width - 32, picture.Height / 2 - 32);
+
+        yield return ["deviation in a plain sky, noise 2", .. Compared.Select(method => method.Name())];
+        foreach (var spec in new[] { "disk:4", "disk:7", "motion:15,30", "motion:25,80" })
+        {
+            var problems = data
+                .Tune.Take(4)
+                .Select(
+                    (picture, index) =>
+                        Data.WithRealBorders(
+                            Protocol.Pose(UnderSky(Data.Centre(picture, Side)), Psf.Parse(spec), 1, 2, index)
+                        )
+                )
+                .ToList();
+            double Deviation(Method method) =>
+                problems.Average(problem =>
+                    255
+                    * Math.Pow(
+                        10,
+                        -Metrics.Psnr(Sky(data.Restore(problem, new() { Method = method })), Sky(problem.Sharp)) / 20
+                    )
+                );
+
+            yield return [spec, .. Compared.Select(method => $"{Deviation(method):0.00}")];
+        }
+    }
+
+    private static double MeanOfRim(Grey picture)
+    {
+        var inner = picture.WithoutBorder(3).Values;
+        var sum = picture.Values.Sum(value => (double)value) - inner.Sum(value => (double)value);
+        return sum / (picture.Values.Length - inner.Length);
+    }
+
+    /// <summary>The x-update with z = 0.</summary>
+    private static Grey Linear(Problem problem, float alpha)
+    {
+        using var device = new SimdDevice(1);
+        using var workspace = device.Plan(Layout.Periodic(problem.Observed.Width, problem.Observed.Height));
+        workspace.SetPsf(problem.Psf.Weights, problem.Psf.Width);
+        problem.Observed.Values.CopyTo(workspace.Observed(0));
+        workspace.Begin(0, 1, new DataTerm());
+        workspace.Solve(alpha);
+        workspace.End(takeDenoised: false);
+        return new Grey(workspace.Restored(0).ToArray(), problem.Observed.Width).InEightBits();
+    }
+}

@@ -1,0 +1,118 @@
+using Apnp.Imaging;
+
+namespace Apnp.Tests.Command;
+
+/// <summary>The command's side of masks, transparency, counts, colour PSFs and noise models.</summary>
+public class RealPictureTests : InFolder
+{
+    private const int Side = 64;
+    private const string Flags = "--psf disk:3 --json";
+
+    private static readonly Grid Y = Scenes.Blurred(Side, Side, Psf.Disk(3), 2);
+
+    [Test]
+    public void OneLineSaysWhatWasSetAsideUnlessTheSearchIsOff()
+    {
+        Save(Scenes.AsBytes(new Grid(Side, Side, (i, j) => (i, j) == (20, 20) ? 1 : Y[i, j] / 2)), "in.png");
+        var searched = Succeeds($"restore in.png -o on.png {Flags}");
+        Assert.That(searched.Errors.Trim(), Does.EndWith("pixels set aside: 1 hot or dead, and mended"));
+        Assert.That(searched.Json.GetProperty("set_aside").GetProperty("hot_pixels").GetInt32(), Is.EqualTo(1));
+        Assert.That(Succeeds($"restore in.png -o off.png {Flags} --no-search").Errors, Does.Not.Contain("set aside"));
+    }
+
+    [Test]
+    public void WhatAMaskMarksComesThroughUnchanged([Values(1, 255)] int mark)
+    {
+        Save(Scenes.AsBytes(Y), "in.png");
+        Save(Scenes.AsBytes(new Grid(Side, Side, (i, _) => i < 10 ? mark / 255.0 : 0)), "mask.png");
+        Succeeds($"restore in.png -o out.png {Flags} --mask mask.png");
+        var change = Load("out.png") - Load("in.png");
+        Assert.That(change.Crop(0, 0, Side, 10).Values, Is.All.Zero);
+        Assert.That(change.Crop(0, 10, Side, 10).Values.Max(), Is.GreaterThan(5));
+    }
+
+    [Test]
+    public void AMaskOfAnotherSizeIsRefused()
+    {
+        Save(Scenes.AsBytes(Y), "in.png");
+        Save(Scenes.AsBytes(Y.Crop(0, 0, 9, 7)), "mask.png");
+        IsRefused($"restore in.png -o out.png {Flags} --mask mask.png", "mask.png is 9 × 7");
+    }
+
+    [Test]
+    public void TheColourUnderTransparencyHasNoEffect()
+    {
+        var alpha = Scenes.AsBytes(new Grid(Side, Side, (_, j) => j < 20 ? 0 : 1)).Samples;
+        foreach (var hidden in new[] { 0, 1 })
+        {
+            Save(
+                Scenes.AsBytes(new Grid(Side, Side, (i, j) => j < 20 ? hidden : Y[i, j])) with
+                {
+                    Alpha = alpha,
+                },
+                $"in{hidden}.png"
+            );
+            Succeeds($"restore in{hidden}.png -o out{hidden}.png {Flags}");
+        }
+
+        Assert.That(Load("out0.png").Distance(Load("out1.png")), Is.Zero);
+    }
+
+    [Test]
+    public void AGuessedWhiteDoesNotClipCountsAndAStatedOneDoes()
+    {
+        var bead = new Grid(Side, Side, (i, j) =>
+            100 + 900 * Math.Exp(-((i - 30) * (i - 30) + (j - 30) * (j - 30)) / 7.0)
+        );
+        Save(new Picture(Side, Side, 1, Array.ConvertAll(bead.Values, value => (ushort)value)), "in.tif");
+        Succeeds("restore in.tif -o guessed.tif --psf gaussian:1.6");
+        Succeeds("restore in.tif -o stated.tif --psf gaussian:1.6 --white 1023");
+        Assert.That(Load("guessed.tif").Values.Max(), Is.GreaterThan(1500));
+        Assert.That(Load("stated.tif").Values.Max(), Is.EqualTo(1023));
+    }
+
+    [Test]
+    public void AColourPsfGivesEachChannelItsOwnBlur()
+    {
+        Psf[] psfs = [Psf.Gaussian(2.4), Psf.Gaussian(1.2), Psf.Gaussian(1.8)];
+        var weights = Scenes.Interleave([.. psfs.Select(psf => new Grid(25, 25, (i, j) => psf.At(i - 12, j - 12)))]);
+        Save(new Picture(25, 25, 3, weights.Floats()), "psf.tif");
+        var channels = Array.ConvertAll(psfs, psf => Scenes.Blurred(Side, Side, psf, 2));
+        Save(new Picture(Side, Side, 3, Scenes.Interleave(channels).Floats()), "in.tif");
+        Succeeds("restore in.tif -o out.tif --psf psf.tif --noise 2");
+
+        var room = new PlanOptions { LargestPsf = PsfFile.Read("psf.tif").Shape.SpanX };
+        var apart = Scenes.Interleave([.. channels.Zip(psfs, (channel, psf) => Scenes.Restore(channel, psf, 2, room))]);
+        Assert.That(Scenes.Psnr(Load("out.tif"), apart), Is.GreaterThan(55));
+    }
+
+    [Test]
+    public void APrintedNoiseModelCanBeGivenBack()
+    {
+        Save(Scenes.AsBytes(Y), "in.png");
+        File.WriteAllText("noise.json", Succeeds($"restore in.png -o first.png {Flags}").Output);
+        Succeeds($"restore in.png -o again.png {Flags} --noise-model noise.json");
+        Assert.That(Load("again.png").Distance(Load("first.png")), Is.Zero);
+    }
+
+    [TestCase("""{"brightness": {"flor": 2}}""", "flor")]
+    [TestCase("""{"brightness": {"floor": -2}}""", "floor")]
+    [TestCase("""{"brightness": {"floor": "two"}}""", "noise.json")]
+    [TestCase("[1, 2]", "noise.json")]
+    [TestCase("", "noise.json")]
+    public void ABadNoiseModelIsRefused(string json, string cause)
+    {
+        Save(Scenes.AsBytes(Y), "in.png");
+        File.WriteAllText("noise.json", json);
+        IsRefused($"restore in.png -o out.png {Flags} --noise-model noise.json", cause);
+    }
+
+    [Test]
+    public void AResultThatDoesNotExplainItsInputIsWarnedOf()
+    {
+        Save(Scenes.AsBytes(Scenes.Blurred(Side, Side, Psf.Gaussian(2), 8)), "in.png");
+        var ran = Succeeds("restore in.png -o out.png --psf gaussian:2 --noise 1 --json");
+        Assert.That(ran.Json.GetProperty("fit").GetString(), Is.EqualTo("poor"));
+        Assert.That(ran.Errors, Does.Contain("does not match the input"));
+    }
+}

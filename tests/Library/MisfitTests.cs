@@ -1,0 +1,186 @@
+namespace Apnp.Tests.Library;
+
+/// <summary>Pixels that the blur did not make must not spoil the others.</summary>
+public class MisfitTests
+{
+    private const int Side = 112;
+    private const float Noise = 2;
+
+    private static readonly string[] Specs = ["disk:4", "motion:15,30", "gaussian:1.6"];
+    private static readonly Grid Sharp = Scenes.Sharp(Side, Side);
+
+    [Test]
+    public void HotAndDeadPixelsAreMended([ValueSource(nameof(Specs))] string spec)
+    {
+        static bool IsFaulty(int i, int j) => i % 29 == 7 && j % 31 == 9;
+
+        var y = Blurred(spec);
+        var (restored, report) = Restore(Painted(y, (i, j) => IsFaulty(i, j) ? (y[i, j] > 0.5 ? 0 : 1) : null), spec);
+        Assert.That(report.SetAside, Is.EqualTo(new SetAside { HotPixels = 16 }));
+        Assert.That(Loss(restored, spec, (_, _) => true), Is.LessThan(0.3));
+    }
+
+    [Test]
+    public void BarsAreKept([ValueSource(nameof(Specs))] string spec)
+    {
+        var (restored, report) = Restore(
+            Painted(Blurred(spec), (i, _) => i is < 16 or >= Side - 16 ? 0.0625 : null),
+            spec
+        );
+        Assert.That(report.SetAside, Is.EqualTo(new SetAside { Bars = 2 * 17 * Side }));
+        Assert.That(restored.Crop(0, -16, Side, 32).Values, Is.All.EqualTo(0.0625));
+        Assert.That(Loss(restored, spec, (i, _) => i is >= 24 and < Side - 24), Is.LessThan(1));
+    }
+
+    [Test]
+    public void ACaptionIsKept([ValueSource(nameof(Specs))] string spec)
+    {
+        // A row of small letters like an E.
+        static bool IsInk(int i, int j) =>
+            i is >= 90 and < 99 && j is >= 20 and < 76 && (j % 8 == 4 || (j % 8 > 4 && i % 4 == 2));
+
+        var (restored, report) = Restore(Painted(Blurred(spec), (i, j) => IsInk(i, j) ? 0.9375 : null), spec);
+        Assert.That(report.SetAside.Captions, Is.InRange(56 * 9, 2000));
+        Assert.That(Painted(restored, (i, j) => IsInk(i, j) ? 0.9375 : null).Distance(restored), Is.Zero);
+        Assert.That(Loss(restored, spec, (i, _) => i < 82), Is.LessThan(1));
+    }
+
+    [TestCase(1, 1, 1)]
+    [TestCase(1, 0.45, 0.03)]
+    public void AClippedLampLeavesNoDottedLines(double red, double green, double blue)
+    {
+        const string Spec = "motion:15,30";
+        var lamp = new Grid(Side, Side, (i, j) => Math.Abs(i - 50) <= 1 && Math.Abs(j - 60) <= 1 ? 24 : 0);
+        var streak = Grid.Of(ForwardModel.Observe(lamp.Floats(), Side, Psf.Parse(Spec), 1, Boundary.Open), Side);
+        var night = 0.25 * Blurred(Spec);
+        Grid Channel(double share) => new(Side, Side, (i, j) => Math.Min(night[i, j] + share * streak[i, j], 1));
+
+        var y = Scenes.Interleave(Channel(red), Channel(green), Channel(blue));
+        var (restored, report) = Restore(y, Spec, channels: 3);
+        var error = restored - 0.25 * Scenes.Interleave(Sharp, Sharp, Sharp);
+        var beyondStreak = Painted(error, (i, j) => Math.Abs(i - 50) < 11 && Math.Abs(j / 3 - 60) < 14 ? 0 : null);
+        Assert.That(report.SetAside.Lamps, Is.GreaterThan(0));
+        Assert.That(restored[50, 3 * 60], Is.EqualTo(1), "the lamp is still there");
+        Assert.That(beyondStreak.Values.Max(Math.Abs), Is.LessThan(0.15));
+    }
+
+    [Test]
+    public void WhatIsNotFiniteComesThroughAndHarmsNothing([Values] Boundary boundary, [Values(1, 2)] int scale)
+    {
+        var y = Blurred("gaussian:1.6").Crop(0, 0, 40, 40);
+        var options = new PlanOptions { Boundary = boundary, Scale = scale };
+        var holed = Painted(y, (i, j) => (i, j) switch
+            {
+                (17, 11) => double.NaN,
+                (25, 30) => double.NegativeInfinity,
+                _ => null,
+            });
+        var restored = Scenes.Restore(holed, Psf.Gaussian(1.6), 5, options);
+        var whole = Scenes.Restore(y, Psf.Gaussian(1.6), 5, options);
+        Assert.That(restored[17 * scale, 11 * scale], Is.NaN);
+        Assert.That(restored[25 * scale, 30 * scale], Is.EqualTo(double.NegativeInfinity));
+        Assert.That(restored.Values.Count(value => !double.IsFinite(value)), Is.EqualTo(2 * scale * scale));
+        Assert.That((restored - whole).Values.Where(double.IsFinite).Max(Math.Abs), Is.LessThan(0.04));
+    }
+
+    [Test]
+    public void MaskedPixelsHaveNoEffectOnTheOthers([Values(PixelState.Kept, PixelState.Filled)] PixelState state)
+    {
+        static bool IsMasked(int i, int j) => double.Hypot(i - 40, j - 70) < 9;
+
+        var mask = Array.ConvertAll(new Grid(Side, Side, (i, j) => IsMasked(i, j) ? 1 : 0).Values, value =>
+            value > 0 ? state : PixelState.Known
+        );
+        var dark = Restore(
+            Painted(Blurred("disk:4"), (i, j) => IsMasked(i, j) ? 0.25 : null),
+            "disk:4",
+            mask: mask
+        ).Restored;
+        var light = Restore(
+            Painted(Blurred("disk:4"), (i, j) => IsMasked(i, j) ? 0.75 : null),
+            "disk:4",
+            mask: mask
+        ).Restored;
+        var expected = new Grid(Side, Side, (i, j) => IsMasked(i, j) && state == PixelState.Kept ? 0.5 : 0);
+        Assert.That((light - dark).Distance(expected), Is.Zero);
+        Assert.That(Loss(dark, "disk:4", (i, j) => double.Hypot(i - 40, j - 70) > 17), Is.LessThan(0.3));
+    }
+
+    [Test]
+    public void AFrameWithNothingKnownComesThrough()
+    {
+        var restored = Scenes.Restore(new Grid(20, 20, (_, _) => double.NaN), Psf.Disk(2), 2);
+        Assert.That(restored.Values, Is.All.NaN);
+    }
+
+    [Test]
+    public void ACleanPictureHasNothingSetAside([ValueSource(nameof(Specs))] string spec) =>
+        Assert.That(Restore(Blurred(spec), spec).Report.SetAside, Is.EqualTo(default(SetAside)));
+
+    [Test]
+    public void StarsAreNoMisfits([Values("disk:4", "motion:15,30", "gaussian:0.7")] string spec)
+    {
+        var psf = Psf.Parse(spec);
+        var brightest = 0.8 / psf.Weights.ToArray().Max();
+        var sky = new Grid(Side, Side, (i, j) =>
+            0.05 + (i % 28 == 14 && j % 28 == 14 ? brightest / (1 + i / 28 + j / 7) * 3 : 0)
+        );
+        var y = ForwardModel.Observe(sky.Floats(), Side, psf, 1, Boundary.Open);
+        ForwardModel.AddNoise(y, Noise / 255, seed: 1);
+        Assert.That(Restore(Grid.Of(y, Side), spec).Report.SetAside, Is.EqualTo(default(SetAside)));
+    }
+
+    [Test]
+    public void TheSearchCanBeTurnedOff()
+    {
+        var y = Painted(Blurred("disk:4"), (i, j) => (i, j) == (30, 30) ? 1 : null);
+        using var plan = Scenes.Cpu.Plan(Side, Side, Psf.Disk(4), new() { FindsMisfits = false });
+        Assert.That(
+            plan.Restore<float>(y.Floats(), Noise, new float[Side * Side]).SetAside,
+            Is.EqualTo(default(SetAside))
+        );
+    }
+
+    [Test]
+    public void AFrameWithMisfitsAllocatesNothingAndLeavesNoTrace()
+    {
+        var clean = Blurred("disk:4").Floats();
+        var spoilt = Painted(Blurred("disk:4"), (i, j) => i < 12 || (i, j) == (60, 60) ? 0 : null).Floats();
+        var restored = new float[clean.Length];
+        using var plan = Scenes.Cpu.Plan(Side, Side, Psf.Disk(4));
+        plan.Restore<float>(spoilt, Noise, restored);
+        GC.Collect();
+        var before = GC.GetAllocatedBytesForCurrentThread();
+        plan.Restore<float>(spoilt, Noise, restored);
+        plan.Restore<float>(clean, Noise, restored);
+        Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.Zero);
+        Assert.That(restored, Is.EqualTo(Restore(Blurred("disk:4"), "disk:4").Restored.Floats()));
+    }
+
+    private static Grid Blurred(string spec) => Scenes.Blurred(Side, Side, Psf.Parse(spec), Noise);
+
+    private static Grid Painted(Grid grid, Func<int, int, double?> paint) =>
+        new(grid.Width, grid.Height, (i, j) => paint(i, j) ?? grid[i, j]);
+
+    /// <summary>In place, as the command does.</summary>
+    private static (Grid Restored, Report Report) Restore(
+        Grid y,
+        string spec,
+        int channels = 1,
+        PixelState[]? mask = null
+    )
+    {
+        using var plan = Scenes.Cpu.Plan(Side, Side, Psf.Parse(spec), new() { Channels = channels });
+        var samples = y.Floats();
+        var report = plan.Restore<float>(samples, Noise, samples, mask: mask);
+        return (Grid.Of(samples, y.Width), report);
+    }
+
+    /// <summary>The decibels by which a result is worse than that of the clean picture, over the pixels that count.</summary>
+    private static double Loss(Grid restored, string spec, Func<int, int, bool> counts)
+    {
+        double Psnr(Grid result) => Scenes.Psnr(Painted(result, (i, j) => counts(i, j) ? null : Sharp[i, j]), Sharp);
+
+        return Psnr(Restore(Blurred(spec), spec).Restored) - Psnr(restored);
+    }
+}

@@ -1,0 +1,153 @@
+namespace Apnp.Tests.Library;
+
+/// <summary>Estimating a camera's noise, and restoring with it.</summary>
+public class NoiseTests
+{
+    private const int Side = 224;
+
+    private static readonly Grid Sharp = Scenes.Sharp(Side, Side);
+
+    [Test]
+    public void WhiteNoiseIsFoundWithin15Percent(
+        [Values("gaussian:0.7", "gaussian:2", "motion:15,30")] string spec,
+        [Values(2, 7.65f, 25)] float noise
+    )
+    {
+        using var plan = Scenes.Cpu.Plan(256, 256, Psf.Parse(spec));
+        var level = plan.EstimateNoise<float>(Scenes.Blurred(256, 256, plan.Psf, noise).Floats()).Level;
+        Assert.That(level, Is.EqualTo(noise).Within(15).Percent);
+    }
+
+    [Test]
+    public void PhotonNoiseGivesItsGain([Values("gaussian:1.6", "disk:4")] string spec)
+    {
+        const float Gain = 0.5f;
+        var blurred = Scenes.Blurred(Side, Side, Psf.Parse(spec), 0);
+        var unit = WhiteNoise(1);
+        var y = new Grid(Side, Side, (i, j) => blurred[i, j] + Math.Sqrt(Gain * 255 * blurred[i, j]) * unit[i, j]);
+        using var plan = Scenes.Cpu.Plan(Side, Side, Psf.Parse(spec));
+        var model = plan.EstimateNoiseModel<float>(y.Floats());
+        Assert.That(model.Brightness.Gain, Is.EqualTo(Gain).Within(20).Percent);
+        Assert.That(model.Brightness.Floor, Is.EqualTo(Math.Sqrt(Gain * model.Offset)).Within(20).Percent);
+    }
+
+    [Test]
+    public void SmoothedNoiseIsFoundAndNotAmplified([Values("gaussian:1.6", "motion:15,30")] string spec)
+    {
+        var y = Scenes.Blurred(Side, Side, Psf.Parse(spec), 0) + SmoothedNoise();
+        using var plan = Scenes.Cpu.Plan(Side, Side, Psf.Parse(spec));
+        var model = plan.EstimateNoiseModel<float>(y.Floats());
+        Assert.That(model.Brightness.Correlation, Is.InRange(0.5, 1));
+        Assert.That(Scenes.Psnr(Restore(plan, y, model).Restored, Sharp), Is.GreaterThan(Scenes.Psnr(y, Sharp) + 2));
+    }
+
+    [Test]
+    public void AStatedSpectrumBeatsWhiteNoiseOfTheSameDeviation()
+    {
+        var y = Scenes.Blurred(Side, Side, Psf.Gaussian(1.6), 0) + SmoothedNoise();
+        var stated = new NoiseModel
+        {
+            Brightness = new()
+            {
+                Floor = 4,
+                CorrelatedShare = 0.99f,
+                Correlation = 0.7f,
+            },
+        };
+        using var plan = Scenes.Cpu.Plan(Side, Side, Psf.Gaussian(1.6));
+        var asWhite = Scenes.Psnr(Restore(plan, y, 4).Restored, Sharp);
+        Assert.That(Scenes.Psnr(Restore(plan, y, stated).Restored, Sharp), Is.GreaterThan(asWhite + 1));
+    }
+
+    [Test]
+    public void TooLowAnEstimateIsSolvedAgainAndAStatedLevelIsObeyed()
+    {
+        var y = Scenes.Blurred(Side, Side, Psf.Gaussian(2), 6);
+        using var plan = Scenes.Cpu.Plan(Side, Side, Psf.Gaussian(2));
+        NoiseModel tooLow = 1f;
+        var stated = Restore(plan, y, tooLow).Report;
+        var (restored, estimated) = Restore(plan, y, tooLow with { IsEstimate = true });
+        Assert.That((stated.Fit, stated.Noise.Level), Is.EqualTo((Fit.Poor, 1)));
+        Assert.That(estimated.Fit, Is.EqualTo(Fit.Stiffened));
+        Assert.That(Scenes.Psnr(restored, Sharp), Is.GreaterThan(Scenes.Psnr(y, Sharp) + 1));
+        Assert.That(Restore(plan, y, 6).Report.Fit, Is.EqualTo(Fit.Good));
+    }
+
+    /// <summary>Sixteen beads on a 10-bit camera with an offset of 100, whose sharpened peaks pass its white.</summary>
+    [Test]
+    public void BeadsKeepTheirCountsAndGetNoRings()
+    {
+        const double Sky = 105;
+        static double Flux(int i, int j) => i % 56 == 28 && j % 56 == 28 ? 3000 + 60 * i + 5 * j : 0;
+
+        var points = new Grid(Side, Side, Flux).Floats();
+        var light = ForwardModel.Observe(
+            points,
+            Side,
+            Psf.Gaussian(Math.Sqrt(1.6 * 1.6 + 0.8 * 0.8)),
+            1,
+            Boundary.Open
+        );
+        var unit = WhiteNoise(255).Values;
+        ushort[] counts =
+        [
+            .. light.Select((value, index) => (ushort)Math.Round(Sky + value + Math.Sqrt(value + 7.5) * unit[index])),
+        ];
+        using var plan = Scenes.Cpu.Plan(Side, Side, Psf.Gaussian(1.6));
+        plan.White = 1023;
+        plan.ClipsAtWhite = false;
+        plan.Restore<ushort>(counts, plan.EstimateNoiseModel<ushort>(counts), counts);
+
+        var restored = new Grid(Side, Side, [.. counts.Select(count => count - Sky)]);
+        var shares =
+            from i in new[] { 84, 140, 196 }
+            from j in new[] { 28, 84, 140, 196 }
+            select restored.Crop(j - 10, i - 10, 21, 21).Values.Sum() / Flux(i, j);
+        Assert.That(shares, Is.All.EqualTo(1).Within(0.05));
+        Assert.That(restored.Values.Min(), Is.GreaterThan(-5 * Math.Sqrt(7.5)));
+        Assert.That(counts.Max(), Is.GreaterThan(1500));
+    }
+
+    [Test]
+    public void ABadModelIsRefused()
+    {
+        Assert.Throws<InvalidOptionException>(() => _ = new PlaneNoise { Gain = -1 });
+        Assert.Throws<InvalidOptionException>(() => _ = new PlaneNoise { CorrelatedShare = 2 });
+        Assert.Throws<InvalidOptionException>(() => _ = new NoiseModel { Offset = float.NaN });
+    }
+
+    [Test]
+    public void AnyPictureHasAnEstimate(
+        [Values(1, 5, 16, 17, 40)] int side,
+        [Values(0, 0.5, double.NaN, 1e30)] double level
+    )
+    {
+        using var plan = Scenes.Cpu.Plan(side, side, Psf.Disk(2), new() { Channels = 3 });
+        var samples = new Grid(3 * side, side, (_, _) => level).Floats();
+        Assert.That(plan.EstimateNoise<float>(samples).Level, level > 1 ? Is.InRange(0, 255) : Is.LessThan(0.01));
+    }
+
+    private static Grid WhiteNoise(float deviation)
+    {
+        var noise = new float[Side * Side];
+        ForwardModel.AddNoise(noise, deviation / 255, seed: 1);
+        return Grid.Of(noise, Side);
+    }
+
+    /// <summary>A deviation of 4 after smoothing by a Gaussian of 0.7.</summary>
+    private static Grid SmoothedNoise()
+    {
+        var smoothed = Grid.Of(
+            ForwardModel.Observe(WhiteNoise(1).Floats(), Side, Psf.Gaussian(0.7), 1, Boundary.Periodic),
+            Side
+        );
+        return 4.0 / 255 / Math.Sqrt(smoothed.Dot(smoothed) / smoothed.Values.Length) * smoothed;
+    }
+
+    private static (Grid Restored, Report Report) Restore(Plan plan, Grid y, NoiseModel noise)
+    {
+        var restored = new float[y.Values.Length];
+        var report = plan.Restore<float>(y.Floats(), noise, restored);
+        return (Grid.Of(restored, y.Width), report);
+    }
+}
