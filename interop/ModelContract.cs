@@ -5,12 +5,16 @@ namespace Apnp.Interop;
 
 /// <summary>What an ONNX file takes and gives, checked against the engine's model contract.</summary>
 /// <param name="Channels">2 for a gradient prior, 1 for an image prior.</param>
-/// <param name="MemoryChannels">Of the features that a model carries between steps through a second input and output, or 0.</param>
+/// <param name="MemoryChannels">What it carries between steps in a second input and output, or 0.</param>
 /// <param name="MemoryStride">How many pixels a side one such feature stands for.</param>
 /// <param name="Reach">How far, in pixels, the input matters to an output pixel: the overlap that tiles need.</param>
 internal sealed record ModelContract(int Channels, int MemoryChannels, int MemoryStride, int Reach)
 {
     private const int Format = 1;
+    private const int LargestMemoryStride = 2;
+    private const int LongestReach = 1024;
+
+    /// <summary>For a model that does not state its reach.</summary>
     private const int UnknownReach = 96;
 
     public static ModelContract Read(InferenceSession session, IReadOnlyDictionary<string, string> metadata)
@@ -23,15 +27,8 @@ internal sealed record ModelContract(int Channels, int MemoryChannels, int Memor
     /// <summary>From the channels of each input and each output.</summary>
     public static ModelContract Of(int[] inputs, int[] outputs, IReadOnlyDictionary<string, string> metadata)
     {
-        int Number(string key, int fallback, int most) =>
-            !metadata.TryGetValue(key, out var text) ? fallback
-            : int.TryParse(text, CultureInfo.InvariantCulture, out var value) && value >= 1 && value <= most ? value
-            : throw new InvalidDataException(
-                $"its metadata has {key} = '{text}', and this version of Apnp reads 1 to {most}"
-            );
-
-        Number("apnp.format", Format, Format);
-        var stride = Number("apnp.memory_stride", 0, 2);
+        Number(metadata, "apnp.format", fallback: Format, most: Format);
+        var stride = Number(metadata, "apnp.memory_stride", fallback: 0, most: LargestMemoryStride);
         var expected = stride == 0 ? 1 : 2;
         if (inputs.Length != expected || outputs.Length != expected)
         {
@@ -44,7 +41,8 @@ internal sealed record ModelContract(int Channels, int MemoryChannels, int Memor
         if (channels is not (1 or 2) || (outputs[0] > 0 && outputs[0] != channels))
         {
             throw new InvalidDataException(
-                $"it takes {Count(inputs[0])} channels and gives {Count(outputs[0])}; a gradient prior takes 3 and gives 2, an image prior takes 2 and gives 1"
+                $"it takes {Count(inputs[0])} channels and gives {Count(outputs[0])}; "
+                    + "a gradient prior takes 3 and gives 2, an image prior takes 2 and gives 1"
             );
         }
 
@@ -57,8 +55,25 @@ internal sealed record ModelContract(int Channels, int MemoryChannels, int Memor
             channels,
             stride == 0 ? 0 : inputs[1],
             Math.Max(stride, 1),
-            Number("apnp.reach", UnknownReach, 1024)
+            Number(metadata, "apnp.reach", UnknownReach, LongestReach)
         );
+    }
+
+    private static int Number(IReadOnlyDictionary<string, string> metadata, string key, int fallback, int most)
+    {
+        if (!metadata.TryGetValue(key, out var text))
+        {
+            return fallback;
+        }
+
+        if (!int.TryParse(text, CultureInfo.InvariantCulture, out var value) || value < 1 || value > most)
+        {
+            throw new InvalidDataException(
+                $"its metadata has {key} = '{text}', and this version of Apnp reads 1 to {most}"
+            );
+        }
+
+        return value;
     }
 
     private static string Count(int channels) =>
@@ -73,11 +88,12 @@ internal sealed record ModelContract(int Channels, int MemoryChannels, int Memor
             throw new InvalidDataException($"'{name}' is {type}; export the model with float32 inputs and outputs");
         }
 
-        return node.Dimensions.Length switch
+        var rank = node.Dimensions.Length;
+        if (rank is not (0 or 4))
         {
-            0 => 0,
-            4 => node.Dimensions[1],
-            var rank => throw new InvalidDataException($"'{name}' has {rank} dimensions, and needs [N, C, H, W]"),
-        };
+            throw new InvalidDataException($"'{name}' has {rank} dimensions, and needs [N, C, H, W]");
+        }
+
+        return rank == 0 ? 0 : node.Dimensions[1];
     }
 }

@@ -44,6 +44,22 @@ public class FrameTests : InFolder
 
     [Test]
     [OnStandIn]
+    public void AMaskIsOneMoreUploadAndNoMoreWaits()
+    {
+        using var engine = new Engine(new() { Device = Device.Cuda });
+        using var plan = engine.Plan(64, 48, Shake);
+        var frame = Scenes.Blurred(64, 48, Shake, noise: 2).Floats();
+        frame[1000] = float.NaN;
+        for (var count = 0; count < 2; count++)
+        {
+            var calls = StandIn.CallsOf(() => plan.Restore<float>(frame, 2, new float[frame.Length]));
+            var others = calls.Select(call => call.Name).Where(name => !Work.Contains(name));
+            Assert.That(others, Is.EqualTo(new[] { "upload", "upload", "download", "wait" }));
+        }
+    }
+
+    [Test]
+    [OnStandIn]
     public void APlanGivesBackItsGraphsAndItsMemoryWhileTheEngineLives()
     {
         using var engine = new Engine(new() { Device = Device.Cuda, CudaGraphs = true });

@@ -44,6 +44,69 @@ public class PtxTests : InFolder
         );
     }
 
+    /// <summary>Each frame has holes of its own, so a mask that came late or stayed on would show.</summary>
+    [TestCase(Boundary.Open)]
+    [TestCase(Boundary.Periodic)]
+    [OnStandIn]
+    public void MaskedPixelsAndCorrelatedNoiseMatchTheCpu(Boundary boundary)
+    {
+        const int Width = 14;
+        const int Height = 10;
+        var source = Scenes.Blurred(Width, 2 * Height, Shake, noise: 2).Floats();
+        var mask = new PixelState[source.Length];
+        foreach (var hole in new[] { 3 * Width + 4, 3 * Width + 5, (Height + 6) * Width + 9 })
+        {
+            source[hole] = 0;
+            mask[hole] = PixelState.Filled;
+        }
+
+        Grid Restore(Engine engine, PixelState[] states)
+        {
+            var noise = new NoiseModel
+            {
+                Brightness = new()
+                {
+                    Floor = 2,
+                    CorrelatedShare = 0.5f,
+                    Correlation = 0.7f,
+                },
+            };
+            var restored = new float[source.Length];
+            using var plan = engine.Plan(
+                Width,
+                Height,
+                Shake,
+                Tv with
+                {
+                    Boundary = boundary,
+                    Frames = 2,
+                    Iterations = 2,
+                }
+            );
+            plan.Restore<float>(source, noise, restored, mask: states);
+            return Grid.Of(restored, Width);
+        }
+
+        StandIn.Become(new Machine { Computes = true });
+        using var gpu = new Engine(new() { Device = Device.Cuda });
+        var expected = Restore(Scenes.Cpu, mask);
+        Assert.That(Restore(gpu, mask).Distance(expected), Is.LessThan(Tolerance));
+        Assert.That(Restore(Scenes.Cpu, []).Distance(expected), Is.GreaterThan(100 * Tolerance), "the mask matters");
+    }
+
+    [Test]
+    [OnStandIn]
+    public void ClippedPixelsAndAPsfForEachChannelMatchTheCpu()
+    {
+        var psf = Psf.PerChannel(Psf.Gaussian(0.8), Psf.Gaussian(1.2), Shake);
+        var scene = Scenes.Interleave(Scenes.Sharp(9, 7), Scenes.Sharp(9, 7, left: 200), Scenes.Sharp(9, 7, top: 120));
+        AssertMatchesCpu(scene, Tv with { Channels = 3, Boundary = Boundary.Periodic }, psf);
+
+        var grey = Scenes.Blurred(14, 10, Shake, noise: 2);
+        var gain = 1.15 / grey.Values.Max();
+        AssertMatchesCpu(new Grid(14, 10, (i, j) => Math.Min(gain * grey[i, j], 1)), Tv with { Iterations = 2 });
+    }
+
     [Test]
     [OnStandIn]
     public void ATileIsCutFromARingOfRows()
@@ -80,12 +143,13 @@ public class PtxTests : InFolder
         StandIn.Reset();
     }
 
-    private static void AssertMatchesCpu(Grid y, PlanOptions options)
+    private static void AssertMatchesCpu(Grid y, PlanOptions options, Psf? psf = null)
     {
+        psf ??= Shake;
         StandIn.Become(new Machine { Computes = true });
         using var gpu = new Engine(new() { Device = Device.Cuda });
-        var restored = Scenes.Restore(y, Shake, 2, options, gpu);
-        Assert.That(restored.Distance(Scenes.Restore(y, Shake, 2, options)), Is.LessThan(Tolerance));
+        var restored = Scenes.Restore(y, psf, 2, options, gpu);
+        Assert.That(restored.Distance(Scenes.Restore(y, psf, 2, options)), Is.LessThan(Tolerance));
         var groupSizes = StandIn.Calls().Where(call => call.Name == "cuLaunchKernel").Select(call => call.Size);
         Assert.That(groupSizes.Distinct(), Is.EqualTo(new[] { 256 }));
     }
