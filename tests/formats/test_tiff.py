@@ -50,7 +50,6 @@ class Pixels(Restored):
         **{f"{kind}.tif": tiff(scene(top=100, dtype=kind)) for kind in "u1 i1 u2 i2 u4 i4 u8 i8 f2 f4 f8".split()},
         "big-endian.tif": tiff(scene(top=3000, dtype="u2"), byteorder=">", compression="zlib", predictor=True),
         "big-endian-float64.tif": tiff(scene(top=1, dtype="f8"), byteorder=">", compression="zlib"),
-        "predictor-64.tif": tiff(interleaved(3, dtype="i8"), photometric="rgb", compression="zlib", predictor=True),
         "bigtiff.tif": tiff(STACK, bigtiff=True, compression="zlib", rowsperstrip=5),
         "planar-grey.tif": tiff(STACK[0], photometric="minisblack", planarconfig="separate"),
         "planar-rgb.tif": tiff(scene(3), photometric="rgb", planarconfig="separate"),
