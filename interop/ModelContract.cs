@@ -38,7 +38,8 @@ internal sealed record ModelContract(int Channels, int MemoryChannels, int Memor
         }
 
         var channels = inputs[0] > 0 ? inputs[0] - 1 : outputs[0];
-        if (channels is not (1 or 2) || (outputs[0] > 0 && outputs[0] != channels))
+        var isKnown = channels is 1 or 2 || metadata.ContainsKey("apnp.estimator");
+        if (!isKnown || (outputs[0] > 0 && outputs[0] != channels))
         {
             throw new InvalidDataException(
                 $"it takes {Count(inputs[0])} channels and gives {Count(outputs[0])}; "

@@ -25,14 +25,24 @@ internal static class OutcomeText
             ["fit"] = Flags.Name(outcome.Fit),
             ["white"] = outcome.White,
             ["seconds"] = Math.Round(outcome.Elapsed.TotalSeconds, 6),
+            ["unchanged"] = outcome.IsUnchanged,
+            ["estimate"] = outcome.Estimate()?.ToJson(),
             ["warnings"] = new JsonArray([.. outcome.Warnings.Select(warning => JsonValue.Create(warning))]),
         };
 
     public static string ToLine(this RestoreOutcome outcome, string output)
     {
+        var estimate = outcome.Estimate();
+        if (outcome.IsUnchanged)
+        {
+            return $"{output}: {estimate?.ToLine()}";
+        }
+
         var size = Invariant($"{outcome.Width} × {outcome.Height}");
         var how = $"{outcome.Method.Name()} on {Flags.Name(outcome.Device)}";
-        return Invariant($"{output}: {size}, {how}, noise {outcome.Noise:0.0#}, {outcome.Elapsed.TotalSeconds:0.00} s");
+        var found = estimate is { IsFound: true } ? $"{estimate.ToLine()}, " : "";
+        var seconds = outcome.Elapsed.TotalSeconds + outcome.Estimates.Sum(each => each.Elapsed.TotalSeconds);
+        return Invariant($"{output}: {size}, {found}{how}, noise {outcome.Noise:0.0#}, {seconds:0.00} s");
     }
 
     private static JsonObject ToJson(SetAside pixels) =>
@@ -44,4 +54,8 @@ internal static class OutcomeText
             ["captions"] = pixels.Captions,
             ["lamps"] = pixels.Lamps,
         };
+
+    /// <summary>That of the first page whose blur was found, or else of the first page.</summary>
+    private static PsfEstimate? Estimate(this RestoreOutcome outcome) =>
+        outcome.Estimates.OrderByDescending(estimate => estimate.IsFound).FirstOrDefault();
 }

@@ -1,3 +1,5 @@
+using Apnp.Imaging.Storage;
+
 namespace Apnp.Imaging;
 
 /// <summary>
@@ -8,6 +10,7 @@ public sealed class FileRestorer : IDisposable
 {
     private readonly PictureRestorer pictures;
     private readonly int scale;
+    private readonly bool estimates;
     private bool isDisposed;
 
     /// <summary>Prepares to restore files with the same settings.</summary>
@@ -22,6 +25,7 @@ public sealed class FileRestorer : IDisposable
         settings.Validate();
         pictures = new PictureRestorer(engine, settings);
         scale = settings.Options.Scale;
+        estimates = settings.Estimates;
     }
 
     /// <summary>Restores one file into another, which appears whole or not at all.</summary>
@@ -87,7 +91,8 @@ public sealed class FileRestorer : IDisposable
     {
         ArgumentNullException.ThrowIfNull(input);
         ArgumentNullException.ThrowIfNull(output);
-        var picture = PictureReader.Read(InputFile.Seekable(input), scale);
+        var file = InputFile.Seekable(input);
+        var picture = PictureReader.Read(file, scale) with { Jpeg = JpegToKeep(file) };
         PictureWriter.Check(format, picture, scale);
         return Restore(picture, progress, cancellation).Save(output, format);
     }
@@ -107,7 +112,8 @@ public sealed class FileRestorer : IDisposable
         PictureWriter.CheckName(output);
         var picture = PictureReader.Read(input, scale);
         PictureWriter.Check(output, picture, scale);
-        return picture;
+        using var file = estimates ? File.OpenRead(input) : Stream.Null;
+        return picture with { Jpeg = JpegToKeep(file) };
     }
 
     /// <summary>The solve alone, for a caller that overlaps it with reading and saving.</summary>
@@ -118,4 +124,7 @@ public sealed class FileRestorer : IDisposable
         cancellation.ThrowIfCancellationRequested();
         return restored;
     }
+
+    private byte[]? JpegToKeep(Stream file) =>
+        estimates && PictureReader.FormatOf(file)?.Id == PictureFormat.Jpeg ? file.ReadAll() : null;
 }

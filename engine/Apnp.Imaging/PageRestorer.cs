@@ -8,6 +8,8 @@ internal readonly record struct Page(Picture Picture, int Index, float White);
 /// <summary>How one page was restored.</summary>
 internal sealed record PageOutcome
 {
+    public required PsfChoice Choice { get; init; }
+
     public required Device Device { get; init; }
 
     public required Report Report { get; init; }
@@ -22,6 +24,9 @@ internal sealed record PageOutcome
 /// <summary>Restores one page: chooses its PSF and its noise level, and solves.</summary>
 internal sealed class PageRestorer(Engine engine, RestoreSettings settings) : IDisposable
 {
+    /// <summary>Estimating takes about as long as restoring this many pixels, or four times the page's own if it is smaller.</summary>
+    private const double EstimatePixels = 3e6;
+
     private readonly PlanCache plans = new(engine);
 
     private readonly MaskFile? mask = settings.MaskPath is { } path ? MaskFile.Read(path) : null;
@@ -37,31 +42,60 @@ internal sealed class PageRestorer(Engine engine, RestoreSettings settings) : ID
     {
         var picture = page.Picture;
         ReadOnlySpan<T> source = picture.Page<T>(page.Index);
+        var states = States(page);
+        var format = new FrameFormat(picture.Width, picture.Height, picture.Channels, page.White)
+        {
+            Mask = states,
+            IsCompressed = picture.CompressionNoise > 0,
+        };
+        var estimating = EstimatingShare(picture);
+        var finding = new Stage(progress, "finding the PSF", 0, estimating);
+        var choice = PsfChoice.For(engine, settings, source, format, finding, cancellation);
+        var restoring = new Stage(progress, "restoring", estimating, 1);
+        if (choice.Psf is null)
+        {
+            restoring.Report(1);
+            return new PageOutcome
+            {
+                Choice = choice,
+                Device = Device.Cpu,
+                Report = default,
+                Noise = default,
+            };
+        }
+
         var options = settings.Options with { Channels = picture.Channels, Frames = 1 };
-        var plan = plans.For(picture.Width, picture.Height, settings.Psf, options);
+        var plan = plans.For(picture.Width, picture.Height, choice.Psf, options);
         plan.White = page.White;
         plan.ClipsAtWhite = settings.White is not null || picture.StatedWhite is not null; // a guess is no limit
 
-        var states = States(page);
         var noise = settings.StatedNoise ?? WithCompression(plan.EstimateNoiseModel(source, mask: states), picture);
         var report = plan.Restore(
             source,
-            noise,
+            choice.AllowForDoubt(noise),
             destination,
-            progress: progress,
+            progress: restoring,
             mask: states,
             cancellation: cancellation
         );
         return new PageOutcome
         {
+            Choice = choice,
             Device = plan.Device,
             Report = report,
             Noise = noise,
-            Notes = [.. ReportText.Notes(options, report), .. ReportText.Notes(plan.Psf, picture)],
+            Notes = [.. choice.Notes, .. ReportText.Notes(options, report), .. ReportText.Notes(plan.Psf, picture)],
         };
     }
 
     public void Dispose() => plans.Dispose();
+
+    private double EstimatingShare(Picture picture)
+    {
+        var pixels = (double)picture.Width * picture.Height;
+        var estimating = settings.Estimates ? Math.Min(4 * pixels, EstimatePixels) : 0;
+        return estimating / (estimating + pixels);
+    }
 
     /// <summary>Adds JPEG's noise. JPEG quantises brightness, which a colour picture's level counts √3 times.</summary>
     private static NoiseModel WithCompression(NoiseModel estimate, Picture picture)

@@ -20,21 +20,29 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
         };
         var setAside = outcomes.Aggregate(default(SetAside), (sum, page) => sum + page.Report.SetAside);
         var fit = outcomes.Max(page => page.Report.Fit);
+        var first = outcomes.Find(page => page.Choice.Psf is not null) ?? outcomes[0];
         var outcome = new RestoreOutcome
         {
             Width = result.Width,
             Height = result.Height,
             Pages = result.Pages,
-            Method = outcomes[0].Report.Method,
-            EightBit = outcomes[0].Report.EightBit,
-            Device = outcomes[0].Device,
+            Method = first.Report.Method,
+            EightBit = first.Report.EightBit,
+            Device = first.Device,
+            Psf = first.Choice.Psf,
+            Estimates = [.. outcomes.Select(page => page.Choice.Estimate).OfType<PsfEstimate>()],
             Noise = outcomes.Average(page => page.Report.Noise.Level),
-            NoiseModel = outcomes[0].Noise,
+            NoiseModel = first.Noise,
             SetAside = setAside,
             Fit = fit,
             White = white,
             Elapsed = TimeSpan.FromTicks(outcomes.Sum(page => page.Report.Elapsed.Ticks)),
-            Notes = [.. outcomes.SelectMany(page => page.Notes).Distinct(), .. ReportText.SetAside(setAside)],
+            Notes =
+            [
+                .. outcomes.SelectMany(page => page.Notes).Distinct(),
+                .. ReportText.SetAside(setAside),
+                .. UnchangedNotes(outcomes),
+            ],
             Warnings = [.. ReportText.Warnings(fit)],
         };
         return new RestoredPicture(result, outcome);
@@ -80,5 +88,15 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
         }
 
         return outcomes;
+    }
+
+    /// <summary>If every page is unchanged, the outcome itself says so.</summary>
+    private static IEnumerable<string> UnchangedNotes(List<PageOutcome> outcomes)
+    {
+        var unchanged = outcomes.Count(page => page.Choice.Psf is null);
+        if (unchanged > 0 && unchanged < outcomes.Count)
+        {
+            yield return $"{unchanged} of {outcomes.Count} pages are unchanged: they are sharp, or their blur was not found";
+        }
     }
 }

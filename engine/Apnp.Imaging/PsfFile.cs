@@ -82,13 +82,16 @@ public static partial class PsfFile
             return;
         }
 
-        var separator = Path.GetExtension(path).ToLowerInvariant() switch
+        OutputFile.WriteText(path, Format(psf, SeparatorOf(path)));
+    }
+
+    /// <summary>Throws unless a PSF can be saved under this name.</summary>
+    internal static void CheckName(string path)
+    {
+        if (!PictureWriter.HasPictureExtension(path))
         {
-            ".txt" => ' ',
-            ".csv" => ',',
-            _ => throw new InvalidOptionException($"{path}: a PSF is saved as .txt, .csv, .png, .tif or .fits"),
-        };
-        OutputFile.WriteText(path, Format(psf, separator));
+            SeparatorOf(path);
+        }
     }
 
     internal static string Format(Psf psf, char separator)
@@ -96,6 +99,14 @@ public static partial class PsfFile
         var cells = psf.Weights.ToArray().Select(weight => weight.ToString(CultureInfo.InvariantCulture));
         return string.Concat(cells.Chunk(psf.Width).Select(row => string.Join(separator, row) + "\n"));
     }
+
+    private static char SeparatorOf(string path) =>
+        Path.GetExtension(path).ToLowerInvariant() switch
+        {
+            ".txt" => ' ',
+            ".csv" => ',',
+            _ => throw new InvalidOptionException($"{path}: a PSF is saved as .txt, .csv, .png, .tif or .fits"),
+        };
 
     private static PsfMatrix ReadMatrix(Stream file)
     {

@@ -39,6 +39,15 @@ public sealed record RestoreOutcome
     /// <summary>The time spent solving all the pages, without reading and writing.</summary>
     public TimeSpan Elapsed { get; init; }
 
+    /// <summary>The PSF of the first page that was restored, given or estimated. Null if no page was.</summary>
+    public Psf? Psf { get; init; }
+
+    /// <summary>What each page told of its blur. Empty if the PSF was given, and not refined.</summary>
+    public IReadOnlyList<PsfEstimate> Estimates { get; init; } = [];
+
+    /// <summary>Whether every page was left as it was. The <see cref="Estimates"/> say why.</summary>
+    public bool IsUnchanged => Psf is null;
+
     /// <summary>Choices that were made on the caller's behalf, one line each.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 

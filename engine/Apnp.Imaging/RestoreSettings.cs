@@ -3,8 +3,17 @@ namespace Apnp.Imaging;
 /// <summary>How a <see cref="FileRestorer"/> restores every picture that it is given.</summary>
 public sealed record RestoreSettings
 {
-    /// <summary>The blur, in pixels of the result. <see cref="PsfFile"/> reads one from a file.</summary>
-    public required Psf Psf { get; init; }
+    /// <summary>
+    /// The blur, in pixels of the result. <see cref="PsfFile"/> reads one from a file. Null estimates it from each page,
+    /// and leaves a page as it is if it is sharp or its blur cannot be found.
+    /// </summary>
+    public Psf? Psf { get; init; }
+
+    /// <summary>Takes <see cref="Psf"/> as a first guess, and mends it from each page.</summary>
+    public bool RefinesPsf { get; init; }
+
+    /// <summary>The largest size and the region for an estimated PSF. The other options are set from each file.</summary>
+    public PsfEstimateOptions Estimation { get; init; } = new();
 
     /// <summary>
     /// The method, the scale and the engine's other options. <see cref="PlanOptions.Channels"/> and
@@ -29,11 +38,14 @@ public sealed record RestoreSettings
     /// <summary>The noise, in whichever form it was stated; null if it is to be estimated.</summary>
     internal NoiseModel? StatedNoise => Noise is { } level ? level : NoiseModel;
 
+    internal bool Estimates => Psf is null || RefinesPsf;
+
     /// <summary>Checks the settings without a picture.</summary>
     /// <exception cref="InvalidOptionException">No picture could be restored with them.</exception>
     public void Validate()
     {
         Options.Validate();
+        Estimation.Validate();
         if (Noise is { } noise && noise is not (>= 0 and <= 255))
         {
             throw new InvalidOptionException("the noise level must be from 0 to 255");

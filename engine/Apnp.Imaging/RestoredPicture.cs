@@ -5,15 +5,36 @@ internal sealed record RestoredPicture(Picture Picture, RestoreOutcome Outcome)
 {
     public const string StackNote = "the stack was restored plane by plane, which is not 3-D deconvolution";
 
-    public RestoreOutcome Save(string path) => Completed(PictureWriter.Write(Picture, path, Outcome.White));
+    public RestoreOutcome Save(string path)
+    {
+        if (Original(FileFormat.OfName(path)?.Id) is not { } original)
+        {
+            return Completed(PictureWriter.Write(Picture, path, Outcome.White));
+        }
 
-    public RestoreOutcome Save(Stream stream, PictureFormat format) =>
-        Completed(PictureWriter.Write(Picture, stream, format, Outcome.White));
+        OutputFile.Write(path, file => file.Write(original));
+        return Outcome;
+    }
+
+    public RestoreOutcome Save(Stream stream, PictureFormat format)
+    {
+        if (Original(format) is not { } original)
+        {
+            return Completed(PictureWriter.Write(Picture, stream, format, Outcome.White));
+        }
+
+        stream.Write(original);
+        return Outcome;
+    }
+
+    /// <summary>The input's own bytes, where they are the result.</summary>
+    private byte[]? Original(PictureFormat? format) =>
+        Outcome.IsUnchanged && format == PictureFormat.Jpeg ? Picture.Jpeg : null;
 
     private RestoreOutcome Completed(List<string> losses) =>
         Outcome with
         {
-            Notes = Picture.MayBeZStack ? [.. Outcome.Notes, StackNote] : Outcome.Notes,
+            Notes = Picture.MayBeZStack && !Outcome.IsUnchanged ? [.. Outcome.Notes, StackNote] : Outcome.Notes,
             Warnings = [.. Outcome.Warnings, .. losses],
         };
 }

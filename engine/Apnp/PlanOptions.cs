@@ -80,7 +80,7 @@ public sealed record PlanOptions
     /// <summary>Off only to measure what it gains.</summary>
     internal bool TreatsClippedAsUnknown { get; init; } = true;
 
-    /// <summary>Off only to measure an unrolled model beyond its limits.</summary>
+    /// <summary>Off to use an unrolled model beyond its limits: to measure it, or for the PSF estimator's own rounds.</summary>
     internal bool HeedsLimits { get; init; } = true;
 
     /// <summary>Off only to measure what it costs.</summary>

@@ -18,14 +18,13 @@ from .operators import gradient, gradient_adjoint
 from .photographs import Photographs
 from .task import Task
 
-CHANNELS = 6  # in: D x, D x - z, clipping, stage. Out: z, a correction of z, its gate, the PSF's log error
+CHANNELS = 6  # in: D x, D x - z, clipping, noise. Out: z, a correction of z, its gate, and one that is unused
 CONTRAST = 0.2  # the deviation to which every picture is brought
 LEAST_CONTRAST = 0.04
 CLIPPED = 0.98
 ERROR_FLOOR = 0.008  # PSF errors below it are lost in the noise
-TYPICAL_LOG_ERROR = -2.5
-GUESSED_SHARE = 0.15  # of the batches, which start from a user's guess and not from a point
-CONSTANTS_PACE = 4  # makes the constants learn this much more quickly than the weights
+GUESSED_SHARE = 0.08  # of the batches, which start from a user's guess and not from a point
+NOISE_UNIT = 4  # grey levels
 
 
 @dataclass(frozen=True)
@@ -41,27 +40,28 @@ class Size:
 
 
 PYRAMID = [Size(32, 7), Size(48, 9), Size(64, 13), Size(96, 19), Size(128, 27), Size(176, 39)]
-FINEST_ODDS = np.array([0, 0, 0.1, 0.48, 0.35, 0.07])
+FINEST_ODDS = np.array([0, 0, 0.06, 0.48, 0.40, 0.06])
 
 
-class Stage(nn.Module):
-    """The learned constants of the search through the pyramid, or of the polish at its finest level."""
+class Constants(nn.Module):
+    """The numbers around the network, which are learned with it."""
 
-    def __init__(self, flag: float, **start: float) -> None:
+    START = {"first_alpha": 0.04, "first_alpha_per_variance": 3e-4, "alpha": 0.08, "alpha_per_variance": 8e-4,
+             "sigma": 0.055, "ridge": 0.06, "sparsity": 0.045}
+
+    def __init__(self) -> None:
         super().__init__()
-        self.flag = flag
-        self.names = list(start)
-        self.logs = nn.Parameter(torch.zeros(len(start)))
-        self.load_description(start)
+        self.logs = nn.Parameter(torch.zeros(len(self.START)))
+        self.load_description(self.START)
 
-    def constants(self) -> dict[str, Tensor]:
-        return dict(zip(self.names, (CONSTANTS_PACE * self.logs).exp()))
+    def forward(self) -> dict[str, Tensor]:
+        return dict(zip(self.START, self.logs.exp()))
 
     def describe(self) -> dict[str, float]:
-        return {name: float(value) for name, value in self.constants().items()}
+        return {name: float(value) for name, value in self().items()}
 
     def load_description(self, values: dict[str, float]) -> None:
-        self.logs.data.copy_(torch.tensor([values[name] for name in self.names]).log() / CONSTANTS_PACE)
+        self.logs.data.copy_(torch.tensor([values[name] for name in self.START]).log())
 
 
 class Level:
@@ -69,9 +69,8 @@ class Level:
 
     def __init__(self, blurred: Tensor, size: Size) -> None:
         self.size = size
-        finest = blurred.shape[-1]
         self.gain = CONTRAST / blurred.std((1, 2, 3), keepdim=True).clamp(min=LEAST_CONTRAST)
-        self.variance = (255 * self.gain * noise_level(blurred) * size.side / finest) ** 2
+        self.noise = 255 * self.gain * noise_level(blurred) * size.side / blurred.shape[-1]
         self.clipped = functional.adaptive_avg_pool2d((blurred >= CLIPPED).float(), size.side)
         y = self.reduced(blurred)
         self.spectrum = rfft2(y)
@@ -105,8 +104,6 @@ class Level:
 
 @dataclass(frozen=True)
 class Step:
-    given: Tensor  # the PSF that the picture was restored with
-    log_error: Tensor  # what the network makes of that PSF
     z: Tensor
     psf: Tensor
 
@@ -114,21 +111,18 @@ class Step:
 class Blind(Task):
     def __init__(self, network: Prior) -> None:
         super().__init__(network)
-        self.search = Stage(0, first_alpha=5e-3, first_alpha_per_variance=5e-4, alpha=0.012, alpha_per_variance=1e-3,
-                            sigma=0.08, ridge=0.02, sparsity=0.02)
-        self.polish = Stage(1, first_alpha=4e-3, first_alpha_per_variance=1e-3, alpha=0.012, alpha_per_variance=2e-3,
-                            sigma=0.06, ridge=0.005, sparsity=0.01)
+        self.constants = Constants()
 
-    def steps(self, level: Level, psf: Tensor, stage: Stage, count: int) -> Iterator[Step]:
+    def steps(self, level: Level, psf: Tensor, count: int) -> Iterator[Step]:
         """Alternates between the picture and the PSF."""
-        constants = stage.constants()
+        constants = self.constants()
         sigma = constants["sigma"]
-        hints = sigma * torch.cat([2 * level.clipped, torch.full_like(level.clipped, stage.flag)], 1)
+        hints = sigma * torch.cat([2 * level.clipped, (level.noise / NOISE_UNIT).expand_as(level.clipped)], 1)
         z: Tensor | None = None
         memory: list[Tensor] = []
         for _ in range(count):
             name = "first_alpha" if z is None else "alpha"
-            restored = level.solve(psf, z, constants[name] + constants[f"{name}_per_variance"] * level.variance)
+            restored = level.solve(psf, z, constants[name] + constants[f"{name}_per_variance"] * level.noise**2)
             put_back = torch.zeros_like(restored) if z is None else restored - z
             planes = torch.cat([level.seen(restored), level.seen(put_back), hints], 1)
             output, features = self.denoise(planes, sigma, *memory)
@@ -137,10 +131,8 @@ class Blind(Task):
             change = output - planes
             z = restored + level.on_grid(change[:, :2])
             edges = (output[:, :2] + change[:, 2:4]) * torch.sigmoid(2 * change[:, 4:5] / sigma + 1)
-            log_error = TYPICAL_LOG_ERROR + 4 * change[:, 5].mean((1, 2)) / sigma
-            given = psf
             psf = fitting.fitted(level.inner(edges), level.gradient_spectrum, psf, constants["ridge"], constants["sparsity"])
-            yield Step(given, log_error, level.seen(z), psf)
+            yield Step(level.seen(z), psf)
 
     def loss(self, photographs: Photographs, random: np.random.Generator, batch: int, patch: int) -> Tensor:
         """`patch` limits the finest level and its PSF together."""
@@ -151,23 +143,19 @@ class Blind(Task):
         sharp, truth, blurred = self.stacked(shots)
         truth = fitting.half_spectrum(truth, finest.grid)
 
-        plan = [(size, self.search, int(random.integers(2, 4)) if size.side < 96 else 2) for size in sizes]
         psf = point(batch, self.device)
         if random.random() < GUESSED_SHARE:
-            plan = plan[-1:] if random.random() < 0.4 else []
+            sizes = [finest]
             psf = self.tensor([misjudged(random, shot.psf) for shot in shots])[:, None]
-        plan.append((finest, self.polish, int(random.integers(2, 4 if plan else 5))))
 
         total = torch.zeros((), device=self.device)
-        level = Level(blurred, plan[0][0])
-        for size, stage, count in plan:
-            if size != level.size:
-                psf = fitting.zoomed(psf, size.side / level.size.side, size.window)
-                level = Level(blurred, size)
-            steps = list(self.steps(level, psf, stage, count))
+        for coarser, size in zip([sizes[0], *sizes], sizes):
+            level = Level(blurred, size)
+            psf = fitting.zoomed(psf, size.side / coarser.side, size.window)
+            steps = list(self.steps(level, psf, int(random.integers(2, 4))))
             total = total + level_loss(level, steps, sharp, truth) * (size.side / finest.side) ** 0.5
             psf = steps[-1].psf.detach()
-        return total / len(plan)
+        return total / len(sizes)
 
     def stacked(self, shots: list[Shot]) -> list[Tensor]:
         return [self.tensor(planes)[:, None] for planes in zip(*((shot.sharp, shot.psf, shot.blurred) for shot in shots))]
@@ -177,8 +165,8 @@ class Blind(Task):
         for coarser, size in zip([sizes[0], *sizes], sizes):
             level = Level(blurred, size)
             psf = fitting.zoomed(psf, size.side / coarser.side, size.window)
-            psf = list(self.steps(level, psf, self.search, 3))[-1].psf
-        return list(self.steps(level, psf, self.polish, 3))[-1].psf
+            psf = list(self.steps(level, psf, 3))[-1].psf
+        return psf
 
     def scores(self, sharp: Tensor) -> dict[str, float]:
         """How far the PSF's error lies below a photograph's detail."""
@@ -194,12 +182,10 @@ class Blind(Task):
                 for name, psf in guesses.items()}
 
     def metadata(self) -> dict[str, str]:
-        return {"apnp.estimator": json.dumps({"search": self.search.describe(), "polish": self.polish.describe()})}
+        return {"apnp.estimator": json.dumps(self.constants.describe())}
 
     def load_metadata(self, metadata: dict[str, str]) -> None:
-        stages = json.loads(metadata["apnp.estimator"])
-        self.search.load_description(stages["search"])
-        self.polish.load_description(stages["polish"])
+        self.constants.load_description(json.loads(metadata["apnp.estimator"]))
 
     def load_exported(self, weights: dict[str, Tensor], metadata: dict[str, str]) -> None:
         """Takes an estimator, or apnp-fast, which becomes the part that turns D x into z."""
@@ -214,13 +200,11 @@ class Blind(Task):
 
 
 def level_loss(level: Level, steps: list[Step], sharp: Tensor, truth: Tensor) -> Tensor:
-    """The log of the PSF's error, with lesser terms that keep z a gradient and teach the network to judge a PSF."""
+    """The log of the PSF's error, with lesser terms for the earlier steps and to keep z a gradient."""
     truth = fitting.low_band(truth, level.size.grid)
-    psfs = [steps[0].given] + [step.psf for step in steps]
-    log_errors = torch.stack([(fitting.psf_error(psf, truth) + ERROR_FLOOR).log() for psf in psfs])
-    judged = functional.smooth_l1_loss(torch.stack([step.log_error for step in steps]), log_errors[:-1].detach())
+    log_errors = torch.stack([(fitting.psf_error(step.psf, truth) + ERROR_FLOOR).log() for step in steps])
     z_error = (steps[-1].z - level.seen(gradient(level.reduced(sharp)))).square().mean((1, 2, 3))
-    return log_errors[-1].mean() + 0.3 * log_errors[1:-1].mean() + 0.3 * (z_error + 1e-5).log().mean() + 0.3 * judged
+    return log_errors[-1].mean() + 0.3 * log_errors[:-1].mean() + 0.3 * (z_error + 1e-5).log().mean()
 
 
 def point(batch: int, device: torch.device) -> Tensor:

@@ -6,7 +6,7 @@ from torch import Tensor
 from torch.fft import irfft2, rfft2
 from torch.nn import functional
 
-FISTA_STEPS = 16
+FISTA_STEPS = 20
 WIENER_RATIO = 0.02  # noise over gradient power, in the restoration by which a PSF is judged
 SPECTRUM_KNEE = 0.02  # a photograph's power is taken to be 1 / (laplacian + this)
 

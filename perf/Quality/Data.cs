@@ -52,6 +52,8 @@ internal sealed class Data(string folder)
             Observed = whole.Observed.WithoutBorder(margin),
         };
 
+    public string Kohler(string name) => Path.Join(folder, "kohler", name);
+
     public string Capture(string name) => Path.Join(folder, "captures", name + ".png");
 
     /// <summary>Picture i with PSF i mod their number, by the paper's protocol; with a side, only each picture's middle.</summary>

@@ -39,7 +39,6 @@ public class RestoreTests : InFolder
     [TestCase("missing.png -o out.png --psf disk:2", "missing.png: no such file")]
     [TestCase("empty.png -o out.png --psf disk:2", "empty")]
     [TestCase("psf.txt -o out.png --psf disk:2", "not a PNG")]
-    [TestCase("in.png -o out.png", "--psf")]
     [TestCase("in.png --psf disk:2", "--output")]
     [TestCase("in.png -o out.png --psf", "--psf")]
     [TestCase("in.png -o out.png --psf missing.txt", "missing.txt: no such file")]

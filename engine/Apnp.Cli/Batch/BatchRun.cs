@@ -114,6 +114,11 @@ internal sealed class BatchRun(FileRestorer restorer, RestoreSettings settings, 
             hasSpokenOfStacks |= isAboutStacks;
         }
 
+        if (outcome.IsUnchanged)
+        {
+            streams.Say($"{job.Input}: {outcome.Estimates[0].ToLine()}");
+        }
+
         Print("restored", outcome.ToJson(job.Input, job.Output));
     }
 

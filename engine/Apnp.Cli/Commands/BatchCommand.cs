@@ -18,6 +18,7 @@ internal sealed class BatchCommand : ApnpCommand
             "batch",
             "Restore a folder tree into another under the same names, printing a JSON line for each file. "
                 + "Run it again to resume.",
+            "apnp batch photos -o restored",
             "apnp batch photos -o restored --psf disk:3",
             "apnp batch photos -o restored --psf psf.txt --shard 0/4"
         )

@@ -4,13 +4,13 @@ using Apnp.Cli.Terminal;
 namespace Apnp.Cli.Commands;
 
 /// <summary>The flags that say how a picture was, or is to be, degraded.</summary>
-internal sealed class BlurFlags(Command command)
+internal sealed class BlurFlags(Command command, string withoutPsf = "Optional with --scale.")
 {
     private readonly Option<string> psf = command.String(
         "--psf",
         "FILE|SPEC",
         "The blur: a text matrix, a picture, a .npy file, gaussian:SIGMA[,SIGMA_Y,DEGREES], disk:RADIUS or "
-            + "motion:LENGTH,DEGREES. Optional with --scale."
+            + $"motion:LENGTH,DEGREES. {withoutPsf}"
     );
 
     private readonly BackgroundFlag background = new(command);
@@ -28,6 +28,10 @@ internal sealed class BlurFlags(Command command)
     );
 
     public string? PsfSource(ParseResult given) => given.GetValue(psf);
+
+    /// <summary>Whether --psf is the word auto. A file of that name is ./auto.</summary>
+    public bool IsAuto(ParseResult given) =>
+        string.Equals(PsfSource(given), "auto", StringComparison.OrdinalIgnoreCase);
 
     public int Scale(ParseResult given) => given.GetValue(scale) ?? 1;
 

@@ -14,6 +14,7 @@ internal sealed class EvaluateCommand : ApnpCommand
     private readonly Option<int[]> scales;
     private readonly Option<float[]> noises;
     private readonly Option<bool> allPairs;
+    private readonly Option<bool> blind;
     private readonly Option<bool> json;
     private readonly Option<int?> seed;
     private readonly PriorFlags prior;
@@ -26,7 +27,8 @@ internal sealed class EvaluateCommand : ApnpCommand
             "Degrade sharp pictures, restore them and score the results, as the paper's table does. "
                 + "Run it again to resume.",
             "apnp evaluate bsd68 -o scores",
-            "apnp evaluate photos -o scores --psf motion:15,30 disk:4 --method apnp-fast tv --scale 1 --noise 2.55"
+            "apnp evaluate photos -o scores --psf motion:15,30 disk:4 --method apnp-fast tv --scale 1 --noise 2.55",
+            "apnp evaluate photos -o scores --psf motion:15,30 disk:4 --blind"
         )
     {
         input = this.Path("SHARP_DIR", "A folder of sharp pictures. They are scored in 8-bit grey.");
@@ -47,6 +49,11 @@ internal sealed class EvaluateCommand : ApnpCommand
             "--all-pairs",
             "Give every picture every PSF. By default the pictures take the PSFs in turn."
         );
+        blind = this.Switch(
+            "--blind",
+            "Tell the method neither the PSF nor the noise, and align each result before scoring it. "
+                + "The defaults become scale 1 and noise 2."
+        );
         seed = this.Value("--seed", Flags.Whole, "The seed of the random noise. Default: 0.");
         prior = new PriorFlags(this);
         device = new EngineFlags(this);
@@ -60,12 +67,13 @@ internal sealed class EvaluateCommand : ApnpCommand
 
         var source = given.GetRequiredValue(input);
         var folder = given.GetRequiredValue(output);
+        var isBlind = given.GetValue(blind);
         Cell[] cells =
         [
             .. from method in Values(methods, Method.ApnpFast)
-            from scale in Values(scales, 1, 2, 3)
-            from noise in Values(noises, 0, 7.65f)
-            select new Cell(method, scale, noise),
+            from scale in Values(scales, isBlind ? [1] : [1, 2, 3])
+            from noise in Values(noises, isBlind ? [2] : [0, 7.65f])
+            select new Cell(method, scale, noise, isBlind),
         ];
         var experiment = new Experiment(
             source,
@@ -80,7 +88,7 @@ internal sealed class EvaluateCommand : ApnpCommand
         using var plans = new PlanCache(engine);
         using var log = OpenLog(source, folder);
         var scores = ProgressDisplay.Show(Streams, "evaluating", (progress, _) =>
-            experiment.Run(plans, engine.Device, log, progress)
+            experiment.Run(engine, plans, log, progress)
         );
 
         var summaries = experiment.Summarise(scores);
@@ -89,9 +97,15 @@ internal sealed class EvaluateCommand : ApnpCommand
         OutputFile.WriteText(Path.Join(folder, "results.csv"), Tables.Csv(summaries));
         OutputFile.WriteText(Path.Join(folder, "pictures.csv"), Tables.Csv(scores));
         OutputFile.WriteText(Path.Join(folder, "plot.svg"), Figures.Plot(summaries));
-        PictureWriter.Write(Figures.Sheet(experiment.Examples(plans)), Path.Join(folder, "crops.png"), 255);
+        PictureWriter.Write(Figures.Sheet(experiment.Examples(engine, plans)), Path.Join(folder, "crops.png"), 255);
 
-        var handed = scores.SelectMany(cell => cell).Count(score => score.RanAs != score.Method);
+        var unchanged = scores.SelectMany(cell => cell).Count(score => score.RanAs == Attempt.Unchanged);
+        if (unchanged > 0)
+        {
+            Streams.Say($"{unchanged} pictures were left unchanged, and scored as they were; pictures.csv says which");
+        }
+
+        var handed = scores.SelectMany(cell => cell).Count(score => score.RanAs != score.Method) - unchanged;
         if (handed > 0)
         {
             Streams.Say($"{handed} restorations were handed over to apnp-hqs; pictures.csv says which");

@@ -9,6 +9,7 @@ internal sealed class RestoreCommand : ApnpCommand
     private readonly Argument<string> input;
     private readonly Option<string> output;
     private readonly RestoreFlags flags;
+    private readonly SavePsfFlag savePsf;
     private readonly Option<bool> json;
 
     public RestoreCommand(Streams streams)
@@ -16,6 +17,8 @@ internal sealed class RestoreCommand : ApnpCommand
             streams,
             "restore",
             "Deblur a picture, and enlarge it if asked.",
+            "apnp restore shaken.jpg -o sharp.jpg",
+            "apnp restore car.jpg -o plate.png --region 410,300,220,120 --save-psf psf.txt",
             "apnp restore blurred.png -o sharp.png --psf gaussian:1.6",
             "apnp restore shaken.jpg -o sharp.png --psf measured-psf.txt --noise 2",
             "apnp restore small.png -o large.png --scale 3 --align-centres"
@@ -24,6 +27,7 @@ internal sealed class RestoreCommand : ApnpCommand
         input = this.Path("INPUT", $"A {PictureReader.FormatNames} picture.");
         output = this.Output("FILE", "Where the result goes. Its extension chooses the format.");
         flags = new RestoreFlags(this);
+        savePsf = new SavePsfFlag(this);
         json = this.Switch("--json", "Print what was done as one JSON object.");
     }
 
@@ -33,6 +37,7 @@ internal sealed class RestoreCommand : ApnpCommand
         var target = given.GetRequiredValue(output);
         OutputFile.Check(target, [source, .. flags.Inputs(given)]);
         PictureWriter.CheckName(target);
+        savePsf.Check(given, target, [source, .. flags.Inputs(given)]);
 
         // Warnings wait for the result, so that a refusal is the only line.
         using var heldMessages = new StringWriter();
@@ -40,9 +45,10 @@ internal sealed class RestoreCommand : ApnpCommand
         var settings = flags.Read(given, held);
         using var engine = flags.Engine.Open(given, held);
         using var restorer = new FileRestorer(engine, settings);
-        var outcome = ProgressDisplay.Show(Streams, "restoring", (progress, _) =>
+        var outcome = ProgressDisplay.Show(Streams, ProgressDisplay.FirstStage, (progress, _) =>
             restorer.RestoreFile(source, target, progress)
         );
+        savePsf.Write(given, outcome.Psf);
 
         Streams.Messages.Write(heldMessages);
         Streams.Warn(outcome.Warnings);

@@ -5,7 +5,9 @@ using Apnp.Imaging;
 namespace Apnp.Cli.Commands;
 
 /// <summary>The flags that restore, batch and stream have in common.</summary>
-internal sealed class RestoreFlags(Command command)
+/// <param name="command">The command that takes them.</param>
+/// <param name="estimatesByDefault">Whether no --psf and no --scale mean --psf auto.</param>
+internal sealed class RestoreFlags(Command command, bool estimatesByDefault = true)
 {
     /// <summary>auto is read as NaN.</summary>
     private static readonly Flags.Kind<float> NoiseOrAuto = new(
@@ -14,7 +16,12 @@ internal sealed class RestoreFlags(Command command)
         TryNoiseOrAuto
     );
 
-    private readonly BlurFlags blur = new(command);
+    private readonly BlurFlags blur = new(
+        command,
+        "auto finds it from the picture" + (estimatesByDefault ? ", and is the default without --scale." : ".")
+    );
+
+    private readonly EstimationFlags estimation = new(command);
 
     private readonly Option<float?> noise = command.Value(
         "--noise",
@@ -83,15 +90,17 @@ internal sealed class RestoreFlags(Command command)
         }
 
         var level = given.GetValue(noise);
-        return new RestoreSettings
+        var isAutoByDefault = estimatesByDefault && blur.PsfSource(given) is null && options.Scale == 1;
+        var settings = new RestoreSettings
         {
-            Psf = blur.Psf(given, streams),
+            Psf = isAutoByDefault || blur.IsAuto(given) ? null : blur.Psf(given, streams),
             Options = options,
             Noise = level is float.NaN ? null : level,
             NoiseModel = given.GetValue(noiseModel) is { } path ? NoiseModelJson.Read(path) : null,
             MaskPath = given.GetValue(mask),
             White = given.GetValue(white),
         };
+        return estimation.AddTo(settings, given);
     }
 
     private static bool TryNoiseOrAuto(string text, out float value)

@@ -10,19 +10,22 @@ internal sealed class StreamCommand : ApnpCommand
     private readonly Option<(int Width, int Height)?> size;
     private readonly Option<PixelFormat?> format;
     private readonly RestoreFlags flags;
+    private readonly SavePsfFlag savePsf;
 
     public StreamCommand(Streams streams)
         : base(
             streams,
             "stream",
             "Restore raw frames from stdin to stdout, as between two ffmpeg commands.",
-            "apnp stream --size 640x360 --pixel-format rgb24 --psf disk:3 < blurred.raw > sharp.raw"
+            "apnp stream --size 640x360 --pixel-format rgb24 --psf disk:3 < blurred.raw > sharp.raw",
+            "apnp stream --size 640x360 --psf auto < blurred.raw > sharp.raw"
         )
     {
         size = this.Value("--size", Flags.Size, "Of an input frame.");
         size.Required = true;
         format = this.Value("--pixel-format", Flags.Choice<PixelFormat>(), "By ffmpeg's names. Default: gray.");
-        flags = new RestoreFlags(this);
+        flags = new RestoreFlags(this, estimatesByDefault: false);
+        savePsf = new SavePsfFlag(this);
     }
 
     private enum PixelFormat
@@ -37,27 +40,33 @@ internal sealed class StreamCommand : ApnpCommand
     protected override int Run(ParseResult given)
     {
         var settings = flags.Read(given, Streams);
+        savePsf.Check(given, output: null, flags.Inputs(given));
         var (width, height) = given.GetValue(size)!.Value;
         var pixels = given.GetValue(format) ?? PixelFormat.Gray;
         var channels = pixels is PixelFormat.Rgb24 or PixelFormat.Rgb48le ? 3 : 1;
         using var engine = flags.Engine.Open(given, Streams);
-        using var plan = engine.Plan(width, height, settings.Psf, settings.Options with { Channels = channels });
-        plan.White = settings.White;
-        Action<Plan, RestoreSettings, int> pump = pixels switch
+        Action<Engine, RestoreSettings, FrameFormat, ParseResult> pump = pixels switch
         {
             PixelFormat.Gray or PixelFormat.Rgb24 => Pump<byte>,
             PixelFormat.Grayf32le => Pump<float>,
             _ => Pump<ushort>,
         };
-        pump(plan, settings, width * height * channels);
+        pump(engine, settings, new FrameFormat(width, height, channels, settings.White), given);
         return 0;
     }
 
-    private void Pump<T>(Plan plan, RestoreSettings settings, int length)
+    private void Pump<T>(Engine engine, RestoreSettings settings, FrameFormat layout, ParseResult given)
         where T : unmanaged, INumber<T>
     {
+        // Planned before the first frame arrives, so that a wrong setting is refused at once.
+        var options = settings.Options with { Channels = layout.Channels };
+        using var plan = engine.Plan(layout.Width, layout.Height, settings.Psf ?? Psf.ForScale(options.Scale), options);
+        plan.White = layout.White;
+
         using var input = Streams.OpenInput();
         using var output = Streams.OpenOutput();
+        var length = layout.Width * layout.Height * layout.Channels;
+        PsfChoice? choice = null;
         var scale = settings.Options.Scale;
         var mask = settings.MaskPath is { } path ? MaskFile.Read(path).StatesFor(plan.Width, plan.Height) : [];
         var said = new HashSet<string>();
@@ -65,7 +74,29 @@ internal sealed class StreamCommand : ApnpCommand
         new FramePipeline<T>(input, output, length, length * scale * scale).Run(
             (frame, restored) =>
             {
-                var noise = settings.StatedNoise ?? plan.EstimateNoiseModel<T>(frame, mask: mask);
+                if (choice is null)
+                {
+                    choice = PsfChoice.For<T>(
+                        engine,
+                        settings,
+                        frame,
+                        layout with
+                        {
+                            Mask = mask,
+                        },
+                        progress: null,
+                        CancellationToken.None
+                    );
+                    Adopt(choice, plan, given);
+                }
+
+                if (choice.Psf is null)
+                {
+                    frame.CopyTo(restored, 0);
+                    return;
+                }
+
+                var noise = choice.AllowForDoubt(settings.StatedNoise ?? plan.EstimateNoiseModel<T>(frame, mask: mask));
                 var report = plan.Restore<T>(frame, noise, restored, mask: mask);
 
                 // Each line is said only once, and the counts of what was set aside only for the first such frame.
@@ -77,5 +108,16 @@ internal sealed class StreamCommand : ApnpCommand
                 hasSetAside |= report.SetAside != default;
             }
         );
+    }
+
+    /// <summary>The first frame's PSF serves them all.</summary>
+    private void Adopt(PsfChoice choice, Plan plan, ParseResult given)
+    {
+        savePsf.Write(given, choice.Psf);
+        if (choice.Estimate is { } estimate)
+        {
+            plan.Psf = choice.Psf ?? plan.Psf;
+            Streams.Say($"going by the first frame, {choice.Notes.FirstOrDefault() ?? estimate.ToLine()}");
+        }
     }
 }

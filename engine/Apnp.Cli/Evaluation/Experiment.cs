@@ -13,7 +13,8 @@ internal sealed record Summary(
     double Psnr,
     double Ssim,
     double Seconds,
-    Quoted? Paper
+    Quoted? Paper,
+    bool Blind
 );
 
 /// <summary>Pictures, PSFs and cells. The pictures take the PSFs in turn, or each takes them all.</summary>
@@ -29,7 +30,7 @@ internal sealed class Experiment
     public Experiment(string folder, string[] psfSources, Cell[] cells, PlanOptions options, bool allPairs, int seed)
     {
         this.cells = cells;
-        this.options = options with { Boundary = Boundary.Periodic };
+        this.options = options;
         this.seed = seed;
         Array.ForEach(cells, cell => OptionsFor(cell).Validate());
         psfs = Array.ConvertAll(psfSources, ReadPsf);
@@ -44,13 +45,13 @@ internal sealed class Experiment
         Array.ForEach(cells, cell => engine.Plan(1, 1, psfs[0].Psf, OptionsFor(cell)).Dispose());
 
     /// <summary>Returns each cell's scores, making only those that the log lacks.</summary>
-    public Score[][] Run(PlanCache plans, Device device, ScoreLog log, IProgress<double> progress)
+    public Score[][] Run(Engine engine, PlanCache plans, ScoreLog log, IProgress<double> progress)
     {
-        var trials = Array.ConvertAll(cells, cell => Trials(cell, device));
+        var trials = Array.ConvertAll(cells, cell => Trials(cell, engine.Device));
         var missing = trials.SelectMany(cell => cell).Where(trial => log.Find(trial.Key) is null).ToList();
         foreach (var (index, trial) in missing.Index())
         {
-            log.Add(Measure(trial, plans));
+            log.Add(Measure(trial, engine, plans));
             progress.Report((index + 1.0) / missing.Count);
         }
 
@@ -70,7 +71,8 @@ internal sealed class Experiment
                 each.Average(score => score.Psnr),
                 each.Average(score => score.Ssim),
                 each.Average(score => score.Seconds),
-                isThePapers ? Paper.Figures(cell) : null
+                isThePapers && !cell.IsBlind ? Paper.Figures(cell) : null,
+                cell.IsBlind
             );
 
         return [.. cells.Zip(scores, Mean)];
@@ -79,14 +81,19 @@ internal sealed class Experiment
     /// <summary>
     /// A row for each scale and noise level: the observed picture, every method's result, and the sharp one.
     /// </summary>
-    public IEnumerable<(string Label, Grey Picture)[]> Examples(PlanCache plans)
+    public IEnumerable<(string Label, Grey Picture)[]> Examples(Engine engine, PlanCache plans)
     {
         foreach (var (index, row) in cells.GroupBy(cell => (cell.Scale, cell.Noise)).Index())
         {
             // A stride of 9 gives each row another picture, and another of the paper's eight PSFs.
             var problem = Pose(row.First(), pairs[(2 + 9 * index) % pairs.Length]);
             var observed = (Invariant($"scale {problem.Scale}, noise {problem.Noise}"), problem.Observed);
-            yield return [observed, .. row.Select(cell => Example(problem, cell, plans)), ("sharp", problem.Sharp)];
+            yield return
+            [
+                observed,
+                .. row.Select(cell => Example(problem, cell, engine, plans)),
+                ("sharp", problem.Sharp),
+            ];
         }
     }
 
@@ -121,7 +128,7 @@ internal sealed class Experiment
         var sharp = Protocol.ReadSharp(path);
 
         // The crop to a multiple of the scale and the two borders each take up to a scale's worth of pixels.
-        var least = Metrics.Window + 3 * cells.Max(cell => cell.Scale);
+        var least = Metrics.Window + cells.Max(cell => 3 * cell.Scale + (cell.IsBlind ? 2 * Alignment.Border : 0));
         if (Math.Min(sharp.Width, sharp.Height) < least)
         {
             throw new InvalidPictureException($"{path}: SSIM needs at least {least} pixels a side");
@@ -135,6 +142,7 @@ internal sealed class Experiment
         {
             Method = cell.Method,
             Scale = cell.Scale,
+            Boundary = cell.IsBlind ? Boundary.Open : Boundary.Periodic,
             ModelPath = cell.Method == Method.Tv ? null : options.ModelPath,
         };
 
@@ -142,45 +150,56 @@ internal sealed class Experiment
     private Trial[] Trials(Cell cell, Device device)
     {
         var method = Fingerprint.OfSettings(OptionsFor(cell));
-        var settings = Invariant($"{Fingerprint.Command} {device} {method} {cell.Noise} {seed}");
+        var settings = Invariant($"{Fingerprint.Command} {device} {method} {cell.Noise} {cell.IsBlind} {seed}");
         string Key(Pair pair) =>
             Fingerprint.Of($"{settings} {pair.Picture.Name} {pair.Picture.Fingerprint} {pair.Psf.Fingerprint}");
 
         return Array.ConvertAll(pairs, pair => new Trial(cell, pair, Key(pair)));
     }
 
-    private Score Measure(Trial trial, PlanCache plans)
+    private Score Measure(Trial trial, Engine engine, PlanCache plans)
     {
         var (cell, pair, key) = trial;
-        var problem = Pose(cell, pair);
-        var (restored, report) = Protocol.Solve(problem, plans, OptionsFor(cell));
+        var attempt = Solve(Pose(cell, pair), cell, engine, plans);
         return new Score(
             Score.CurrentFormat,
             key,
             pair.Picture.Name,
             pair.Psf.Name,
             cell.Method.Name(),
-            report.Method.Name(),
+            attempt.RanAs,
             cell.Scale,
             cell.Noise,
-            Protocol.Psnr(problem, restored),
-            Protocol.Ssim(problem, restored),
-            report.Elapsed.TotalSeconds
+            attempt.Psnr,
+            attempt.Ssim,
+            attempt.Elapsed.TotalSeconds
         );
     }
 
-    private (string Label, Grey Picture) Example(Problem problem, Cell cell, PlanCache plans)
+    private (string Label, Grey Picture) Example(Problem problem, Cell cell, Engine engine, PlanCache plans)
     {
-        var restored = Protocol.Solve(problem, plans, OptionsFor(cell)).Restored;
-        return (Invariant($"{cell.Method.Name()} {Protocol.Psnr(problem, restored):0.0} dB"), restored);
+        var attempt = Solve(problem, cell, engine, plans);
+        return (Invariant($"{cell.Method.Name()} {attempt.Psnr:0.0} dB"), attempt.Restored);
     }
+
+    private Attempt Solve(Problem problem, Cell cell, Engine engine, PlanCache plans) =>
+        cell.IsBlind
+            ? Attempt.AsAFile(problem, engine, new RestoreSettings { Options = OptionsFor(cell) })
+            : Attempt.Told(problem, plans, OptionsFor(cell));
 
     /// <summary>The noise depends on the pair and not on the method, so that all methods get the same input.</summary>
     private Problem Pose(Cell cell, Pair pair)
     {
         var hash = Fingerprint.Of(Invariant($"{seed} {pair.Picture.Fingerprint} {pair.Psf.Fingerprint} {cell.Scale}"));
         var noiseSeed = int.Parse(hash[..7], NumberStyles.HexNumber, CultureInfo.InvariantCulture);
-        return Protocol.Pose(pair.Picture.Sharp, pair.Psf.Psf, cell.Scale, cell.Noise, noiseSeed);
+        return Protocol.Pose(
+            pair.Picture.Sharp,
+            pair.Psf.Psf,
+            cell.Scale,
+            cell.Noise,
+            noiseSeed,
+            OptionsFor(cell).Boundary
+        );
     }
 
     private sealed record SharpPicture(string Name, string Fingerprint, Grey Sharp);

@@ -4,7 +4,7 @@ using Apnp.Imaging;
 namespace Apnp.Cli.Evaluation;
 
 /// <summary>One column of results: a method at a scale and a noise level.</summary>
-internal readonly record struct Cell(Method Method, int Scale, float Noise);
+internal readonly record struct Cell(Method Method, int Scale, float Noise, bool IsBlind = false);
 
 /// <summary>A sharp picture, cropped to a multiple of the scale, and what is observed of it.</summary>
 internal sealed record Problem(Grey Sharp, Grey Observed, Psf Psf, int Scale, float Noise);
@@ -63,7 +63,4 @@ internal static class Protocol
 
     public static double Psnr(Problem problem, Grey restored) =>
         Metrics.Psnr(restored.WithoutBorder(problem.Scale), problem.Sharp.WithoutBorder(problem.Scale));
-
-    public static double Ssim(Problem problem, Grey restored) =>
-        Metrics.Ssim(restored.WithoutBorder(problem.Scale), problem.Sharp.WithoutBorder(problem.Scale));
 }

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Apnp.Imaging;
 using Spectre.Console;
 
 namespace Apnp.Cli.Terminal;
@@ -6,6 +7,9 @@ namespace Apnp.Cli.Terminal;
 /// <summary>A bar on a terminal. Elsewhere a line now and then, so that a log stays short.</summary>
 internal static class ProgressDisplay
 {
+    /// <summary>The label of work that is known only by its stages, until the first of them begins.</summary>
+    public const string FirstStage = "reading";
+
     private static volatile bool isCursorHidden;
 
     /// <summary>
@@ -50,7 +54,7 @@ internal static class ProgressDisplay
         isCursorHidden = true;
         try
         {
-            return bar.Start(context => work(context.AddTask(label, maxValue: 1), aboveTheBar));
+            return bar.Start(context => work(new Bar(context.AddTask(label, maxValue: 1), label), aboveTheBar));
         }
         finally
         {
@@ -58,7 +62,16 @@ internal static class ProgressDisplay
         }
     }
 
-    private sealed class Lines(Streams streams, string label) : IProgress<double>
+    private static string Describe(string label, string stage) => label == FirstStage ? stage : $"{label}, {stage}";
+
+    private sealed class Bar(ProgressTask task, string label) : IStagedProgress
+    {
+        public void Begin(string stage) => task.Description = Describe(label, stage);
+
+        public void Report(double value) => task.Value = value;
+    }
+
+    private sealed class Lines(Streams streams, string label) : IStagedProgress
     {
         private const double ShortestPause = 3;
         private const double LongestPause = 60;
@@ -68,6 +81,10 @@ internal static class ProgressDisplay
 
         /// <summary>The pace is measured from the first report on, so that the set-up does not count.</summary>
         private (double Seconds, double Value)? first;
+
+        private string? description;
+
+        public void Begin(string stage) => description = Describe(label, stage);
 
         public void Report(double value)
         {
@@ -82,7 +99,7 @@ internal static class ProgressDisplay
 
             nextSeconds = seconds + Math.Clamp(seconds / 4, ShortestPause, LongestPause);
             var left = TimeSpan.FromSeconds(Math.Round(spent * (1 - value) / done));
-            streams.Say($"{label}: {value * 100:0}%, about {left:c} left");
+            streams.Say($"{description ?? label}: {value * 100:0}%, about {left:c} left");
         }
     }
 

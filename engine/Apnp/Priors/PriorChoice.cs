@@ -87,6 +87,11 @@ internal sealed class PriorChoice
             return;
         }
 
+        if (components is not (1 or 2))
+        {
+            throw new InvalidModelException($"{request.Options.ModelPath} estimates PSFs, and is no prior");
+        }
+
         var isImagePrior = Splitting.Operator == AnalysisOperator.Gradient;
         var kind = isImagePrior ? "an image prior (2 channels in, 1 out)" : "a gradient prior (3 channels in, 2 out)";
         var methods = isImagePrior ? "dpir or pnp-admm" : "apnp-hqs or apnp-admm";

@@ -1,0 +1,39 @@
+using System.CommandLine;
+using Apnp.Imaging;
+
+namespace Apnp.Cli.Commands;
+
+/// <summary>--save-psf, for the commands that use one PSF.</summary>
+internal sealed class SavePsfFlag(Command command)
+{
+    private readonly Option<string> file = command.String(
+        "--save-psf",
+        "FILE",
+        "Write the PSF that was used, for --psf to read back: a .txt, .csv, .png or .tif file."
+    );
+
+    /// <summary>Throws now if the file could not be written, and not after the work.</summary>
+    public void Check(ParseResult given, string? output, IEnumerable<string?> inputs)
+    {
+        if (given.GetValue(file) is not { } path)
+        {
+            return;
+        }
+
+        OutputFile.Check(path, inputs);
+        PsfFile.CheckName(path);
+        if (output is not null && Paths.AreSame(path, output))
+        {
+            throw new InvalidOptionException("--save-psf names the output itself; choose another name");
+        }
+    }
+
+    /// <summary>For a picture that was left unchanged it writes a point, so that no earlier picture's PSF stays there.</summary>
+    public void Write(ParseResult given, Psf? psf)
+    {
+        if (given.GetValue(file) is { } path)
+        {
+            PsfFile.Write(psf ?? Psf.FromWeights([1], width: 1), path);
+        }
+    }
+}

@@ -1,0 +1,33 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using static System.FormattableString;
+
+namespace Apnp.Cli;
+
+/// <summary>How the commands report an estimated PSF.</summary>
+internal static class EstimateText
+{
+    public static JsonObject ToJson(this PsfEstimate estimate) =>
+        new()
+        {
+            ["verdict"] = JsonNamingPolicy.SnakeCaseLower.ConvertName(estimate.Verdict.ToString()),
+            ["reason"] = estimate.Reason,
+            ["spec"] = estimate.Spec,
+            ["width"] = estimate.Psf?.Width,
+            ["height"] = estimate.Psf?.Height,
+            ["confidence"] = Math.Round(estimate.Confidence, 3),
+            ["doubt"] = Math.Round(estimate.Doubt, 4),
+            ["seconds"] = Math.Round(estimate.Elapsed.TotalSeconds, 6),
+        };
+
+    public static string ToLine(this PsfEstimate estimate)
+    {
+        if (!estimate.IsFound)
+        {
+            return $"unchanged: {estimate.Reason}";
+        }
+
+        var psf = estimate.Spec ?? Invariant($"a PSF of {estimate.Psf.Width} × {estimate.Psf.Height}");
+        return Invariant($"found {psf} with confidence {estimate.Confidence:0.00}");
+    }
+}

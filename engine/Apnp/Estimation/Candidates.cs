@@ -1,0 +1,106 @@
+using Apnp.Kernels;
+
+namespace Apnp.Estimation;
+
+/// <summary>A kernel that might be the PSF.</summary>
+/// <param name="Kernel">At the refined guess's level.</param>
+/// <param name="Score">Its <see cref="SpectralMatch"/>.</param>
+/// <param name="Shape">What it was drawn from, if anything.</param>
+internal sealed record Candidate(Kernel Kernel, double Score, Shape? Shape = null);
+
+/// <summary>Chooses between the refined kernel and the shapes that resemble it. Distances are by <see cref="KernelMetric"/>.</summary>
+/// <param name="searched">Too broad, but sound.</param>
+/// <param name="refined">In the same window. It is sharper, and in a finely textured scene too sharp.</param>
+/// <param name="match">Scores them.</param>
+/// <param name="host">Does the transforms.</param>
+internal sealed class Candidates(Kernel searched, Kernel refined, SpectralMatch match, IBackend host)
+{
+    /// <summary>A free kernel has fitted some of the scene's own spectrum, so it must beat a shape by this much.</summary>
+    private const double ShapeBonus = 0.03;
+
+    /// <summary>A stretched Gaussian must instead win by this much, since it is more often a short shake.</summary>
+    private const double StretchedPenalty = 0.06;
+
+    /// <summary>Among shapes, the distance from the refined kernel counts this much beside the score, which alone favours Gaussians.</summary>
+    private const double DistanceWeight = 2.5;
+
+    /// <summary>A shape whose area differs from a kernel's by more than this factor is not worth fitting.</summary>
+    private const double AreaRatio = 3;
+
+    /// <summary>A second length and an angle must bring the distance down to this share of a round Gaussian's.</summary>
+    private const double StretchedShare = 0.4;
+
+    /// <summary>A scene's own softness passes for blur, and a Gaussian that is too wide costs more than one too narrow.</summary>
+    private const double GaussianShrinkage = 0.95;
+
+    public Candidate Best()
+    {
+        var free = new Candidate(refined, match.Score(refined));
+        using var metric = new KernelMetric(refined, host);
+        double Cost(Kernel kernel) => DistanceWeight * metric.ErrorOf(kernel) - match.Score(kernel);
+
+        return Shapes(Cost).Where(shape => Merit(shape) >= free.Score).MinBy(shape => Cost(shape.Kernel)) ?? free;
+    }
+
+    private static double Merit(Candidate candidate) =>
+        candidate.Score
+        + (candidate.Shape is { Kind: ShapeKind.Gaussian, Degrees: not null } ? -StretchedPenalty : ShapeBonus);
+
+    /// <summary>
+    /// A spectrum cannot tell a kernel from its mirror image, so a shape must also lie this near one of the two kernels.
+    /// The search makes every small blur look Gaussian, and every line thick.
+    /// </summary>
+    private static double FarthestFor(ShapeKind kind) =>
+        kind switch
+        {
+            ShapeKind.Gaussian => 0.04,
+            ShapeKind.Disk => 0.12,
+            _ => 0.24,
+        };
+
+    /// <summary>
+    /// Refining narrows a Gaussian, and the spectrum hardly tells its width, so that is taken from the search. A disk and
+    /// a line have dips, whose places help to fix their numbers.
+    /// </summary>
+    private IEnumerable<Candidate> Shapes(Func<Kernel, double> costOf)
+    {
+        var fits = Fits(searched);
+        var gaussian = fits.Where(fit => fit.Shape.Kind == ShapeKind.Gaussian)
+            .OrderBy(fit => fit.Shape.Degrees is null ? StretchedShare * fit.Distance : fit.Distance)
+            .Select(fit => fit.Shape.Zoomed(GaussianShrinkage))
+            .FirstOrDefault();
+        if (gaussian is not null)
+        {
+            yield return Drawn(gaussian);
+        }
+
+        var withDips = Fits(refined)
+            .Concat(fits)
+            .Select(fit => fit.Shape)
+            .Where(shape => shape.Kind != ShapeKind.Gaussian);
+        foreach (var start in withDips.DistinctBy(shape => shape.Kind))
+        {
+            yield return Drawn(start.Descend(refined.Side, costOf).Shape);
+        }
+    }
+
+    private Candidate Drawn(Shape shape)
+    {
+        var kernel = shape.Draw(refined.Side);
+        return new Candidate(kernel, match.Score(kernel), shape);
+    }
+
+    /// <summary>The shapes that lie near a kernel.</summary>
+    private List<(Shape Shape, double Distance)> Fits(Kernel kernel)
+    {
+        using var metric = new KernelMetric(kernel, host);
+        return
+        [
+            .. Shape
+                .Resembling(kernel)
+                .Where(shape => Math.Abs(Math.Log(shape.Area / kernel.Area)) < Math.Log(AreaRatio))
+                .Select(shape => shape.Descend(kernel.Side, metric.ErrorOf))
+                .Where(fit => fit.Cost < FarthestFor(fit.Shape.Kind)),
+        ];
+    }
+}

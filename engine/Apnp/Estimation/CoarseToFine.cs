@@ -1,0 +1,79 @@
+namespace Apnp.Estimation;
+
+/// <summary>Takes a guess up the pyramid: first with the estimator's network, and then with apnp-fast.</summary>
+/// <remarks>Either stops where the kernel covers many pixels, since finer levels then hold nothing but noise.</remarks>
+internal sealed class CoarseToFine(Scene scene, Pyramid pyramid, Engine host, PassCounter passes)
+{
+    /// <summary>Levels up to this many pixels cost little, and decide the shape, so they get more steps.</summary>
+    private const int CoarsePixels = 220 * 220;
+    private const int CoarseSteps = 8;
+    private const int FineSteps = 3;
+
+    // In the units of Kernel.Area. The search leaves a kernel broader than it is.
+    private const int MostSearchedArea = 150;
+    private const int MostRefinedArea = 130;
+
+    /// <summary>Islands with less of the light than this are echoes of the scene, and would make the window grow.</summary>
+    private const double SearchSpeck = 0.025;
+    private const double RefinedSpeck = 0.005;
+
+    /// <summary>The noise levels of the rounds at the first level. They fall as the kernel gets nearer the truth.</summary>
+    private static readonly float[] FirstRounds = [9, 6.5f, 4.8f, 3.6f, 2.8f, 2.3f, 2];
+
+    /// <summary>At each finer level, which starts near the truth.</summary>
+    private static readonly float[] LaterRounds = [6, 4.2f, 3];
+
+    /// <summary>The pixels that will go through a network if the search ends at the picture's own level.</summary>
+    public double ExpectedPixels(Guess start)
+    {
+        double Seen(int level) => Math.Min(PixelsAt(level), PatchChoice.Budget);
+
+        var searching = Enumerable.Range(0, start.Level + 1).Sum(level => StepsAt(level) * Seen(level));
+        return searching + FirstRounds.Length * Refiner.Passes * Seen(0);
+    }
+
+    /// <summary>Finds the kernel's rough shape, from any start.</summary>
+    public Guess Search(Guess guess)
+    {
+        var model = new EstimatorModel(host.Models.BuiltIn("blind"), host.Backend);
+        while (true)
+        {
+            using var level = new SearchLevel(scene, guess, model, passes);
+            guess = guess with
+            {
+                Kernel = level.Improve(guess.Kernel, StepsAt(guess.Level)).WithoutSpecks(SearchSpeck),
+            };
+            if (guess.Level == 0 || guess.Kernel.Area > MostSearchedArea)
+            {
+                return pyramid.Move(guess, guess.Level);
+            }
+
+            guess = pyramid.Move(guess, guess.Level - 1);
+        }
+    }
+
+    /// <summary>Sharpens what <see cref="Search"/> found.</summary>
+    public Guess Refine(Guess guess)
+    {
+        for (var rounds = FirstRounds; ; rounds = LaterRounds)
+        {
+            using var refiner = new Refiner(scene, guess, host, passes);
+            foreach (var level in rounds)
+            {
+                var noise = Math.Min(float.Hypot(level, scene.NoiseAt(guess.Scale)), byte.MaxValue);
+                guess = guess with { Kernel = refiner.Improve(guess.Kernel, noise).WithoutSpecks(RefinedSpeck) };
+            }
+
+            if (guess.Level == 0 || guess.Kernel.Area > MostRefinedArea)
+            {
+                return guess with { Kernel = guess.Kernel.Zoomed(1, guess.Kernel.Side) };
+            }
+
+            guess = pyramid.Move(guess, guess.Level - 1);
+        }
+    }
+
+    private double PixelsAt(int level) => Math.Pow(Pyramid.ScaleOf(level), 2) * scene.Width * scene.Height;
+
+    private int StepsAt(int level) => PixelsAt(level) <= CoarsePixels ? CoarseSteps : FineSteps;
+}

@@ -1,0 +1,21 @@
+namespace Apnp.Estimation;
+
+/// <summary>The two correlations that a kernel is fitted to, summed over a level's patches and both axes.</summary>
+internal sealed class Evidence(PeriodicGrid grid)
+{
+    private readonly HalfSpectrum auto = new(grid.Bins);
+    private readonly HalfSpectrum cross = new(grid.Bins);
+
+    /// <summary>Adds some sharp edges, and what the blur made of them.</summary>
+    public void Add(HalfSpectrum edges, HalfSpectrum blurred)
+    {
+        auto.AddPower(edges);
+        cross.AddCorrelation(edges, blurred);
+    }
+
+    /// <summary>Of the edges with themselves, at lags in a square of this odd side.</summary>
+    public Raster Autocorrelation(int side) => grid.InverseCentred(auto, side);
+
+    /// <summary>Of the edges with their blur.</summary>
+    public Raster CrossCorrelation(int side) => grid.InverseCentred(cross, side);
+}

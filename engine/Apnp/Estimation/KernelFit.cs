@@ -1,0 +1,55 @@
+using System.Numerics.Tensors;
+using Apnp.Kernels;
+
+namespace Apnp.Estimation;
+
+/// <summary>
+/// argmin ‖e ∗ k − D y‖² + ridge ‖k‖² + sparsity ‖k‖₁ over k ≥ 0, for edges e, by FISTA (Beck and Teboulle, 2009). The
+/// normal equations need only two correlations, at lags as long as the window, so a step's cost does not depend on the
+/// picture's size. Its twin is in the trainer's psf_fitting.py.
+/// </summary>
+internal sealed class KernelFit(int side, IBackend host) : IDisposable
+{
+    /// <summary>Keeps a picture without edges from dividing by zero.</summary>
+    private const float LeastEnergy = 1e-6f;
+
+    private readonly PeriodicGrid grid = new(2 * side - 1, 2 * side - 1, host);
+
+    /// <summary>The kernel that the evidence leads to from a start.</summary>
+    public Kernel Solve(Evidence evidence, Kernel start, FitSettings settings)
+    {
+        var auto = evidence.Autocorrelation(2 * side - 1);
+        var cross = evidence.CrossCorrelation(side);
+        auto[side - 1, side - 1] += settings.Ridge * auto[side - 1, side - 1] + LeastEnergy;
+        var normal = grid.ForwardCentred(auto).Real;
+        var stepSize = 1 / TensorPrimitives.Max(normal);
+        var threshold = settings.Sparsity * TensorPrimitives.Max(cross.Values);
+
+        var current = start.Weights;
+        var ahead = start.Weights;
+        for (var step = 0; step < settings.Steps; step++)
+        {
+            var explained = grid.InverseCentred(grid.ForwardCentred(ahead).Times(normal), side);
+            var next = new Raster(side, side);
+            for (var index = 0; index < next.Values.Length; index++)
+            {
+                var slope = explained.Values[index] - cross.Values[index] + threshold;
+                next.Values[index] = Math.Max(ahead.Values[index] - stepSize * slope, 0);
+            }
+
+            ahead = new Raster(side, side);
+            TensorPrimitives.Lerp(next.Values, current.Values, -step / (step + 3f), ahead.Values);
+            current = next;
+        }
+
+        return new Kernel(current);
+    }
+
+    public void Dispose() => grid.Dispose();
+}
+
+/// <summary>How a kernel is fitted.</summary>
+/// <param name="Ridge">Relative to the edges' energy.</param>
+/// <param name="Sparsity">Relative to their largest correlation with D y.</param>
+/// <param name="Steps">Of FISTA.</param>
+internal readonly record struct FitSettings(float Ridge, float Sparsity, int Steps);

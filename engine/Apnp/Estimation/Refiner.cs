@@ -1,0 +1,109 @@
+using System.Diagnostics;
+using System.Drawing;
+using System.Numerics.Tensors;
+
+namespace Apnp.Estimation;
+
+/// <summary>
+/// Sharpens a kernel that is roughly right. Each round restores the picture with apnp-fast, whose denoised gradient z
+/// holds all the detail that it believes in, and fits the kernel to z. The search cannot be as exact, since it trusts
+/// only a few edges.
+/// </summary>
+internal sealed class Refiner : IDisposable
+{
+    /// <summary>Of apnp-fast's network, in a round.</summary>
+    public const int Passes = 4;
+
+    /// <summary>How far from a clipped pixel the gradient is not trusted.</summary>
+    private const int ClippingReach = 2;
+
+    /// <summary>Nearly plain least squares, run until it settles.</summary>
+    private static readonly FitSettings Settings = new(Ridge: 0, Sparsity: 0.01f, Steps: 60);
+
+    private readonly PassCounter passes;
+    private readonly Plan plan;
+    private readonly PeriodicGrid grid;
+    private readonly KernelFit fit;
+    private readonly List<Part> parts;
+
+    /// <summary>For the level and the window of <paramref name="guess"/>.</summary>
+    public Refiner(Scene scene, Guess guess, Engine host, PassCounter passes)
+    {
+        this.passes = passes;
+        var views = PatchChoice.Read(scene, guess, PatchChoice.Budget);
+        var options = new PlanOptions
+        {
+            LargestPsf = guess.Kernel.Side,
+            HeedsLimits = false,
+            FindsMisfits = false,
+            TreatsClippedAsUnknown = false,
+        };
+        plan = host.Plan(views[0].Picture.Width, views[0].Picture.Height, guess.Kernel.ToPsf(), options);
+
+        var layout = plan.Solver.Workspace.Layout;
+        grid = new PeriodicGrid(layout.PaddedWidth, layout.PaddedHeight, host.Backend);
+        fit = new KernelFit(guess.Kernel.Side, host.Backend);
+        parts = views.ConvertAll(view => NewPart(view, new Rectangle(new Point(-layout.Left, -layout.Top), grid.Size)));
+    }
+
+    /// <summary>One round, at a noise level that is high enough to keep the kernel's own errors out of z.</summary>
+    public Kernel Improve(Kernel kernel, float noise)
+    {
+        var transfer = grid.ForwardCentred(kernel.Weights);
+        var evidence = new Evidence(grid);
+        plan.Psf = kernel.ToPsf();
+        foreach (var part in parts)
+        {
+            passes.BeforePass(Passes * part.Picture.Values.Length);
+            foreach (var (z, blurred) in DenoisedGradient(part.Picture, noise).Zip(part.Gradient))
+            {
+                // With M the trusted pixels, the edges are M z and their blur is k ∗ M z + M (D y − k ∗ z). So the kernel
+                // moves only as far as the trusted pixels' residual asks.
+                var residual = grid.Inverse(new HalfSpectrum(grid.Bins).AddProduct(transfer, grid.Forward(z)));
+                TensorPrimitives.Subtract(blurred.Values, residual.Values, residual.Values);
+                TensorPrimitives.Multiply(residual.Values, part.Trust.Values, residual.Values);
+                TensorPrimitives.Multiply(z.Values, part.Trust.Values, z.Values);
+                var edges = grid.Forward(z);
+                evidence.Add(edges, grid.Forward(residual).AddProduct(transfer, edges));
+            }
+        }
+
+        return fit.Solve(evidence, kernel, Settings);
+    }
+
+    public void Dispose()
+    {
+        fit.Dispose();
+        grid.Dispose();
+        plan.Dispose();
+    }
+
+    private static Part NewPart(View view, Rectangle grid)
+    {
+        var gradient = view.Picture.InnerGradient();
+        var trust = view
+            .Clipping.Dilated(ClippingReach)
+            .Map(share => share > 0 ? 0 : 1)
+            .Crop(new(Point.Empty, gradient[0].Size));
+        return new Part(view.Picture, Array.ConvertAll(gradient, axis => axis.Crop(grid)), trust.Crop(grid));
+    }
+
+    /// <summary>The z of apnp-fast's last step, on the whole grid.</summary>
+    private unsafe Raster[] DenoisedGradient(Raster picture, float noise)
+    {
+        plan.Restore<float>(picture.Values, noise, new float[picture.Values.Length]);
+        var workspace = plan.Solver.Workspace;
+        Raster[] z = [new(grid.Size.Width, grid.Size.Height), new(grid.Size.Width, grid.Size.Height)];
+        var area = z[0].Values.Length;
+        Debug.Assert(area == workspace.Layout.PaddedArea, "no kernel in the window makes the plan change its grid");
+        var output = new ReadOnlySpan<float>((void*)workspace.DenoiserOutput, 2 * area);
+        output[..area].CopyTo(z[0].Values);
+        output[area..].CopyTo(z[1].Values);
+        return z;
+    }
+
+    /// <param name="Picture">A patch.</param>
+    /// <param name="Gradient">Its D y, on the grid.</param>
+    /// <param name="Trust">1 on the grid where D y was seen and not clipped, and 0 elsewhere.</param>
+    private sealed record Part(Raster Picture, Raster[] Gradient, Raster Trust);
+}

@@ -1,0 +1,101 @@
+using System.Collections;
+using System.Drawing;
+using System.Numerics.Tensors;
+
+namespace Apnp.Estimation;
+
+/// <summary>The brightness of the picture whose blur is sought, and what is measured of it once.</summary>
+internal sealed class Scene
+{
+    /// <summary>The deviation to which every picture was brought in training.</summary>
+    public const float Contrast = 0.2f;
+
+    /// <summary>Statistics are taken from about this many rows.</summary>
+    private const int SampledRows = 256;
+
+    private readonly Raster plane;
+    private readonly BitArray isClipped;
+
+    /// <param name="brightness">It has at least 3 pixels a side.</param>
+    public Scene(Brightness brightness)
+    {
+        plane = brightness.Plane;
+        isClipped = brightness.IsClipped;
+
+        var rowStep = Math.Max(Height / SampledRows, 1);
+        var rows = Enumerable.Range(0, (Height - 3) / rowStep + 1).Select(index => 1 + index * rowStep).ToArray();
+        Noise = (float)rows.Average(NoiseAround);
+        Deviation = TensorPrimitives.StdDev<float>([.. rows.SelectMany(y => plane.Row(y).ToArray())]);
+        Gain = Contrast / Deviation;
+    }
+
+    public int Width => plane.Width;
+    public int Height => plane.Height;
+
+    /// <summary>The deviation of the noise, or rather more in a sharp and busy picture.</summary>
+    public float Noise { get; }
+
+    /// <summary>Of the brightness.</summary>
+    public float Deviation { get; }
+
+    /// <summary>What brings the picture to the contrast that the network knows.</summary>
+    public float Gain { get; }
+
+    /// <summary>The brightness, where white is 1.</summary>
+    public float this[int x, int y] => plane[x, y];
+
+    /// <summary>The noise level of what <see cref="Read"/> gives, on the 0–255 scale.</summary>
+    public float NoiseAt(double scale) => (float)(255 * Gain * Noise * scale);
+
+    public bool IsClipped(int x, int y) => isClipped[y * Width + x];
+
+    /// <summary>A part of the picture, times the gain. Its corner and its size are in pixels of the reduced picture.</summary>
+    public Raster Read(Point corner, double scale, Size size)
+    {
+        var first = new PointF((float)((corner.X + 0.5) / scale - 0.5), (float)((corner.Y + 0.5) / scale - 0.5));
+        var part =
+            scale == 1
+                ? plane.Crop(new Rectangle(corner, size))
+                : Resampler.Lanczos.Read(plane, first, 1 / scale, size);
+        part.Scale(Gain);
+        return part;
+    }
+
+    /// <summary>The share of each pixel of that part which was clipped, from at most 4 × 4 of its samples.</summary>
+    public Raster Clipping(Point corner, double scale, Size size)
+    {
+        var samples = (int)Math.Min(Math.Ceiling(1 / scale), 4);
+        int Place(int start, int sample, int length) =>
+            Math.Min((int)((start + (sample + 0.5) / samples) / scale), length - 1);
+
+        var columns = Enumerable.Range(0, size.Width * samples).Select(x => Place(corner.X, x, Width)).ToArray();
+        var shares = new Raster(size.Width, size.Height);
+        for (var y = 0; y < size.Height * samples; y++)
+        {
+            var row = Place(corner.Y, y, Height);
+            for (var x = 0; x < columns.Length; x++)
+            {
+                if (IsClipped(columns[x], row))
+                {
+                    shares[x / samples, y / samples] += 1f / (samples * samples);
+                }
+            }
+        }
+
+        return shares;
+    }
+
+    /// <summary>Immerkær's estimate (1996), from the mean size of a fourth difference.</summary>
+    private double NoiseAround(int y)
+    {
+        float Curvature(int x) => plane[x, y - 1] - 2 * plane[x, y] + plane[x, y + 1];
+
+        var sum = 0.0;
+        for (var x = 1; x < Width - 1; x++)
+        {
+            sum += Math.Abs(Curvature(x - 1) - 2 * Curvature(x) + Curvature(x + 1));
+        }
+
+        return sum / (Width - 2) * Math.Sqrt(Math.PI / 2) / 6;
+    }
+}
