@@ -1,6 +1,6 @@
-using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using static Apnp.Kernels.Simd.VectorAlgebra;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Apnp.Kernels.Simd;
@@ -45,12 +45,5 @@ internal static class Differences
         {
             sum[j] = sum[j] + across[j - 1] - across[j] + downAbove[j] - down[j];
         }
-    }
-
-    [MethodImpl(AggressiveInlining)]
-    private static Vector<float> At(ReadOnlySpan<float> row, int start)
-    {
-        Debug.Assert(start + Vector<float>.Count <= row.Length, "the rows are equally long");
-        return Vector.LoadUnsafe(in row[start]);
     }
 }

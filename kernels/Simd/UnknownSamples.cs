@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
@@ -49,7 +48,7 @@ internal sealed unsafe class UnknownSamples(Layout layout, SpectralSolver solver
     {
         solver.Filter(AsPlane(Residual), weight, precondition: true, AsPlane(Filtered));
         var previous = product;
-        product = TensorPrimitives.Dot(Residual, Filtered);
+        product = VectorAlgebra.Dot(Residual, Filtered);
         if (step == 0)
         {
             firstProduct = product;
@@ -57,7 +56,7 @@ internal sealed unsafe class UnknownSamples(Layout layout, SpectralSolver solver
         }
         else
         {
-            TensorPrimitives.MultiplyAdd(Direction, Formulas.Ratio(product, previous), Filtered, Direction);
+            VectorAlgebra.AddScaled(Filtered, Formulas.Ratio(product, previous), Direction, Direction);
         }
 
         return Formulas.GoesOn(product, firstProduct, settledProduct);
@@ -66,9 +65,9 @@ internal sealed unsafe class UnknownSamples(Layout layout, SpectralSolver solver
     public void Descend(NoisePower weight)
     {
         solver.Filter(AsPlane(Direction), weight, precondition: false, AsPlane(Filtered));
-        var length = Formulas.Ratio(product, TensorPrimitives.Dot(Direction, Filtered));
-        TensorPrimitives.MultiplyAdd(Filtered, -length, Residual, Residual);
-        TensorPrimitives.MultiplyAdd(Direction, length, Change, Change);
+        var length = Formulas.Ratio(product, VectorAlgebra.Dot(Direction, Filtered));
+        VectorAlgebra.AddScaled(Residual, -length, Filtered, Residual);
+        VectorAlgebra.AddScaled(Change, length, Direction, Change);
     }
 
     /// <summary>Moves y by all the steps that were taken. A clipped sample was at least as bright as the ceiling.</summary>
