@@ -3,12 +3,13 @@ using Apnp.Imaging;
 namespace Apnp.Cli;
 
 /// <summary>
-/// Loading the model and compiling the kernels take as long as parsing the arguments and reading the files. So a second
-/// thread does the former meanwhile, by restoring a small made-up picture with the defaults.
+/// Loading the model and compiling the kernels take longer than parsing the arguments and reading the files. So other
+/// threads do the former meanwhile, by restoring a small made-up picture.
 /// </summary>
 internal static class WarmUp
 {
-    private const int Side = 48;
+    /// <summary>Large enough for the estimators to take their usual paths.</summary>
+    private const int Side = 64;
 
     /// <summary>Looks at the raw arguments, since waiting for the parser would lose a third of the gain.</summary>
     public static void StartIfUseful(string[] arguments)
@@ -16,19 +17,22 @@ internal static class WarmUp
         var restores = arguments is ["restore" or "batch" or "stream", _, ..];
         if (restores && Environment.ProcessorCount > 1 && !AsksForOneThread(arguments))
         {
-            new Thread(Run) { IsBackground = true, Name = "Apnp warm-up" }.Start();
+            // The first begins with the model. The second has none, and goes straight to the FFT and the estimators.
+            Start(new PlanOptions());
+            Start(new PlanOptions { Method = Method.Tv, Iterations = 1 });
         }
     }
 
-    private static bool AsksForOneThread(string[] arguments) =>
-        Array.IndexOf(arguments, "--threads=1") >= 0
-        || (
-            Array.IndexOf(arguments, "--threads") is >= 0 and var flag
-            && arguments.Length > flag + 1
-            && arguments[flag + 1] == "1"
-        );
+    private static bool AsksForOneThread(string[] arguments)
+    {
+        var flag = Array.IndexOf(arguments, "--threads");
+        return flag >= 0 ? arguments[(flag + 1)..] is ["1", ..] : Array.IndexOf(arguments, "--threads=1") >= 0;
+    }
 
-    private static void Run()
+    private static void Start(PlanOptions options) =>
+        new Thread(() => Run(options)) { IsBackground = true, Name = "Apnp warm-up" }.Start();
+
+    private static void Run(PlanOptions options)
     {
         try
         {
@@ -39,7 +43,10 @@ internal static class WarmUp
             }
 
             using var engine = new Engine(new() { Device = Device.Cpu, Threads = 1 });
-            using var restorer = new FileRestorer(engine, new RestoreSettings { Psf = Psf.Gaussian(1.2) });
+            using var restorer = new FileRestorer(
+                engine,
+                new RestoreSettings { Psf = Psf.Gaussian(1.2), Options = options }
+            );
             restorer.Restore(new Picture(Side, Side, 1, samples), progress: null, CancellationToken.None);
         }
         catch (Exception)

@@ -38,18 +38,18 @@ public sealed partial class Plan : IDisposable
         gate = new CallGate(Free);
         observations = new Observation[options.Frames];
         priors = new PriorChoice(options, engine.Models);
-        if (engine.Device == Device.Cpu && engine.TakeFirstRehearsal())
-        {
-            Rehearsal.Run(engine.Backend, Grids.Choose(width, height, blur.Aligned, priors.Splitting, options));
-        }
-
         restoration = new Restoration(width, height, options);
         try
         {
             Solver = NewSolver(blur.Aligned);
+            if (engine.Device == Device.Cpu && engine.TakeFirstRehearsal())
+            {
+                Rehearsal.Run(engine.Backend, Solver.Workspace.Layout);
+            }
         }
         catch
         {
+            Solver?.Dispose();
             restoration.Dispose();
             throw;
         }

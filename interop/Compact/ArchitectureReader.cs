@@ -108,9 +108,14 @@ internal sealed class ArchitectureReader
             return stage;
         }
 
-        stage = graph.Node(value, "Add") is { Input: [var a, var b] }
-            ? ReadSum(a, b) ?? ReadSum(b, a)
-            : (Stage?)ReadHead(value, recall: null) ?? (Stage?)ReadDetector(value) ?? ReadDown(value);
+        if (graph.Node(value, "Add") is { Input: [var a, var b] })
+        {
+            stage = ReadSum(a, b) ?? ReadSum(b, a);
+        }
+
+        stage ??= ReadHead(value, recall: null);
+        stage ??= ReadDetector(value);
+        stage ??= ReadDown(value);
         if (stage is not null)
         {
             stages.Add(stage);
@@ -239,17 +244,17 @@ internal sealed class ArchitectureReader
             return null;
         }
 
-        var weights = graph.Floats(node.Input[1]);
+        var weights = graph.FloatBytes(node.Input[1]);
         var bias = hasBias ? graph.Floats(node.Input[2]) : null;
         var isWhole =
             outputs is > 0 and <= MostChannels
             && inputs is > 0 and <= MostChannels
             && rows == side
             && columns == side
-            && weights?.Length == outputs * inputs * side * side
+            && weights.Length == outputs * inputs * side * side * sizeof(float)
             && (!hasBias || bias?.Length == outputs);
         return isWhole
-            ? new Convolution(node.Input[0], new Filter((int)outputs, (int)inputs, side, weights!, bias))
+            ? new Convolution(node.Input[0], new Filter((int)outputs, (int)inputs, side, weights, bias))
             : null;
     }
 

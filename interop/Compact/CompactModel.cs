@@ -30,12 +30,18 @@ internal sealed class CompactModel : IModel
 
     public IReadOnlyDictionary<string, string> Metadata { get; }
 
-    /// <inheritdoc cref="Recognise(byte[])"/>
+    /// <inheritdoc cref="Recognise(Stream)"/>
     public static CompactModel? Recognise(string path)
     {
         try
         {
-            return new FileInfo(path).Length is > 0 and <= LargestFile ? Recognise(File.ReadAllBytes(path)) : null;
+            if (new FileInfo(path).Length is 0 or > LargestFile)
+            {
+                return null;
+            }
+
+            using var file = File.OpenRead(path);
+            return Recognise(file);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -44,7 +50,7 @@ internal sealed class CompactModel : IModel
     }
 
     /// <summary>Null for any other file. ONNX Runtime then either runs it or says what is wrong with it.</summary>
-    public static CompactModel? Recognise(byte[] file)
+    public static CompactModel? Recognise(Stream file)
     {
         ModelProto model;
         try

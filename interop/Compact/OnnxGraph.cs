@@ -58,22 +58,25 @@ internal sealed class OnnxGraph
     /// <summary>The shape of a constant, or null for any other value.</summary>
     public IList<long>? Shape(string value) => constants.GetValueOrDefault(value)?.Dims;
 
-    /// <summary>A float32 constant that the file itself holds, or null for any other value.</summary>
-    public float[]? Floats(string value)
+    /// <summary>The values of a float32 constant that the file itself holds. Empty for any other value.</summary>
+    public float[] Floats(string value) => MemoryMarshal.Cast<byte, float>(FloatBytes(value).Span).ToArray();
+
+    /// <summary>As <see cref="Floats"/>, without a copy if the file holds them as bytes.</summary>
+    public ReadOnlyMemory<byte> FloatBytes(string value)
     {
         if (constants.GetValueOrDefault(value) is not { DataType: (int)TensorProto.Types.DataType.Float } tensor)
         {
-            return null;
+            return default;
         }
 
         if (!tensor.RawData.IsEmpty)
         {
-            return MemoryMarshal.Cast<byte, float>(tensor.RawData.Span).ToArray();
+            return tensor.RawData.Memory;
         }
 
         var values = new float[tensor.FloatData.Count];
         tensor.FloatData.CopyTo(values, 0);
-        return values;
+        return MemoryMarshal.AsBytes(values.AsSpan()).ToArray();
     }
 
     /// <summary>An int64 constant of one element, or null for any other value.</summary>

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Apnp.Kernels.Network;
 
 /// <summary>
@@ -25,8 +27,11 @@ internal sealed record Architecture(int Channels, int MemoryChannels, IReadOnlyL
 }
 
 /// <summary>A square convolution's weights as [output][input][row][column], and a bias for each output if it has any.</summary>
-internal sealed record Filter(int Outputs, int Inputs, int Side, float[] Weights, float[]? Bias)
+internal sealed record Filter(int Outputs, int Inputs, int Side, ReadOnlyMemory<byte> WeightBytes, float[]? Bias)
 {
+    /// <summary>They stay in the bytes that were read from the file, since fresh memory is slow to come by.</summary>
+    public ReadOnlySpan<float> Weights => MemoryMarshal.Cast<byte, float>(WeightBytes.Span);
+
     public int Taps => Side * Side;
 }
 

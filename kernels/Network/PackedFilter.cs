@@ -113,7 +113,7 @@ internal sealed unsafe class PackedFilter
         for (var output = 0; output < filter.Outputs; output++)
         {
             var to = matrix + ((long)(output / panel) * InputVectors * lanes + firstRow) * panel + output % panel;
-            var from = filter.Weights.AsSpan(output * filter.Inputs * taps, filter.Inputs * taps);
+            var from = filter.Weights.Slice(output * filter.Inputs * taps, filter.Inputs * taps);
             for (var index = tap; index < from.Length; index += taps, to += panel)
             {
                 *to = from[index];

@@ -3,7 +3,6 @@ using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics.X86;
 using System.Text.Json;
 using Apnp.Interop;
-using Apnp.Interop.Compact;
 using Apnp.Kernels;
 using Apnp.Kernels.Network;
 using Apnp.Kernels.Simd;
@@ -23,7 +22,7 @@ internal static class NetworkRows
 
     public static IEnumerable<Row> ShareOfPeak()
     {
-        using var model = CompactModel.Recognise(BuiltInModels.File("fast"))!;
+        var model = BuiltInModels.Compact("fast")!;
         var (ours, theirs) = TimePasses();
         var peak = Peak.MultiplyAddsPerSecond();
         var done = MultiplyAdds(model.Architecture, (double)Winograd.Points / (Winograd.Tile * Winograd.Tile)) / ours;
@@ -96,7 +95,7 @@ internal static class NetworkRows
         var tensors = new Tensors((nint)input, (nint)arena.Take<float>(2 * Area), 1, Height, Width);
 
         var file = BuiltInModels.File("fast");
-        using var compact = CompactModel.Recognise(file)!;
+        var compact = BuiltInModels.Compact("fast")!;
         using var general = new OnnxModel(options => OpenForOneSize(file, options), threads: 1, cuda: null);
         using var ours = compact.Bind(device, tensors, tileSize: Width);
         using var theirs = general.Bind(device, tensors, tileSize: Width);

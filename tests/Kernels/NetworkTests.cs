@@ -44,7 +44,7 @@ public class NetworkTests
     public void ItAgreesWithOnnxRuntime([ValueSource(nameof(Networks))] string network)
     {
         var file = FileOf(network);
-        using var ours = CompactModel.Recognise(file)!;
+        using var ours = CompactModel.Recognise(new MemoryStream(file))!;
         using var theirs = new OnnxModel(options => new(file, options), threads: 1, cuda: null);
         using var portable = new CompactNetwork<Vector<float>>(ours.Architecture);
         Assert.That(ours.Contract, Is.EqualTo(theirs.Contract));
@@ -71,7 +71,7 @@ public class NetworkTests
     [Test]
     public void NeitherThreadsNorStripsChangeABit()
     {
-        using var model = CompactModel.Recognise(FileOf("fast"))!;
+        using var model = CompactModel.Recognise(new MemoryStream(FileOf("fast")))!;
         Grid With(int threads, int tileSize)
         {
             using var device = new SimdDevice(threads);
@@ -87,9 +87,9 @@ public class NetworkTests
     public void AnyOtherGraphIsLeftToOnnxRuntime([ValueSource(nameof(ChangeNames))] string change)
     {
         var model = ModelProto.Parser.ParseFrom(FileOf("fast"));
-        Assert.That(CompactModel.Recognise(model.ToByteArray()), Is.Not.Null);
+        Assert.That(CompactModel.Recognise(new MemoryStream(model.ToByteArray())), Is.Not.Null);
         Changes[change](model.Graph);
-        Assert.That(CompactModel.Recognise(model.ToByteArray()), Is.Null);
+        Assert.That(CompactModel.Recognise(new MemoryStream(model.ToByteArray())), Is.Null);
     }
 
     [Test]

@@ -13,7 +13,7 @@ internal static class BuiltInModels
 
     public static byte[] File(string name)
     {
-        using var resource = typeof(BuiltInModels).Assembly.GetManifestResourceStream($"{name}.onnx")!;
+        using var resource = Open(name);
         var bytes = new byte[resource.Length];
         resource.ReadExactly(bytes);
         return bytes;
@@ -26,7 +26,8 @@ internal static class BuiltInModels
         {
             if (!Recognised.TryGetValue(name, out var model))
             {
-                model = CompactModel.Recognise(File(name));
+                using var resource = Open(name);
+                model = CompactModel.Recognise(resource);
                 Recognised.Add(name, model);
             }
 
@@ -42,4 +43,7 @@ internal static class BuiltInModels
             return model is CompactModel compact && Recognised.ContainsValue(compact);
         }
     }
+
+    private static Stream Open(string name) =>
+        typeof(BuiltInModels).Assembly.GetManifestResourceStream($"{name}.onnx")!;
 }
