@@ -3,7 +3,7 @@ using static Apnp.Perf.Speed.Timing;
 
 namespace Apnp.Perf.Speed;
 
-/// <summary>Planned frames of apnp-fast, against each other.</summary>
+/// <summary>Planned frames, against each other.</summary>
 internal static class FrameRows
 {
     public static IEnumerable<Row> Colour(Workloads workloads)
@@ -14,6 +14,18 @@ internal static class FrameRows
             Milliseconds(workloads.Frame(new()))
         );
         yield return Row.AtMost("colour over grey", times[0] / times[1], 2, $"{times[0]:0} and {times[1]:0} ms");
+    }
+
+    public static IEnumerable<Row> Misfits(Workloads workloads)
+    {
+        foreach (var method in new[] { Method.ApnpFast, Method.ApnpLive })
+        {
+            var searching = workloads.Frame(new() { Method = method });
+            var trusting = workloads.Frame(new() { Method = method, FindsMisfits = false });
+            var times = InTurns(41, Milliseconds(searching), Milliseconds(trusting));
+            var what = $"with the search for misfits over without, {method.Name()}";
+            yield return Row.AtMost(what, times[0] / times[1], 1.1, $"{times[0]:0.0} and {times[1]:0.0} ms");
+        }
     }
 
     public static IEnumerable<Row> Steadiness(Workloads workloads)

@@ -13,6 +13,7 @@ internal static class Ratios
         ["avx2"] = NetworkRows.WithAvx2,
         ["fft"] = _ => FftRows.Measure(),
         ["colour"] = FrameRows.Colour,
+        ["misfits"] = FrameRows.Misfits,
         ["steady"] = FrameRows.Steadiness,
         ["threads"] = _ => CommandRows.Threads(),
         ["start"] = CommandRows.Sample,
