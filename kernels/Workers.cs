@@ -19,6 +19,9 @@ internal sealed unsafe class Workers : IDisposable
     private readonly Lock busy = new();
     private readonly object alarm = new();
     private readonly Thread[] helpers;
+
+    /// <summary>1 for each chunk that a thread has taken.</summary>
+    private readonly int[] isTaken;
     private Delegate? body;
     private void* state;
     private delegate* <Delegate, void*, int, int, int, void> runRange;
@@ -32,6 +35,7 @@ internal sealed unsafe class Workers : IDisposable
 
     public Workers(int count)
     {
+        isTaken = new int[ChunksPerThread * count];
         helpers = [.. Enumerable.Range(1, count - 1).Select(StartHelper)];
     }
 
@@ -94,6 +98,7 @@ internal sealed unsafe class Workers : IDisposable
         items = count;
         chunks = Math.Min(count, ChunksPerThread * Count);
         unfinished = chunks;
+        Array.Clear(isTaken);
         Interlocked.Exchange(ref unclaimed, chunks);
         if (Volatile.Read(ref sleepers) > 0)
         {
@@ -114,9 +119,24 @@ internal sealed unsafe class Workers : IDisposable
         {
             if (Interlocked.CompareExchange(ref unclaimed, left - 1, left) == left)
             {
-                RunChunk(chunks - left, worker);
+                RunChunk(TakeChunk(worker), worker);
             }
         }
+    }
+
+    /// <summary>
+    /// Each thread starts on its own part of the items, which the loop before may have left in its cache, and then helps
+    /// the others. The caller has claimed one chunk, so there is one to find.
+    /// </summary>
+    private int TakeChunk(int worker)
+    {
+        var chunk = worker * chunks / Count;
+        while (Volatile.Read(ref isTaken[chunk]) != 0 || Interlocked.Exchange(ref isTaken[chunk], 1) != 0)
+        {
+            chunk = (chunk + 1) % chunks;
+        }
+
+        return chunk;
     }
 
     private void RunChunk(long chunk, int worker)
