@@ -3,8 +3,8 @@ using System.Runtime.InteropServices;
 namespace Apnp.Cli;
 
 /// <summary>
-/// Raw frames from one stream to another. While one frame is restored, the next is read and the last is written. A result
-/// goes out as soon as it is ready, whether or not more input has come.
+/// Raw frames from one stream to another. While one frame is restored, the next is read and the last is written. A
+/// result goes out as soon as it is ready, whether or not more input has come.
 /// </summary>
 internal sealed class FramePipeline<T>(Stream input, Stream output, int frameLength, int resultLength)
     where T : unmanaged
@@ -34,7 +34,9 @@ internal sealed class FramePipeline<T>(Stream input, Stream output, int frameLen
         }
     }
 
-    /// <summary>Waits for the next frame. A closed output ends the wait, since the input may stay silent for ever.</summary>
+    /// <summary>
+    /// Waits for the next frame. A closed output ends the wait, since the input may stay silent for ever.
+    /// </summary>
     private static bool HasFrame(Task<bool> reading, Task writing)
     {
         if (Task.WaitAny(writing, reading) == 0)
@@ -56,7 +58,8 @@ internal sealed class FramePipeline<T>(Stream input, Stream output, int frameLen
         if (read > 0 && read < bytes.Length)
         {
             throw new InvalidPictureException(
-                $"the input ends {read} bytes into frame {index + 1}, which needs {bytes.Length}; check --size and --pixel-format"
+                $"the input ends {read} bytes into frame {index + 1}, which needs {bytes.Length}; "
+                    + "check --size and --pixel-format"
             );
         }
 

@@ -6,8 +6,8 @@ using static Apnp.Interop.Compact.Patterns;
 namespace Apnp.Interop.Compact;
 
 /// <summary>
-/// Recognises a compact network of any widths and depths by following its graph back from the outputs. Every operation and
-/// attribute on the way must be the expected one, so a graph that is recognised computes just what our kernels do.
+/// Recognises a compact network of any widths and depths by following its graph back from the outputs. Every operation
+/// and attribute on the way must be the expected one, so a graph that is recognised computes just what our kernels do.
 /// </summary>
 internal sealed class ArchitectureReader
 {

@@ -26,7 +26,9 @@ internal sealed record Architecture(int Channels, int MemoryChannels, IReadOnlyL
     public static int EdgeChannels(int channels) => channels == 1 ? 2 : channels;
 }
 
-/// <summary>A square convolution's weights as [output][input][row][column], and a bias for each output if it has any.</summary>
+/// <summary>
+/// A square convolution's weights as [output][input][row][column], and a bias for each output if it has any.
+/// </summary>
 internal sealed record Filter(int Outputs, int Inputs, int Side, ReadOnlyMemory<byte> WeightBytes, float[]? Bias)
 {
     /// <summary>They stay in the bytes that were read from the file, since fresh memory is slow to come by.</summary>

@@ -5,8 +5,8 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 namespace Apnp.Kernels.Network;
 
 /// <summary>
-/// The way out: clean = noisy + σ · pixel shuffle(tail), and the first features become the memory. The head has read a row of
-/// the memory by the time that it is written here, so one copy is enough. A part is one row of the tail.
+/// The way out: clean = noisy + σ · pixel shuffle(tail), and the first features become the memory. The head has read a
+/// row of the memory by the time that it is written here, so one copy is enough. A part is one row of the tail.
 /// </summary>
 internal sealed unsafe class CleanLayer<T>(Planes planes, FeatureMap tail, FeatureMap features, FeatureMap? memory)
     : Layer(null, tail.Height, 1, memory is null ? [new(tail, 0)] : [new(tail, 0), new(features, 0)])

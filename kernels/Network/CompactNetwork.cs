@@ -23,7 +23,9 @@ internal abstract class CompactNetwork : IDisposable
 
     public abstract void Dispose();
 
-    /// <summary>A pass over the smallest picture, so that compiling the kernels falls to planning and not to a frame.</summary>
+    /// <summary>
+    /// A pass over the smallest picture, so that compiling the kernels falls to planning and not to a frame.
+    /// </summary>
     private unsafe void Rehearse(int channels)
     {
         const int Side = Architecture.CoarsestStride;

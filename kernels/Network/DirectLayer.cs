@@ -4,8 +4,9 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 namespace Apnp.Kernels.Network;
 
 /// <summary>
-/// A convolution that changes the resolution, as a matrix product: a part gathers the windows of some pixels of one row, and
-/// multiplies them by the weights. With a skip connection, each result is added to a square of four of its pixels.
+/// A convolution that changes the resolution, as a matrix product: a part gathers the windows of some pixels of one
+/// row, and multiplies them by the weights. With a skip connection, each result is added to a square of four of its
+/// pixels.
 /// </summary>
 internal sealed unsafe class DirectLayer<T> : Layer
     where T : unmanaged
@@ -160,7 +161,9 @@ internal sealed unsafe class DirectLayer<T> : Layer
     }
 }
 
-/// <summary>The square of a map that a convolution reads for one output. A row of it is a whole number of vectors.</summary>
+/// <summary>
+/// The square of a map that a convolution reads for one output. A row of it is a whole number of vectors.
+/// </summary>
 internal sealed unsafe record Window(FeatureMap Map, int Side = 1, int Stride = 1, int Padding = 0)
 {
     /// <summary>Of the row <paramref name="down"/> of the window for one output.</summary>

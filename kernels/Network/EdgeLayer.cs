@@ -4,10 +4,14 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Apnp.Kernels.Network;
 
-/// <summary>The way in: from noisy planes to the edges in units of 2σ, followed by their tanh. A part is one row.</summary>
+/// <summary>
+/// The way in: from noisy planes to the edges in units of 2σ, followed by their tanh. A part is one row.
+/// </summary>
 internal sealed unsafe class EdgeLayer(Planes planes, FeatureMap output) : Layer(output, output.Height, 1, [])
 {
-    /// <summary>Channels are interleaved four at a time. A row of the head's 4 × 4 window is then whole vectors of any width.</summary>
+    /// <summary>
+    /// Channels are interleaved four at a time. A row of the head's 4 × 4 window is then whole vectors of any width.
+    /// </summary>
     private const int Interleaved = 4;
 
     /// <summary>From here on, tanh is 1 in single precision.</summary>
@@ -53,7 +57,9 @@ internal sealed unsafe class EdgeLayer(Planes planes, FeatureMap output) : Layer
         }
     }
 
-    /// <summary>With p / q the [7/6] Padé approximant of tanh(x / 2), tanh x = 2 p q / (p² + q²) to within rounding.</summary>
+    /// <summary>
+    /// With p / q the [7/6] Padé approximant of tanh(x / 2), tanh x = 2 p q / (p² + q²) to within rounding.
+    /// </summary>
     [MethodImpl(AggressiveInlining)]
     private static Vector<float> Tanh(Vector<float> x)
     {

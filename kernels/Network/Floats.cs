@@ -7,10 +7,12 @@ using static System.Runtime.CompilerServices.Unsafe;
 namespace Apnp.Kernels.Network;
 
 /// <summary>
-/// Arithmetic on one register of floats, so that each kernel is written once. T is <see cref="Vector512{T}"/> for AVX-512, or
+/// Arithmetic on one register of floats, so that each kernel is written once. T is <see cref="Vector512{T}"/> for
+/// AVX-512, or
 /// <see cref="Vector{T}"/> for AVX2 and NEON, and the compiler keeps only that branch.
 /// </summary>
-/// <remarks>A wrapping struct would read better, but the compiler then copies registers around each multiply-add.</remarks>
+/// <remarks>A wrapping struct would read better, but the compiler then copies registers around each
+/// multiply-add.</remarks>
 internal static unsafe class Floats
 {
     [MethodImpl(AggressiveInlining)]

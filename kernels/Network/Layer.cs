@@ -27,7 +27,8 @@ internal abstract unsafe class Layer(FeatureMap? output, int height, int rowsAtO
 /// <summary>A map that a layer reads.</summary>
 /// <param name="Map">The map.</param>
 /// <param name="Halo">How many rows the layer reads above and below those that it covers.</param>
-/// <param name="MayBeOverwritten">Whether the layer only adds each value to its output, which can then take its place.</param>
+/// <param name="MayBeOverwritten">Whether the layer only adds each value to its output, which can then take its
+/// place.</param>
 internal sealed record LayerInput(FeatureMap Map, int Halo, bool MayBeOverwritten = false);
 
 /// <summary>Some consecutive rows.</summary>

@@ -6,15 +6,17 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 namespace Apnp.Kernels.Network;
 
 /// <summary>
-/// Features times weights, where nearly all of a network's arithmetic is. A matrix of features has a row for each pixel or tile,
-/// and is stored as [vector of channels][row]. Weights are stored as [panel of outputs][input channel][vector of the panel].
+/// Features times weights, where nearly all of a network's arithmetic is. A matrix of features has a row for each pixel
+/// or tile, and is stored as [vector of channels][row]. Weights are stored as [panel of outputs][input channel][vector
+/// of the panel].
 /// </summary>
-/// <remarks>Each sum runs over the input channels in order, so a row's result does not depend on the rows beside it.</remarks>
+/// <remarks>Each sum runs over the input channels in order, so a row's result does not depend on the rows beside
+/// it.</remarks>
 internal static unsafe class MatrixProduct
 {
     /// <summary>
-    /// The sums that are kept in registers, as 12 rows of one vector, 6 of two or 4 of three. Twelve hide the latency of two
-    /// multiply-add units, and leave four of AVX2's sixteen registers for the operands.
+    /// The sums that are kept in registers, as 12 rows of one vector, 6 of two or 4 of three. Twelve hide the latency
+    /// of two multiply-add units, and leave four of AVX2's sixteen registers for the operands.
     /// </summary>
     public const int Sums = 12;
 
@@ -29,7 +31,9 @@ internal static unsafe class MatrixProduct
         : outputVectors % 3 == 0 ? 3
         : 1;
 
-    /// <summary>Both matrices of features have room for <paramref name="rows"/> rounded up to <see cref="Sums"/>.</summary>
+    /// <summary>
+    /// Both matrices of features have room for <paramref name="rows"/> rounded up to <see cref="Sums"/>.
+    /// </summary>
     public static int Pitch(int rows) => (rows + Sums - 1) / Sums * Sums;
 
     /// <summary>About how many blocks of sums a product has.</summary>

@@ -1,9 +1,13 @@
 namespace Apnp.Kernels.Network;
 
-/// <summary>A compact network tied to one picture's planes, with the memory that it carries from step to step.</summary>
+/// <summary>
+/// A compact network tied to one picture's planes, with the memory that it carries from step to step.
+/// </summary>
 internal sealed unsafe class NetworkPass : IDisposable
 {
-    /// <summary>Smaller strips stay in cache better, but each one loads every weight and makes the threads wait for each other.</summary>
+    /// <summary>
+    /// Smaller strips stay in cache better, but each one loads every weight and makes the threads wait for each other.
+    /// </summary>
     private const int StripPixelsPerThread = 65536;
 
     private readonly Arena arena = new();
@@ -51,7 +55,9 @@ internal sealed unsafe class NetworkPass : IDisposable
         }
     }
 
-    /// <summary>Takes every layer one strip further. Rounds go in order, and a pass may be given up between any two.</summary>
+    /// <summary>
+    /// Takes every layer one strip further. Rounds go in order, and a pass may be given up between any two.
+    /// </summary>
     public void Run(int round)
     {
         foreach (var step in schedule.Rounds[round])

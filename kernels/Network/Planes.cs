@@ -1,6 +1,8 @@
 namespace Apnp.Kernels.Network;
 
-/// <summary>One picture's input [channels + 1, height, width], whose last plane is σ, and its output [channels, height, width].</summary>
+/// <summary>
+/// One picture's input [channels + 1, height, width], whose last plane is σ, and its output [channels, height, width].
+/// </summary>
 internal sealed unsafe record Planes(nint Input, nint Output, int Channels, int Height, int Width)
 {
     public float Sigma => *Noisy(Channels, 0);

@@ -5,14 +5,16 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 namespace Apnp.Kernels.Network;
 
 /// <summary>
-/// Memory that a layer will touch next. A matrix product leaves the memory bus idle, and the steps on either side of it would
-/// wait for the bus, so the product fetches a few lines of this after each of its blocks.
+/// Memory that a layer will touch next. A matrix product leaves the memory bus idle, and the steps on either side of it
+/// would wait for the bus, so the product fetches a few lines of this after each of its blocks.
 /// </summary>
 internal unsafe struct Prefetcher
 {
     private const int CacheLine = 64;
 
-    /// <summary>More than a part of a wide picture adds. What a narrow one adds beyond this is in cache anyway.</summary>
+    /// <summary>
+    /// More than a part of a wide picture adds. What a narrow one adds beyond this is in cache anyway.
+    /// </summary>
     private const int MostRanges = 64;
 
     private fixed long starts[MostRanges];
@@ -33,7 +35,9 @@ internal unsafe struct Prefetcher
         }
     }
 
-    /// <summary>Shares what was added among so many calls of <see cref="FetchSome"/>, with some to spare for the ranges' ends.</summary>
+    /// <summary>
+    /// Shares what was added among so many calls of <see cref="FetchSome"/>, with some to spare for the ranges' ends.
+    /// </summary>
     [MethodImpl(AggressiveInlining)]
     public void SpreadOver(int calls) =>
         bytesEachTime = (lines / Math.Max(calls - ranges, calls / 2 + 1) + 1) * CacheLine;

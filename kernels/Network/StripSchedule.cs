@@ -3,10 +3,12 @@ using System.Diagnostics;
 namespace Apnp.Kernels.Network;
 
 /// <summary>
-/// The order in which layers go down a picture, and where each row of their maps lies. In each round, every layer advances by a
-/// strip, as far as its inputs allow. So nothing is computed twice, there are no seams, and memory grows only with the width.
+/// The order in which layers go down a picture, and where each row of their maps lies. In each round, every layer
+/// advances by a strip, as far as its inputs allow. So nothing is computed twice, there are no seams, and memory grows
+/// only with the width.
 /// </summary>
-/// <remarks>A new row takes the memory of the last one that fell out of use, which is likely to be in cache still.</remarks>
+/// <remarks>A new row takes the memory of the last one that fell out of use, which is likely to be in cache
+/// still.</remarks>
 internal sealed class StripSchedule
 {
     private readonly List<Layer> layers;

@@ -6,8 +6,9 @@ using static Apnp.Kernels.Network.Winograd;
 namespace Apnp.Kernels.Network;
 
 /// <summary>
-/// A 3 × 3 convolution with its threshold and ReLU, or with its residual. A part is a few dozen tiles: they are transformed,
-/// multiplied by the weights at each of the 64 points, and transformed back, all within the core's own cache.
+/// A 3 × 3 convolution with its threshold and ReLU, or with its residual. A part is a few dozen tiles: they are
+/// transformed, multiplied by the weights at each of the 64 points, and transformed back, all within the core's own
+/// cache.
 /// </summary>
 internal sealed unsafe class WinogradLayer<T>(
     PackedFilter filter,
@@ -23,7 +24,9 @@ internal sealed unsafe class WinogradLayer<T>(
     )
     where T : unmanaged
 {
-    /// <summary>Enough to use each weight several times once it is loaded, and few enough to stay in the second-level cache.</summary>
+    /// <summary>
+    /// Enough to use each weight several times once it is loaded, and few enough to stay in the second-level cache.
+    /// </summary>
     private const int MostTiles = 2 * MatrixProduct.Sums;
 
     private readonly int tilesAcross = (output.Width + Tile - 1) / Tile;
@@ -68,7 +71,8 @@ internal sealed unsafe class WinogradLayer<T>(
             AddTiles(ref prefetcher, residual, strip, first, count, halo: 0);
         }
 
-        AddTiles(ref prefetcher, source, strip, end, Math.Min(MostTiles, tiles - end), halo: 1); // probably this thread's next part
+        // The tiles that follow are probably this thread's next part.
+        AddTiles(ref prefetcher, source, strip, end, Math.Min(MostTiles, tiles - end), halo: 1);
         prefetcher.SpreadOver(Points * MatrixProduct.Blocks(count, filter.OutputVectors));
         for (var point = 0; point < Points; point++)
         {
@@ -84,7 +88,9 @@ internal sealed unsafe class WinogradLayer<T>(
 
     private static int Dozens(int tiles) => (tiles + MatrixProduct.Sums - 1) / MatrixProduct.Sums;
 
-    /// <summary>From one point's matrix to the next. It is odd, which spreads a tile's 64 values over the cache's sets.</summary>
+    /// <summary>
+    /// From one point's matrix to the next. It is odd, which spreads a tile's 64 values over the cache's sets.
+    /// </summary>
     private static int PointStep(int vectors, int tiles) => vectors * MatrixProduct.Pitch(tiles) + 1;
 
     private int Tiles(Strip strip) => (strip.Count + Tile - 1) / Tile * tilesAcross;

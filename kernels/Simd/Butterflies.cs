@@ -3,7 +3,9 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Apnp.Kernels.Simd;
 
-/// <summary>A small DFT: reads x[j · gap] and writes y[k · stride], times twiddle k − 1 unless there are none.</summary>
+/// <summary>
+/// A small DFT: reads x[j · gap] and writes y[k · stride], times twiddle k − 1 unless there are none.
+/// </summary>
 internal unsafe interface IButterfly
 {
     int Radix { get; }

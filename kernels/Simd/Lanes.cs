@@ -6,7 +6,9 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Apnp.Kernels.Simd;
 
-/// <summary>One complex number in each SIMD lane. Lanes belong to different transforms, so butterflies need no shuffles.</summary>
+/// <summary>
+/// One complex number in each SIMD lane. Lanes belong to different transforms, so butterflies need no shuffles.
+/// </summary>
 [method: MethodImpl(AggressiveInlining)]
 internal readonly struct Lanes(Vector<float> re, Vector<float> im)
 {

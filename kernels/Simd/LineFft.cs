@@ -5,8 +5,8 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 namespace Apnp.Kernels.Simd;
 
 /// <summary>
-/// The forward complex DFT of any length, one transform in each lane: Stockham passes, inside Bluestein's convolution where that
-/// is cheaper. There is no inverse, since the forward transform read backwards is one.
+/// The forward complex DFT of any length, one transform in each lane: Stockham passes, inside Bluestein's convolution
+/// where that is cheaper. There is no inverse, since the forward transform read backwards is one.
 /// </summary>
 internal sealed unsafe class LineFft
 {
@@ -100,7 +100,9 @@ internal sealed unsafe class LineFft
         }
     }
 
-    /// <summary>Passes go back and forth between the line and the scratch memory, so that the last one ends in the line.</summary>
+    /// <summary>
+    /// Passes go back and forth between the line and the scratch memory, so that the last one ends in the line.
+    /// </summary>
     [MethodImpl(AggressiveInlining)]
     private Lanes* Destination(int index, Lanes* from, Lanes* line, Lanes* scratch)
     {

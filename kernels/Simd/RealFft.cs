@@ -6,13 +6,14 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 namespace Apnp.Kernels.Simd;
 
 /// <summary>
-/// The unnormalised 2-D DFT of a real plane of any size, as two halves, so that spectral arithmetic can run between the row
-/// transforms while a row is in cache.
+/// The unnormalised 2-D DFT of a real plane of any size, as two halves, so that spectral arithmetic can run between the
+/// row transforms while a row is in cache.
 /// </summary>
 /// <remarks>
-/// Columns go first, two strips at a time as the real and imaginary parts of one transform. Symmetry makes half of the vertical
-/// frequencies enough. With m = height / bands, those kept are k + band · m for k up to m / 2, so that frequencies which
-/// decimation aliases together fall in the same lane. A spectrum is [block of k][band][l], with k across the lanes.
+/// Columns go first, two strips at a time as the real and imaginary parts of one transform. Symmetry makes half of the
+/// vertical frequencies enough. With m = height / bands, those kept are k + band · m for k up to m / 2, so that
+/// frequencies which decimation aliases together fall in the same lane. A spectrum is [block of k][band][l], with k
+/// across the lanes.
 /// </remarks>
 internal sealed unsafe class RealFft
 {
@@ -144,7 +145,9 @@ internal sealed unsafe class RealFft
         ForwardLine(line, spectrum, left);
     }
 
-    /// <summary>Transforms a strip, parts its two halves by symmetry, and writes them with k across the lanes.</summary>
+    /// <summary>
+    /// Transforms a strip, parts its two halves by symmetry, and writes them with k across the lanes.
+    /// </summary>
     [MethodImpl(AggressiveOptimization)]
     private void ForwardLine(Lanes* line, Spectrum spectrum, int left)
     {
@@ -194,8 +197,8 @@ internal sealed unsafe class RealFft
     }
 
     /// <summary>
-    /// The reverse of <see cref="ForwardLine"/>. The rows went through the forward transform again, so column j is found at
-    /// −j. The line is mirrored for the same reason.
+    /// The reverse of <see cref="ForwardLine"/>. The rows went through the forward transform again, so column j is
+    /// found at −j. The line is mirrored for the same reason.
     /// </summary>
     [MethodImpl(AggressiveOptimization)]
     private void InverseLine(Spectrum spectrum, Lanes* line, int left)

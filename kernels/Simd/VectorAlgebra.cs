@@ -6,8 +6,8 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 namespace Apnp.Kernels.Simd;
 
 /// <summary>
-/// What conjugate gradients do with their vectors. TensorPrimitives has both, but compiling its unrolled loops takes longer
-/// than a small picture's whole solve spends in them.
+/// What conjugate gradients do with their vectors. TensorPrimitives has both, but compiling its unrolled loops takes
+/// longer than a small picture's whole solve spends in them.
 /// </summary>
 internal static class VectorAlgebra
 {

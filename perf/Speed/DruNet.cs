@@ -29,14 +29,23 @@ internal sealed class DruNet
         File.WriteAllBytes(path, model.ToByteArray());
     }
 
-    private static ValueInfoProto Tensor(string name, int channels, int width, int height) =>
-        new()
+    private static ValueInfoProto Tensor(string name, int channels, int width, int height)
+    {
+        int[] lengths = [1, channels, height, width];
+        var tensor = new TypeProto.Types.Tensor
+        {
+            ElemType = (int)TensorProto.Types.DataType.Float,
+            Shape = new()
+            {
+                Dim = { lengths.Select(length => new TensorShapeProto.Types.Dimension { DimValue = length }) },
+            },
+        };
+        return new()
         {
             Name = name,
-            Type = TypeProto.Parser.ParseJson(
-                $$"""{"tensorType": {"elemType": 1, "shape": {"dim": [{"dimValue": 1}, {"dimValue": {{channels}} }, {"dimValue": {{height}} }, {"dimValue": {{width}} }] } } }"""
-            ),
+            Type = new() { TensorType = tensor },
         };
+    }
 
     private string Level(string x, int width)
     {

@@ -13,7 +13,9 @@ using Architecture = Apnp.Kernels.Network.Architecture;
 
 namespace Apnp.Perf.Speed;
 
-/// <summary>One pass of apnp-fast's network on one thread: against the processor's peak, and against ONNX Runtime.</summary>
+/// <summary>
+/// One pass of apnp-fast's network on one thread: against the processor's peak, and against ONNX Runtime.
+/// </summary>
 internal static class NetworkRows
 {
     // The open grid of a 481 × 321 picture.
@@ -28,7 +30,8 @@ internal static class NetworkRows
         var done = MultiplyAdds(model.Architecture, (double)Winograd.Points / (Winograd.Tile * Winograd.Tile)) / ours;
         var spared = MultiplyAdds(model.Architecture, perThreeByThree: 9) / ours;
         var from =
-            $"{done / 1e9:0} of {peak / 1e9:0} billion multiply-adds a second, worth {spared / 1e9:0} of plain convolution";
+            $"{done / 1e9:0} of {peak / 1e9:0} billion multiply-adds a second, "
+            + $"worth {spared / 1e9:0} of plain convolution";
         yield return Row.Figure("share of one core's peak in the network", done / peak, from);
         yield return Row.Figure("ONNX Runtime over our kernels", theirs / ours, Describe(ours, theirs));
     }

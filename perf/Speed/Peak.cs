@@ -6,7 +6,9 @@ using static Apnp.Kernels.Network.Floats;
 
 namespace Apnp.Perf.Speed;
 
-/// <summary>The most multiply-adds that one core can do: independent sums, in the widest registers, with no memory.</summary>
+/// <summary>
+/// The most multiply-adds that one core can do: independent sums, in the widest registers, with no memory.
+/// </summary>
 internal static class Peak
 {
     private const int Sums = 12;

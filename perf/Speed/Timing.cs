@@ -8,7 +8,9 @@ internal static class Timing
 {
     public static double Median(IEnumerable<double> values) => BenchCommand.Percentile([.. values.Order()], 0.5);
 
-    /// <summary>The median of each measure. Each runs once in each round, so that a slow spell falls on all of them.</summary>
+    /// <summary>
+    /// The median of each measure. Each runs once in each round, so that a slow spell falls on all of them.
+    /// </summary>
     public static double[] InTurns(int rounds, params Func<double>[] measures)
     {
         var results = new List<double[]>();

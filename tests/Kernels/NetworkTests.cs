@@ -122,7 +122,9 @@ public class NetworkTests
         Assert.That(((NamedModel)engine.Models.BuiltIn(name)).Executor, Is.TypeOf(expected));
     }
 
-    /// <summary>The output for two pictures with different σ, after a step that fills the memory and a whole frame before it.</summary>
+    /// <summary>
+    /// The output for two pictures with different σ, after a step that fills the memory and a whole frame before it.
+    /// </summary>
     private static unsafe Grid Denoise(int channels, int width, int height, Func<Tensors, IBoundDenoiser> bind)
     {
         const int Pictures = 2;

@@ -9,7 +9,8 @@ namespace Apnp.Solving;
 /// <summary>An engine's models, each loaded once.</summary>
 /// <param name="threads">For ONNX Runtime.</param>
 /// <param name="cuda">Where ONNX Runtime works, or null for the CPU.</param>
-/// <param name="usesOwnKernels">Whether compact networks go to our CPU kernels. Any other model goes to ONNX Runtime.</param>
+/// <param name="usesOwnKernels">Whether compact networks go to our CPU kernels. Any other model goes to ONNX
+/// Runtime.</param>
 internal sealed class ModelStore(int threads, SharedCudaContext? cuda, bool usesOwnKernels) : IDisposable
 {
     private readonly Dictionary<string, NamedModel> loaded = [];
