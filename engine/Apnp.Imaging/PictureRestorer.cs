@@ -1,16 +1,24 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 
 namespace Apnp.Imaging;
 
 /// <summary>Restores a decoded picture page by page, and sums up how that went.</summary>
 internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) : IDisposable
 {
+    /// <summary>A picture that is this full is a photograph with highlights, where clipping at white is expected.</summary>
+    private const float NearlyFull = 0.9f;
+
+    private const string Overflow =
+        "some sharpened peaks pass 65535 and are clipped there; to keep their counts, save the input as floats";
+
     private readonly PageRestorer pages = new(engine, settings);
 
     /// <summary>At scale 1 the result overwrites the picture's own samples.</summary>
     public RestoredPicture Restore(Picture picture, IProgress<double>? progress, CancellationToken cancellation)
     {
         var white = settings.White ?? picture.GuessWhite();
+        var hadRoom = settings.White is null && Fullness(picture) < NearlyFull;
         var result = BlankResult(picture);
         var outcomes = picture.Samples switch
         {
@@ -19,6 +27,7 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
             _ => RestorePages<float>(picture, result, white, progress, cancellation),
         };
         var setAside = outcomes.Aggregate(default(SetAside), (sum, page) => sum + page.Report.SetAside);
+        var overflows = hadRoom && Fullness(result) == 1;
         var fit = outcomes.Max(page => page.Report.Fit);
         var first = outcomes.Find(page => page.Choice.Psf is not null) ?? outcomes[0];
         var outcome = new RestoreOutcome
@@ -43,12 +52,16 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
                 .. ReportText.SetAside(setAside),
                 .. UnchangedNotes(outcomes),
             ],
-            Warnings = [.. ReportText.Warnings(fit)],
+            Warnings = [.. ReportText.Warnings(fit), .. overflows ? [Overflow] : Array.Empty<string>()],
         };
         return new RestoredPicture(result, outcome);
     }
 
     public void Dispose() => pages.Dispose();
+
+    /// <summary>The share of their range that 16-bit counts reach; zero for other samples.</summary>
+    private static float Fullness(Picture picture) =>
+        picture.Samples is ushort[] counts ? (float)TensorPrimitives.Max<ushort>(counts) / ushort.MaxValue : 0;
 
     private Picture BlankResult(Picture picture)
     {

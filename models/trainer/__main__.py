@@ -27,6 +27,7 @@ def train(arguments: argparse.Namespace) -> None:
         raise ValueError(f"{checkpoint} is a run of {run.name} with seed {run.seed}; give another --checkpoint")
     if arguments.start and run.step == 0:
         run = start_from(arguments.start, run.name, run.recipe, run.seed)
+    run.peak_rates = [arguments.rate * rate for rate in run.peak_rates]
     held_out = arguments.validate and Photographs(arguments.validate, VALIDATION_SIZE)
     constants = json.loads(arguments.constants.read_text()) if arguments.constants else None
 
@@ -65,6 +66,7 @@ def parser() -> argparse.ArgumentParser:
     command.add_argument("--start", type=Path,
                          help="an ONNX file of the same recipe (for blind, or of fast), whose weights a new run begins with")
     command.add_argument("--constants", type=Path, help="a JSON file of tuned constants, for the model's metadata")
+    command.add_argument("--rate", type=float, default=1, help="a factor on the recipe's learning rates; 0.5 suits fine-tuning")
     command.add_argument("--seed", type=int, default=1)
     command.add_argument("-o", "--output", type=Path, required=True, help="the ONNX file to write")
     command.add_argument("--int8", type=Path, help="another ONNX file to write, of a compact network in 8 bits")

@@ -22,6 +22,9 @@ SYNTHETIC_SHARE = 0.07  # of the grey patches: stars, cells and text
 SMOOTH_BELOW = 2.5 / 255  # the mean size of the gradient in a smooth area
 RIPPLE_WEIGHT = 0.6
 
+# What the model may be trusted with: a PSF's span is in pixels across, and its softness is like a Gaussian's sigma.
+LIMITS = {"scale": 4, "noise": 26, "span": 51, "softness": 5}
+
 
 class Schedule(nn.Module):
     """(noise, scale, PSF) to alpha_0, then sigma_t and alpha_t for each step. The engine's LearnedSchedule is its twin."""
@@ -118,7 +121,8 @@ class Unrolled(Task):
         return results
 
     def metadata(self) -> dict[str, str]:
-        return {"apnp.schedule": json.dumps({"luma": self.luma.describe(), "chroma": self.chroma.describe()})}
+        schedules = {"luma": self.luma.describe(), "chroma": self.chroma.describe()}
+        return {"apnp.schedule": json.dumps(schedules), "apnp.limits": json.dumps(LIMITS)}
 
     def load_metadata(self, metadata: dict[str, str]) -> None:
         schedules = json.loads(metadata["apnp.schedule"])

@@ -64,7 +64,7 @@ internal static class BlurChecks
     public static IEnumerable<string[]> Limits(Data data)
     {
         Method[] methods = [Method.ApnpFast, Method.ApnpLive, Method.ApnpHqs];
-        yield return ["PSF, noise", "1 / Σ h²", "input", .. methods.Select(method => method.Name())];
+        yield return ["PSF, noise", "softness", "input", .. methods.Select(method => method.Name())];
         foreach (var spec in new[] { "gaussian:4", "gaussian:5.5", "gaussian:7", "disk:10", "disk:16", "disk:25" })
         {
             foreach (var noise in new[] { 0.5f, 5 })
@@ -78,7 +78,7 @@ internal static class BlurChecks
                 yield return
                 [
                     $"{spec}, {noise}",
-                    $"{1 / psf.Shape.Energy:0}",
+                    $"{psf.Shape.Softness:0.0}",
                     $"{input:0.00}",
                     .. scores.Select(score => $"{score:0.00}"),
                 ];

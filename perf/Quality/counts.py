@@ -39,16 +39,21 @@ def restore(frame: Frame) -> Frame:
         return tifffile.imread(target).astype(np.float64) - OFFSET
 
 
-def points(seed: int, sky: float, fluxes: Frame) -> tuple[float, float]:
-    """The worst error in a point's flux, and how many deviations the darkest pixel lies under the sky."""
+def points(seed: int, sky: float, fluxes: Frame) -> tuple[float, float, float]:
+    """The worst error in a point's flux before and after, and the darkest pixel's deviations under the sky."""
     random = np.random.default_rng(seed)
     places = [(row, column) for row in range(24, SIDE, 48) for column in range(24, SIDE, 48)]
     scene = np.zeros((SIDE, SIDE))
     for place, flux in zip(places, random.permutation(fluxes)):
         scene[place] = flux
-    above_sky = restore(photograph(ndimage.gaussian_filter(scene, 0.7) + sky, random)) - sky
-    found = [above_sky[row - 10:row + 11, column - 10:column + 11].sum() / scene[row, column] for row, column in places]
-    return float(np.abs(np.array(found) - 1).max()), float(-above_sky.min() / np.hypot(np.sqrt(sky), READ_NOISE))
+
+    def worst_error(light: Frame) -> float:
+        shares = [light[row - 10:row + 11, column - 10:column + 11].sum() / scene[row, column] for row, column in places]
+        return max(abs(share - 1) for share in shares)
+
+    frame = photograph(ndimage.gaussian_filter(scene, 0.7) + sky, random)
+    above_sky = restore(frame) - sky
+    return worst_error(frame - OFFSET - sky), worst_error(above_sky), -above_sky.min() / np.hypot(np.sqrt(sky), READ_NOISE)
 
 
 def cells(seed: int, peak: float) -> tuple[float, float, float]:
@@ -72,9 +77,9 @@ def cells(seed: int, peak: float) -> tuple[float, float, float]:
 
 
 def main() -> None:
-    for name, sky, fluxes in ("beads", 5, np.linspace(3000, 17000, 16)), ("stars", 1000, np.geomspace(5e4, 5e5, 16)):
-        error, depth = np.max([points(seed, sky, fluxes) for seed in SEEDS], 0)
-        print(f"{name}: flux within {error:.1%}; darkest pixel {depth:.1f} deviations under the sky")
+    for name, sky, fluxes in ("beads", 5, np.linspace(3000, 17000, 16)), ("stars", 1000, np.geomspace(4e4, 2e5, 16)):
+        before, after, depth = np.max([points(seed, sky, fluxes) for seed in SEEDS], 0)
+        print(f"{name}: flux within {after:.1%} (input {before:.1%}); darkest pixel {depth:.1f} deviations under the sky")
     for peak in 50, 200, 2000:
         before, peer, ours = np.mean([cells(seed, peak) for seed in SEEDS], 0)
         print(f"cells of {peak} photons: input {before:.2f}, Richardson-Lucy {peer:.2f}, Apnp {ours:.2f} dB")

@@ -72,6 +72,16 @@ public class RealPictureTests : InFolder
     }
 
     [Test]
+    public void PeaksThatOutgrowSixteenBitsAreWarnedOf()
+    {
+        var bead = new Grid(Side, Side, (i, j) =>
+            100 + 50_000 * Math.Exp(-((i - 30) * (i - 30) + (j - 30) * (j - 30)) / 7.0)
+        );
+        Save(new Picture(Side, Side, 1, Array.ConvertAll(bead.Values, value => (ushort)value)), "in.tif");
+        Assert.That(Succeeds("restore in.tif -o out.tif --psf gaussian:1.6").Errors, Does.Contain("pass 65535"));
+    }
+
+    [Test]
     public void AColourPsfGivesEachChannelItsOwnBlur()
     {
         Psf[] psfs = [Psf.Gaussian(2.4), Psf.Gaussian(1.2), Psf.Gaussian(1.8)];

@@ -108,6 +108,23 @@ public class NoiseTests
         Assert.That(counts.Max(), Is.GreaterThan(1500));
     }
 
+    /// <summary>A bright patch on a dark ground has corners that sharpen like points, and must not be levelled like one.</summary>
+    [Test]
+    public void APatchIsNotTakenForAStar([Values("gaussian:1.6", "motion:15,30")] string spec)
+    {
+        var patch = new Grid(Side, Side, (i, j) =>
+            0.03 + (double.Hypot(i - 100, j - 110) < 18 ? 0.6 * Sharp[i, j] + 0.2 : 0)
+        );
+        var y =
+            Grid.Of(ForwardModel.Observe(patch.Floats(), Side, Psf.Parse(spec), 1, Boundary.Open), Side)
+            + WhiteNoise(0.5f);
+        var periodic = Scenes.Restore(y, Psf.Parse(spec), 0.5f, new() { Boundary = Boundary.Periodic });
+        Assert.That(
+            Scenes.Psnr(Scenes.Restore(y, Psf.Parse(spec), 0.5f), patch),
+            Is.GreaterThan(Scenes.Psnr(periodic, patch) - 0.2)
+        );
+    }
+
     [Test]
     public void ABadModelIsRefused()
     {

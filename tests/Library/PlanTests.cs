@@ -188,7 +188,8 @@ public partial class PlanTests
 
     [TestCase(5, 2, "gaussian:2", null, "scales")]
     [TestCase(1, 40, "gaussian:2", null, "noise")]
-    [TestCase(1, 2, "motion:71,0", null, "PSFs")]
+    [TestCase(1, 2, "motion:71,0", null, "PSFs up to 51")]
+    [TestCase(1, 2, "gaussian:7", null, "no softer")]
     [TestCase(1, 2, "gaussian:2", 6, "iterations")]
     public void OutsideItsTrainingApnpFastHandsOver(int scale, float noise, string spec, int? iterations, string reason)
     {
@@ -202,6 +203,24 @@ public partial class PlanTests
             restored,
             Is.EqualTo(Scenes.Restore(y, plan.Psf, noise, options with { Method = Method.ApnpHqs }).Floats())
         );
+    }
+
+    [Test]
+    public void AModelsOwnLimitsDecideWhenItHandsOver()
+    {
+        const string Schedule =
+            """{"layers": [{"weights": [[0, 0, 0, 0]], "bias": [0]}, {"weights": [[0], [0], [0]], "bias": [-5, -5, -3]}]}""";
+        var path = TinyModels.Write(Path.GetTempFileName(), 2, model =>
+        {
+            TinyModels.WithMetadata("apnp.schedule", $$"""{"luma": {{Schedule}}, "chroma": {{Schedule}}}""")(model);
+            TinyModels.WithMetadata("apnp.limits", """{"scale": 1, "noise": 3, "span": 21, "softness": 2}""")(model);
+        });
+        using var plan = Scenes.Cpu.Plan(40, 30, Blur, new() { ModelPath = path });
+        string? Handover(float noise) => plan.Restore<float>(Y.Floats(), noise, new float[1200]).Handover;
+
+        Assert.That(Handover(2), Is.Null);
+        Assert.That(Handover(4), Does.EndWith("noise levels up to 3"));
+        File.Delete(path);
     }
 
     [Test]

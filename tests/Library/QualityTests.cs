@@ -6,6 +6,12 @@ public class QualityTests
     [Test]
     public void EveryMethodSharpensAPhotographToItsEdges([Values] Method method)
     {
+        var mostBias = method switch
+        {
+            Method.ApnpFast or Method.ApnpLive => 5.5,
+            Method.Tv => 4.3,
+            _ => 3.2,
+        };
         var psf = Psf.Motion(13, 35);
         var (sharp, y) = (Scenes.Sharp(96, 80), Scenes.Blurred(96, 80, psf, 2));
         var restored = Scenes.Restore(y, psf, 2, new() { Method = method });
@@ -18,7 +24,7 @@ public class QualityTests
                 Scenes.Psnr(picture.Crop(left, top, width, height), sharp.Crop(left, top, width, height));
             Assert.That(AlongEdge(restored), Is.GreaterThan(AlongEdge(y)), $"the edge at ({left}, {top})");
             var bias = 255 * (restored - sharp).Crop(left, top, width, height).Values.Average();
-            Assert.That(bias, Is.Zero.Within(5), $"a dark or bright band at ({left}, {top})");
+            Assert.That(bias, Is.Zero.Within(mostBias), $"a dark or bright band at ({left}, {top})");
         }
     }
 

@@ -42,6 +42,10 @@ internal sealed class PsfCommand : ApnpCommand
         }
 
         Streams.Warn(BackgroundFlag.Warnings(psf));
+        if (psf.Channels.Count > 0)
+        {
+            Streams.Warn(["the PSF's colour channels differ, and only their mean was written"]);
+        }
         return 0;
     }
 }

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Apnp.Frames;
 using Apnp.Misfits;
@@ -30,7 +29,8 @@ internal readonly ref struct PointSources<T>
     /// <summary>A ring that is fewer deviations deep than this is left alone.</summary>
     private const float LeastDip = 3;
 
-    private const int SkySamples = 32;
+    /// <summary>An even sky scatters by no more than this many times its noise.</summary>
+    private const float MostScatter = 2;
     private const int MostReach = 48;
 
     private readonly Source<T> source;
@@ -38,9 +38,10 @@ internal readonly ref struct PointSources<T>
     private readonly Mask? mask;
     private readonly Span<float> luma;
     private readonly int width;
-    private readonly int height;
+
     private readonly int scale;
     private readonly int reach;
+    private readonly double mostBrightArea;
 
     public PointSources(Source<T> source, LoadedFrame frame, in Observation observation)
     {
@@ -49,12 +50,15 @@ internal readonly ref struct PointSources<T>
         mask = observation.Mask;
         luma = frame.Planes.Restored(0);
         width = frame.Planes.Layout.RestoredWidth;
-        height = frame.Planes.Layout.RestoredHeight;
+
         scale = frame.Planes.Layout.Scale;
 
-        // Rings die away within about the PSF's own width.
+        // Rings die away within about the PSF's own width, and the disc fades out beyond that.
         var shape = observation.Psf.Shape;
-        reach = Math.Min(Math.Max(shape.SpanX, shape.SpanY) + 2 * scale, MostReach);
+        reach = Math.Min(Math.Max(shape.SpanX, shape.SpanY) * 3 / 2 + scale, MostReach);
+
+        // A line or a disk covers 1 / Σ h² pixels, and a Gaussian a third of that. This leaves room for a neighbour.
+        mostBrightArea = 2 / shape.Energy + 4 * scale * scale;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -108,138 +112,58 @@ internal readonly ref struct PointSources<T>
             return;
         }
 
-        var window = new Window(
-            Math.Max(row - reach, 0),
-            Math.Min(row + reach, height - 1),
-            Math.Max(column - reach, 0),
-            Math.Min(column + reach, width - 1)
-        );
-        var sky = Sky(window);
-        var deviation = Deviation(sky);
+        var disc = new Disc(frame, row, column, reach);
+        var (sky, scatter) = Sky(disc);
+        var deviation = Deviation(sky - scatter);
+        var slope = SkySlope * (seen - sky);
         var isPoint = seen - sky > LeastRise * deviation && peak - sky > LeastSharpening * (seen - sky);
-        if (
-            isPoint
-            && HasDip(window, sky - LeastDip * deviation)
-            && !HasAnythingBelow(window, sky - SkyDeviations * deviation - SkySlope * (seen - sky))
-        )
+        var isEven = scatter <= MostScatter * deviation + slope;
+        if (!isPoint || !isEven)
         {
-            Level(window, sky);
+            return;
+        }
+
+        // The model's deviation may include an allowance for the PSF, and then the sky's own scatter is the truer.
+        var hasRing = disc.Darkest() < sky - LeastDip * Math.Min(deviation, scatter);
+        if (hasRing && IsLonePoint(disc, least: sky - SkyDeviations * deviation - slope, half: (sky + seen) / 2))
+        {
+            disc.FillRings(leastSky: sky - deviation - slope, mostSky: sky + deviation + slope);
         }
     }
 
-    /// <summary>The input's brightness along a window's rim. Other stars may lie there, so it is the mean of the middle half.</summary>
-    private float Sky(Window window)
+    /// <summary>The input's level around a disc, and its deviation. Only the darker half counts, as it has no stars.</summary>
+    private (float Level, float Scatter) Sky(in Disc disc)
     {
-        const int OnASide = SkySamples / 4;
-        Span<float> rim = stackalloc float[SkySamples];
-        for (var index = 0; index < OnASide; index++)
+        const float QuartileOfNormal = 0.6745f;
+        Span<float> rim = stackalloc float[Disc.RimSamples];
+        for (var index = 0; index < rim.Length; index++)
         {
-            var down = index * (window.Bottom - window.Top) / OnASide;
-            var across = index * (window.Right - window.Left) / OnASide;
-            rim[4 * index] = Seen(window.Top, window.Left + across);
-            rim[4 * index + 1] = Seen(window.Top + down, window.Right);
-            rim[4 * index + 2] = Seen(window.Bottom, window.Right - across);
-            rim[4 * index + 3] = Seen(window.Bottom - down, window.Left);
+            var (row, column) = disc.OnRim(index);
+            rim[index] = Seen(row, column);
         }
 
         rim.Sort();
-        return TensorPrimitives.Average<float>(rim.Slice(SkySamples / 4, SkySamples / 2));
+        var median = rim[rim.Length / 2];
+        return (median, (median - rim[rim.Length / 4]) / QuartileOfNormal);
     }
 
-    private bool HasDip(Window window, float least)
+    /// <summary>Whether the input has nothing darker than the sky there, and nothing bright that is larger than a point.</summary>
+    private bool IsLonePoint(in Disc disc, float least, float half)
     {
-        for (var row = window.Top; row <= window.Bottom; row++)
+        var brightArea = 0;
+        for (var row = disc.Top; row <= disc.Bottom; row += scale)
         {
-            if (TensorPrimitives.Min<float>(Row(window, row)) < least)
+            for (var column = disc.Left; column <= disc.Right; column += scale)
             {
-                return true;
-            }
-        }
-
-        return false;
-    }
-
-    private Span<float> Row(Window window, int row) =>
-        luma[(row * width + window.Left)..(row * width + window.Right + 1)];
-
-    private bool HasAnythingBelow(Window window, float least)
-    {
-        for (var row = window.Top; row <= window.Bottom; row += scale)
-        {
-            for (var column = window.Left; column <= window.Right; column += scale)
-            {
-                if (Seen(row, column) < least)
+                var seen = Seen(row, column);
+                brightArea += seen > half ? scale * scale : 0;
+                if (seen < least || brightArea > mostBrightArea)
                 {
-                    return true;
+                    return false;
                 }
             }
         }
 
-        return false;
+        return true;
     }
-
-    /// <summary>The projection onto x ≥ sky with Σ x unchanged: x ← max(x − t, sky), for the t that keeps the sum.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Level(Window window, float sky)
-    {
-        // Michelot's iteration: t is what each pixel that is still above sky + t must give up.
-        var (flux, _) = Excess(window, sky, from: float.NegativeInfinity);
-        var threshold = 0f;
-        for (var previous = -1; flux > 0; )
-        {
-            var (excess, count) = Excess(window, sky, from: threshold);
-            if (count == previous || count == 0)
-            {
-                break;
-            }
-
-            threshold = Math.Max(threshold, (excess - flux) / count);
-            previous = count;
-        }
-
-        for (var row = window.Top; flux > 0 && row <= window.Bottom; row++)
-        {
-            for (var pixel = row * width + window.Left; pixel <= row * width + window.Right; pixel++)
-            {
-                Lower(pixel, sky, threshold, corner: window.Top * width + window.Left);
-            }
-        }
-    }
-
-    /// <summary>The sum and the number of the heights above the sky that exceed a least one.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private (float Sum, int Count) Excess(Window window, float sky, float from)
-    {
-        var sum = 0.0;
-        var count = 0;
-        for (var row = window.Top; row <= window.Bottom; row++)
-        {
-            foreach (var value in Row(window, row))
-            {
-                if (value - sky > from)
-                {
-                    sum += value - sky;
-                    count++;
-                }
-            }
-        }
-
-        return ((float)sum, count);
-    }
-
-    /// <summary>A pixel's colour fades towards the sky's, which the window's corner has, as its light does.</summary>
-    private void Lower(int pixel, float sky, float threshold, int corner)
-    {
-        var before = luma[pixel] - sky;
-        var after = Math.Max(before - threshold, 0);
-        luma[pixel] = sky + after;
-        for (var plane = 1; plane < frame.PlaneCount; plane++)
-        {
-            var chroma = frame.Planes.Restored(plane);
-            chroma[pixel] = float.Lerp(chroma[corner], chroma[pixel], after > 0 ? after / before : 0);
-        }
-    }
-
-    /// <summary>Its last row and column are inside it.</summary>
-    private readonly record struct Window(int Top, int Bottom, int Left, int Right);
 }

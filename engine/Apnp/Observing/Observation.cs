@@ -15,7 +15,8 @@ internal readonly record struct Observation(Psf Psf, ColourPlanes Planes, PlaneL
     /// <summary>The pixels that take no part in the solve, if there are any.</summary>
     public Mask? Mask { get; init; }
 
-    public int PlaneCount => Planes == ColourPlanes.Grey ? 1 : 3;
+    /// <summary>How many times brighter the prior is to take the frame to be, so that a dim one looks like its training.</summary>
+    public float Exposure { get; init; } = 1;
 
     /// <summary>The highest noise level of the planes that are solved.</summary>
     public float HighestNoise => Planes == ColourPlanes.Grey ? Luma.Level : Math.Max(Luma.Level, Chroma.Level);

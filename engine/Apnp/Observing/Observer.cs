@@ -8,12 +8,11 @@ namespace Apnp.Observing;
 /// <summary>Turns a loaded frame and its noise model into what the solver reads.</summary>
 internal static class Observer
 {
-    /// <summary>Enough to find a star field's few bright pixels, and quick beside a solve.</summary>
-    private const int BrightnessSamples = 40_000;
-
     public static Observation Observe(in LoadedFrame frame, Mask? mask, Blur blur, PlanOptions options)
     {
-        var (luma, chroma) = Levels(frame, blur);
+        var light = Light.Of(frame);
+        var luma = Level(frame.NoiseOf(0), light, blur);
+        var chroma = Level(frame.NoiseOf(1), light, blur);
         var planes = frame.IsGrey ? ColourPlanes.Grey : ColourPlanes.Opponent;
         if (!frame.IsGrey && blur.Aligned.Channels.Count > 0)
         {
@@ -30,14 +29,14 @@ internal static class Observer
         {
             Ceiling = isClipped ? 1 - SampleCoding.HalfLevel : float.PositiveInfinity,
             Mask = mask,
+            Exposure = light.Exposure(Math.Max(luma.Level, chroma.Level)),
         };
     }
 
     /// <summary>The noise to solve a frame's brightness and its chroma for.</summary>
     public static (PlaneLevel Luma, PlaneLevel Chroma) Levels(in LoadedFrame frame, Blur blur)
     {
-        var grows = frame.Noise.Brightness.Gain > 0 || frame.Noise.Chroma.Gain > 0;
-        var light = grows ? TypicalLight(frame.Planes.Observed(0), frame.Noise.Offset) : 0;
+        var light = Light.Of(frame);
         return (Level(frame.NoiseOf(0), light, blur), Level(frame.NoiseOf(1), light, blur));
     }
 
@@ -48,9 +47,9 @@ internal static class Observer
         return new NoiseLevel(Math.Min(level, 255), Math.Min(chroma, 255));
     }
 
-    private static PlaneLevel Level(PlaneNoise noise, float light, Blur blur)
+    private static PlaneLevel Level(PlaneNoise noise, Light light, Blur blur)
     {
-        var deviation = noise.Deviation(light);
+        var deviation = noise.Deviation(light.Typical);
         if (noise.IsWhite)
         {
             return PlaneLevel.White(deviation);
@@ -58,27 +57,5 @@ internal static class Observer
 
         var (level, power) = blur.Spectrum.Whiten(noise, deviation);
         return new PlaneLevel(level, power);
-    }
-
-    /// <summary>
-    /// The grey levels above the offset at which most of the light lies: Σ y² / Σ y. Too high a noise level costs tenths
-    /// of a decibel and too low a one costs ten, so the bright parts set it, and not the dark ground between them.
-    /// </summary>
-    private static float TypicalLight(ReadOnlySpan<float> luma, float offset)
-    {
-        var sum = 0.0;
-        var squares = 0.0;
-        var step = luma.Length / BrightnessSamples | 1;
-        for (var pixel = 0; pixel < luma.Length; pixel += step)
-        {
-            var light = 255 * luma[pixel] - offset;
-            if (light > 0) // which NaN is not
-            {
-                sum += light;
-                squares += light * light;
-            }
-        }
-
-        return sum > 0 ? (float)(squares / sum) : 0;
     }
 }

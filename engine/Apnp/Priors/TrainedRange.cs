@@ -7,19 +7,26 @@ namespace Apnp.Priors;
 /// <param name="scale">The largest enlargement.</param>
 /// <param name="noise">The highest noise level, on the 0–255 scale.</param>
 /// <param name="span">The widest PSF, in pixels.</param>
-/// <param name="area">The most pixels that a PSF may spread a point over, counted as 1 / Σ h².</param>
-internal sealed class TrainedRange(float scale, float noise, float span, float area)
+/// <param name="softness">The greatest √(Σ h² / Σ (D h)²), which for a round Gaussian is its σ.</param>
+internal sealed class TrainedRange(float scale, float noise, float span, float softness)
 {
     private const string MetadataKey = "apnp.limits";
 
     /// <summary>For a file that states none: what the trainer drew before it wrote its limits down.</summary>
-    private static readonly TrainedRange Unstated = new(scale: 4, noise: 26, span: 51, area: float.PositiveInfinity);
+    private static readonly TrainedRange Unstated = new(
+        scale: 4,
+        noise: 26,
+        span: 51,
+        softness: float.PositiveInfinity
+    );
 
     // Made once, so that a frame that is handed over allocates nothing.
     private readonly string scaleObjection = Invariant($"it was trained for scales up to {scale}");
     private readonly string noiseObjection = Invariant($"it was trained for noise levels up to {noise}");
     private readonly string spanObjection = Invariant($"it was trained for PSFs up to {span} pixels across");
-    private readonly string areaObjection = Invariant($"it was trained for PSFs that cover up to {area} pixels");
+    private readonly string softnessObjection = Invariant(
+        $"it was trained for PSFs no softer than gaussian:{softness}"
+    );
 
     public static TrainedRange Read(IReadOnlyDictionary<string, string> metadata)
     {
@@ -31,7 +38,7 @@ internal sealed class TrainedRange(float scale, float noise, float span, float a
         using var document = JsonDocument.Parse(json);
         float Limit(string name) => document.RootElement.GetProperty(name).GetSingle();
 
-        return new TrainedRange(Limit("scale"), Limit("noise"), Limit("span"), Limit("area"));
+        return new TrainedRange(Limit("scale"), Limit("noise"), Limit("span"), Limit("softness"));
     }
 
     /// <summary>Why a problem lies outside the range, or null.</summary>
@@ -47,9 +54,9 @@ internal sealed class TrainedRange(float scale, float noise, float span, float a
             return spanObjection;
         }
 
-        if (1 / psf.Shape.Energy > area)
+        if (psf.Shape.Softness > softness)
         {
-            return areaObjection;
+            return softnessObjection;
         }
 
         return level > noise ? noiseObjection : null;

@@ -44,6 +44,9 @@ internal sealed class PsfShape
     /// <summary>The root-mean-square distance of the light from its centre of mass.</summary>
     public double Spread { get; }
 
+    /// <summary>The σ of a round Gaussian, and for any PSF about the width of its edges.</summary>
+    public double Softness => Math.Sqrt(Energy / GradientEnergy);
+
     /// <summary>About 2 for a round Gaussian of any size, more for a hard edge, and tens for a shake.</summary>
     public double Roughness => GradientEnergy / Energy * Spread * Spread;
 

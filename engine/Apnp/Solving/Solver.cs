@@ -133,7 +133,13 @@ internal sealed class Solver : IDisposable
             Workspace.SetMask(mask.Bytes);
         }
 
-        var luma = new PlaneProblem(prior.Luma, observation.Psf, observation.Luma.Level, observation.LumaTerm);
+        var luma = new PlaneProblem(
+            prior.Luma,
+            observation.Psf,
+            observation.Luma.Level,
+            observation.LumaTerm,
+            observation.Exposure
+        );
         var firstChroma = options.Frames + ChromaPlanes * firstFrame;
         if (observation.Planes == ColourPlanes.Rgb)
         {
@@ -147,12 +153,12 @@ internal sealed class Solver : IDisposable
         Run(prior, luma, firstFrame, frames, tracker);
         if (observation.Planes == ColourPlanes.Opponent)
         {
-            var chroma = new PlaneProblem(
-                prior.Chroma,
-                observation.Psf,
-                observation.Chroma.Level,
-                observation.ChromaTerm
-            );
+            var chroma = luma with
+            {
+                Schedule = prior.Chroma,
+                Noise = observation.Chroma.Level,
+                Term = observation.ChromaTerm,
+            };
             Run(prior, chroma, firstChroma, ChromaPlanes * frames, tracker);
         }
     }
@@ -160,7 +166,11 @@ internal sealed class Solver : IDisposable
     private void Run(Prior prior, in PlaneProblem problem, int firstPlane, int planes, Tracker tracker)
     {
         Span<Step> steps = stackalloc Step[problem.Schedule.Iterations];
-        var start = problem.Schedule.Fill(problem.Noise, problem.Psf, steps);
+        var start = problem.Schedule.Fill(problem.Exposure * problem.Noise, problem.Psf, steps);
+        foreach (ref var step in steps)
+        {
+            step = step with { Sigma = step.Sigma / problem.Exposure }; // α is a ratio, and needs no such change
+        }
         var together = Together(planes);
         SetPsf(problem.Psf);
         var denoiser = Denoiser(prior, together); // first, since binding may overwrite z
@@ -183,5 +193,5 @@ internal sealed class Solver : IDisposable
         return denoiser;
     }
 
-    private readonly record struct PlaneProblem(Schedule Schedule, Psf Psf, float Noise, DataTerm Term);
+    private readonly record struct PlaneProblem(Schedule Schedule, Psf Psf, float Noise, DataTerm Term, float Exposure);
 }
