@@ -62,6 +62,9 @@ internal readonly ref struct Evidence
     public float Deviation(float brightness) =>
         Math.Max(noise.Deviation(255 * brightness - offset) / 255, measured.At(brightness) / predictor.NoiseResponse);
 
+    /// <summary>The deviation of the finest noise, as measured in this plane.</summary>
+    public float Grain => measured.At(float.MaxValue) / predictor.NoiseResponse;
+
     /// <summary>No pixel's <see cref="NoiseLimit"/> is under this.</summary>
     public float LeastNoiseLimit =>
         Deviations * Math.Max(predictor.NoiseResponse * noise.Floor / 255, measured.At(float.MaxValue));

@@ -14,8 +14,11 @@ internal readonly struct MeasuredErrors
     /// <summary>The median of |n| for a normal n of deviation 1.</summary>
     private const float MedianOfNormal = 0.6745f;
 
+    /// <summary>Its 85th percentile.</summary>
+    private const float HighQuantileOfNormal = 1.44f;
+
     /// <summary>The shadows may be a black caption, so they are believed only up to this many times the rest.</summary>
-    private const float MostInShadows = 3;
+    private const float MostInShadows = 4;
 
     private readonly float overall;
     private readonly float inShadows;
@@ -39,8 +42,9 @@ internal readonly struct MeasuredErrors
         brightnesses.Sort(errors);
         shadowsBelow = brightnesses[Samples / 10];
         median = brightnesses[Samples / 2];
-        var shadows = Deviation(errors[..(Samples / 10)]);
-        overall = Deviation(errors);
+        // Many of their samples may be clipped to black and have no error, so a higher quantile is read there.
+        var shadows = Quantile(errors[..(Samples / 10)], 0.85f) / HighQuantileOfNormal;
+        overall = Quantile(errors, 0.5f) / MedianOfNormal;
         inShadows = Math.Clamp(shadows, overall, MostInShadows * overall);
     }
 
@@ -56,9 +60,9 @@ internal readonly struct MeasuredErrors
             : float.Lerp(inShadows, overall, (brightness - shadowsBelow) / (median - shadowsBelow));
     }
 
-    private static float Deviation(Span<float> sizes)
+    private static float Quantile(Span<float> sizes, float share)
     {
         sizes.Sort();
-        return sizes[sizes.Length / 2] / MedianOfNormal;
+        return sizes[(int)(share * sizes.Length)];
     }
 }

@@ -17,7 +17,7 @@ internal readonly ref struct Regions(FramePlanes planes, bool isGrey, Mask mask,
     /// <summary>A PSF with a smaller footprint could make such a cluster out of a star.</summary>
     private const int LeastFootprintForClusters = 14;
 
-    /// <summary>With less noise than this, a smooth part of the scene can be constant too.</summary>
+    /// <summary>With less grain than this, as after JPEG, a smooth part of the scene can be constant too.</summary>
     private const float LeastNoiseForPaint = 0.7f / 255;
 
     private readonly Span<int> queue = queue;
@@ -44,11 +44,7 @@ internal readonly ref struct Regions(FramePlanes planes, bool isGrey, Mask mask,
         foreach (var step in (ReadOnlySpan<int>)[-1, 1, -mask.Width, mask.Width])
         {
             var other = pixel + Distance * step;
-            if (
-                IsConstant(plane.Luma, other)
-                && !IsClipped(other)
-                && plane.Deviation(plane.Luma[other]) > LeastNoiseForPaint
-            )
+            if (IsConstant(plane.Luma, other) && !IsClipped(other) && plane.Grain > LeastNoiseForPaint)
             {
                 return true;
             }

@@ -11,21 +11,26 @@ internal readonly record struct NoiseCurve(float FloorVariance, float Gain)
 
     /// <summary>Texture only ever adds to a tone's variance, so even noise is read at this quantile of the frame.</summary>
     private const float EvenQuantile = 0.2f;
-    private const float FallingQuantile = 0.75f;
+
+    /// <summary>Uneven noise is read at this one, since too low a level costs far more than too high a one.</summary>
+    private const float HighQuantile = 0.8f;
 
     /// <summary>Fits a line to the variance of each tone. Quantiles do it, since any one tone may be all texture.</summary>
     /// <param name="tones">Darkest first.</param>
     /// <param name="variances">One for each tone.</param>
     /// <param name="offset">The brightness at which the floor is wanted.</param>
     /// <param name="isNearlySharp">If so, most tones hold texture that passes for noise, and the quietest is taken.</param>
+    /// <param name="isChroma">Chroma has little texture, so its noisier tones can be believed.</param>
     public static NoiseCurve Fit(
         ReadOnlySpan<Tone> tones,
         ReadOnlySpan<float> variances,
         float offset,
-        bool isNearlySharp
+        bool isNearlySharp,
+        bool isChroma
     )
     {
-        var flat = new NoiseCurve(Intercept(tones, variances, offset, gain: 0, isNearlySharp ? 0 : EvenQuantile), 0);
+        var quantile = isChroma ? HighQuantile : EvenQuantile;
+        var flat = new NoiseCurve(Intercept(tones, variances, offset, gain: 0, isNearlySharp ? 0 : quantile), 0);
         if (tones.Length < 3)
         {
             return flat;
@@ -58,7 +63,7 @@ internal readonly record struct NoiseCurve(float FloorVariance, float Gain)
         if (!isNearlySharp && rising <= 0.25 * count)
         {
             // Gamma lifts the shadows' noise, so that it falls with the light. No line fits that, and too little is worse.
-            return new NoiseCurve(Intercept(tones, variances, offset, gain: 0, FallingQuantile), 0);
+            return new NoiseCurve(Intercept(tones, variances, offset, gain: 0, HighQuantile), 0);
         }
 
         var isSteady = rising >= (isNearlySharp ? 0.9 : 0.75) * count;

@@ -143,7 +143,7 @@ internal sealed class NoiseEstimator
         // Where signal reaches every band, the fit can give all of a busy tone's power to it, and leave no noise.
         TensorPrimitives.Max(variances, LeastShareOfQuietPower * leastPower, variances);
 
-        var curve = NoiseCurve.Fit(tones, variances, offset, bands.IsNearlySharp);
+        var curve = NoiseCurve.Fit(tones, variances, offset, bands.IsNearlySharp, blocks.AreOfChroma);
         return new PlaneNoise
         {
             Floor = AtMostWhite(255 * MathF.Sqrt(curve.FloorVariance)),

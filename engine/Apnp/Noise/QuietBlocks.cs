@@ -34,6 +34,9 @@ internal sealed class QuietBlocks(Bands bands)
     /// <summary>The number of blocks that were kept.</summary>
     public int Count { get; private set; }
 
+    /// <summary>Whether the powers are those of the opponent planes.</summary>
+    public bool AreOfChroma { get; private set; }
+
     /// <summary>The tones that have blocks, darkest first.</summary>
     public ReadOnlySpan<Tone> Found => tones.AsSpan(0, toneCount);
 
@@ -48,6 +51,7 @@ internal sealed class QuietBlocks(Bands bands)
             count = Survey(planes, isGrey, measuresChroma, takesAny: true);
         }
 
+        AreOfChroma = measuresChroma;
         Count = 0;
         toneCount = 0;
         var rest = surveyed.AsSpan(0, count);
