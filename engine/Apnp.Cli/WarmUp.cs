@@ -17,9 +17,10 @@ internal static class WarmUp
         var restores = arguments is ["restore" or "batch" or "stream", _, ..];
         if (restores && Environment.ProcessorCount > 1 && !AsksForOneThread(arguments))
         {
-            // The first begins with the model. The second has none, and goes straight to the FFT and the estimators.
-            Start(new PlanOptions());
-            Start(new PlanOptions { Method = Method.Tv, Iterations = 1 });
+            // The first begins with the model. The second has none, and goes straight to the FFT, the estimators
+            // and colour.
+            Start(new PlanOptions(), channels: 1);
+            Start(new PlanOptions { Method = Method.Tv, Iterations = 1 }, channels: 3);
         }
     }
 
@@ -29,17 +30,17 @@ internal static class WarmUp
         return flag >= 0 ? arguments[(flag + 1)..] is ["1", ..] : Array.IndexOf(arguments, "--threads=1") >= 0;
     }
 
-    private static void Start(PlanOptions options) =>
-        new Thread(() => Run(options)) { IsBackground = true, Name = "Apnp warm-up" }.Start();
+    private static void Start(PlanOptions options, int channels) =>
+        new Thread(() => Run(options, channels)) { IsBackground = true, Name = "Apnp warm-up" }.Start();
 
-    private static void Run(PlanOptions options)
+    private static void Run(PlanOptions options, int channels)
     {
         try
         {
-            var samples = new byte[Side * Side];
+            var samples = new byte[Side * Side * channels];
             for (var index = 0; index < samples.Length; index++)
             {
-                samples[index] = (byte)(100 + index % Side + index * index % 7); // a ramp, and something like noise
+                samples[index] = (byte)(100 + index / channels % Side + index * index % 7); // a ramp, and something like noise
             }
 
             using var engine = new Engine(new() { Device = Device.Cpu, Threads = 1 });
@@ -47,7 +48,7 @@ internal static class WarmUp
                 engine,
                 new RestoreSettings { Psf = Psf.Gaussian(1.2), Options = options }
             );
-            restorer.Restore(new Picture(Side, Side, 1, samples), progress: null, CancellationToken.None);
+            restorer.Restore(new Picture(Side, Side, channels, samples), progress: null, CancellationToken.None);
         }
         catch (Exception)
         {

@@ -44,8 +44,11 @@ internal static class CommandRows
         var middle = sizes[1];
         var largest = sizes[2];
         var released = new List<OneOff>();
+        var frame = workloads.Frame(new() { Channels = 3 });
+        var planned = new List<double>();
         for (var round = 0; round < 3; round++)
         {
+            planned.Add(Typical(7, () => frame().Elapsed.TotalSeconds / Width / Height * 1e6)());
             Array.ForEach(sizes, size => size.Runs.Add(workloads.Restore(Child.Command, size.Picture)));
             if (Released is { } command)
             {
@@ -53,8 +56,10 @@ internal static class CommandRows
             }
         }
 
-        var each = Array.ConvertAll(sizes, size => size.SecondsPerMegapixel);
-        var from = $"{each[0]:0.00}, {each[1]:0.00} and {each[2]:0.00} s a megapixel at 0.15, 2.4 and 24";
+        double[] each = [Median(planned), .. sizes.Select(size => size.SecondsPerMegapixel)];
+        var from =
+            $"s a megapixel: {each[0]:0.00} planned at 0.15; "
+            + $"{each[1]:0.00}, {each[2]:0.00} and {each[3]:0.00} one-off at 0.15, 2.4 and 24";
         yield return Row.AtMost("time a pixel in colour, most over least", each.Max() / each.Min(), 1.3, from);
 
         var growth = Whole(largest.Runs) / Whole(middle.Runs);
@@ -78,7 +83,7 @@ internal static class CommandRows
             "--size",
             $"{Width}x{Height}",
             "--frames",
-            $"{16 * threads}",
+            $"{20 * threads}",
             "--threads",
             $"{threads}",
         ];
