@@ -3,10 +3,14 @@ using System.Runtime.CompilerServices;
 
 namespace Apnp.Kernels;
 
-/// <summary>How the x-update reads y: which samples it may trust, and how their noise is spread over frequency.</summary>
+/// <summary>
+/// How the x-update reads y: which samples it may trust, and how their noise is spread over frequency.
+/// </summary>
 internal readonly record struct DataTerm()
 {
-    /// <summary>On an open grid, samples from here up were clipped: they are unknown, but no darker than this.</summary>
+    /// <summary>
+    /// On an open grid, samples from here up were clipped: they are unknown, but no darker than this.
+    /// </summary>
     public float Ceiling { get; init; } = float.PositiveInfinity;
 
     /// <summary>Whether the samples that <see cref="Workspace.SetMask"/> marked are unknown.</summary>
@@ -18,7 +22,9 @@ internal readonly record struct DataTerm()
     /// <summary>The most conjugate-gradient steps that one x-update spends on the unknown samples.</summary>
     public int MostSteps { get; init; } = Workspace.MostBorderSteps;
 
-    /// <summary>They count as settled when about this much is left to gain along the border, where white is 1.</summary>
+    /// <summary>
+    /// They count as settled when about this much is left to gain along the border, where white is 1.
+    /// </summary>
     public float Tolerance { get; init; } = 3f / 255;
 }
 

@@ -5,7 +5,11 @@ namespace Apnp.Kernels;
 /// <summary>The arithmetic of transform lengths that both back ends plan with, in double precision.</summary>
 internal static class Lengths
 {
+    /// <summary>An open grid's length has no larger factor, since a pass costs more as its radix grows.</summary>
     public const int LargestQuickPrime = 13;
+
+    /// <summary>Bluestein's convolution is two transforms and three products.</summary>
+    private const double BluesteinCost = 2.5;
 
     public static IEnumerable<int> PrimeFactors(int length)
     {
@@ -18,7 +22,9 @@ internal static class Lengths
         }
     }
 
-    /// <summary>The radices of a Stockham transform: twos gathered into <paramref name="largestEven"/>, then the odd primes.</summary>
+    /// <summary>
+    /// The radices of a Stockham transform: twos gathered into <paramref name="largestEven"/>, then the odd primes.
+    /// </summary>
     public static int[] Radices(int length, int largestEven)
     {
         var radices = new List<int>();
@@ -34,7 +40,10 @@ internal static class Lengths
         return [.. radices, .. PrimeFactors(length)];
     }
 
-    /// <summary>The length to run passes at: <paramref name="length"/> itself, or that of Bluestein's convolution where it costs less.</summary>
+    /// <summary>
+    /// The length to run passes at: <paramref name="length"/> itself, or that of Bluestein's convolution where it costs
+    /// less.
+    /// </summary>
     public static int Cheapest(int length, Func<int, double> costOfRadix)
     {
         double Cost(int candidate) => candidate * PrimeFactors(candidate).Sum(costOfRadix);
@@ -45,7 +54,7 @@ internal static class Lengths
             padded++;
         }
 
-        return 2.5 * Cost(padded) < Cost(length) ? padded : length;
+        return BluesteinCost * Cost(padded) < Cost(length) ? padded : length;
     }
 
     /// <summary>exp(−2πi · numerator / denominator).</summary>
@@ -59,7 +68,9 @@ internal static class Lengths
     public static Complex[] Chirp(int length) =>
         [.. Enumerable.Range(0, length).Select(j => Root((long)j * j, 2L * length))];
 
-    /// <summary>The spectrum of conj c, wrapped onto <paramref name="padded"/> points, with the inverse transform's 1 / padded.</summary>
+    /// <summary>
+    /// The spectrum of conj c, wrapped onto <paramref name="padded"/> points, with the inverse transform's 1 / padded.
+    /// </summary>
     public static Complex[] ChirpSpectrum(Complex[] chirp, int padded)
     {
         var wrapped = new Complex[padded];

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Apnp.Kernels;
 
-/// <summary>Zeroed memory outside the collector's heap, aligned to a cache line. Untouched pages cost nothing.</summary>
+/// <summary>
+/// Zeroed memory outside the collector's heap, aligned to a cache line. Untouched pages cost nothing.
+/// </summary>
 internal sealed unsafe class NativeBuffer : SafeHandle, IDeviceMemory
 {
     private const int Alignment = 64;

@@ -125,8 +125,8 @@ internal sealed unsafe class Workers : IDisposable
     }
 
     /// <summary>
-    /// Each thread starts on its own part of the items, which the loop before may have left in its cache, and then helps
-    /// the others. The caller has claimed one chunk, so there is one to find.
+    /// Each thread starts on its own part of the items, which the loop before may have left in its cache, and then
+    /// helps the others. The caller has claimed one chunk, so there is one to find.
     /// </summary>
     private int TakeChunk(int worker)
     {

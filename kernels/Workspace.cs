@@ -35,7 +35,9 @@ internal abstract class Workspace(Layout layout) : IDisposable
     /// </summary>
     protected float SettledProduct => Term.Tolerance * Term.Tolerance * 2 * (Layout.Width + Layout.Height);
 
-    /// <summary>Host memory to fill before <see cref="Upload"/>. It may be the start of <see cref="Restored"/>.</summary>
+    /// <summary>
+    /// Host memory to fill before <see cref="Upload"/>. It may be the start of <see cref="Restored"/>.
+    /// </summary>
     public abstract Span<float> Observed(int plane);
 
     /// <summary>Host memory that holds the result after <see cref="Download"/>.</summary>
@@ -54,7 +56,9 @@ internal abstract class Workspace(Layout layout) : IDisposable
     /// <summary>Takes a byte for each pixel of the input, which is not zero where the pixel is unknown.</summary>
     public abstract void SetMask(ReadOnlySpan<byte> isUnknown);
 
-    /// <summary>Puts planes on the grid as y, and zeroes z and u. Unknown samples start at their observed values.</summary>
+    /// <summary>
+    /// Puts planes on the grid as y, and zeroes z and u. Unknown samples start at their observed values.
+    /// </summary>
     public void Begin(int firstPlane, int planeCount, DataTerm term)
     {
         Term = Layout.IsOpen ? term : term with { Ceiling = float.PositiveInfinity };

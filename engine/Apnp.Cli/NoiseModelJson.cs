@@ -16,7 +16,9 @@ internal static class NoiseModelJson
             ["offset"] = model.Offset,
         };
 
-    /// <summary>Takes a whole line of --json, or the model alone. Without chroma, the brightness's noise serves for both.</summary>
+    /// <summary>
+    /// Takes a whole line of --json, or the model alone. Without chroma, the brightness's noise serves for both.
+    /// </summary>
     public static NoiseModel Read(string path)
     {
         try

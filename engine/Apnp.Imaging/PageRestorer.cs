@@ -24,7 +24,9 @@ internal sealed record PageOutcome
 /// <summary>Restores one page: chooses its PSF and its noise level, and solves.</summary>
 internal sealed class PageRestorer(Engine engine, RestoreSettings settings) : IDisposable
 {
-    /// <summary>Estimating takes about as long as restoring this many pixels, or four times the page's own if it is smaller.</summary>
+    /// <summary>
+    /// Estimating takes about as long as restoring this many pixels, or four times the page's own if it is smaller.
+    /// </summary>
     private const double EstimatePixels = 3e6;
 
     private readonly PlanCache plans = new(engine);

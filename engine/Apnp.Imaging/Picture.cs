@@ -28,7 +28,9 @@ internal sealed record Picture(int Width, int Height, int Channels, Array Sample
     /// <summary>The noise that compression added, on the 0–255 scale.</summary>
     public float CompressionNoise { get; init; }
 
-    /// <summary>The file, if it was a JPEG and may come through unchanged. Compressing it again would change it.</summary>
+    /// <summary>
+    /// The file, if it was a JPEG and may come through unchanged. Compressing it again would change it.
+    /// </summary>
     public byte[]? Jpeg { get; init; }
 
     /// <summary>Whether the pages may be slices through a volume.</summary>

@@ -6,7 +6,9 @@ namespace Apnp.Imaging;
 /// <summary>Restores a decoded picture page by page, and sums up how that went.</summary>
 internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) : IDisposable
 {
-    /// <summary>A picture that is this full is a photograph with highlights, where clipping at white is expected.</summary>
+    /// <summary>
+    /// A picture that is this full is a photograph with highlights, where clipping at white is expected.
+    /// </summary>
     private const float NearlyFull = 0.9f;
 
     private const string Overflow =

@@ -4,15 +4,17 @@ namespace Apnp.Imaging;
 public sealed record RestoreSettings
 {
     /// <summary>
-    /// The blur, in pixels of the result. <see cref="PsfFile"/> reads one from a file. Null estimates it from each page,
-    /// and leaves a page as it is if it is sharp or its blur cannot be found.
+    /// The blur, in pixels of the result. <see cref="PsfFile"/> reads one from a file. Null estimates it from each
+    /// page, and leaves a page as it is if it is sharp or its blur cannot be found.
     /// </summary>
     public Psf? Psf { get; init; }
 
     /// <summary>Takes <see cref="Psf"/> as a first guess, and mends it from each page.</summary>
     public bool RefinesPsf { get; init; }
 
-    /// <summary>The largest size and the region for an estimated PSF. The other options are set from each file.</summary>
+    /// <summary>
+    /// The largest size and the region for an estimated PSF. The other options are set from each file.
+    /// </summary>
     public PsfEstimateOptions Estimation { get; init; } = new();
 
     /// <summary>
@@ -24,11 +26,14 @@ public sealed record RestoreSettings
     /// <summary>The noise's standard deviation, where white is 255. Null estimates it from each page.</summary>
     public float? Noise { get; init; }
 
-    /// <summary>The whole of the camera's noise, in place of <see cref="Noise"/>, such as an earlier outcome's.</summary>
+    /// <summary>
+    /// The whole of the camera's noise, in place of <see cref="Noise"/>, such as an earlier outcome's.
+    /// </summary>
     public NoiseModel? NoiseModel { get; init; }
 
     /// <summary>
-    /// A picture of the input's size. Where it is light, the input takes no part in the solve and comes through unchanged.
+    /// A picture of the input's size. Where it is light, the input takes no part in the solve and comes through
+    /// unchanged.
     /// </summary>
     public string? MaskPath { get; init; }
 

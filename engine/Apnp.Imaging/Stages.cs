@@ -6,7 +6,9 @@ internal interface IStagedProgress : IProgress<double>
     void Begin(string stage);
 }
 
-/// <summary>Reports a stage's progress as a stretch of the whole's, from <paramref name="start"/> to <paramref name="end"/>.</summary>
+/// <summary>
+/// Reports a stage's progress as a stretch of the whole's, from <paramref name="start"/> to <paramref name="end"/>.
+/// </summary>
 internal sealed class Stage(IProgress<double> whole, string name, double start, double end) : IProgress<double>
 {
     private bool hasBegun;

@@ -23,17 +23,20 @@ public sealed record EngineOptions
     public Device Device { get; init; }
 
     /// <summary>
-    /// Threads for the kernels and ONNX Runtime together. The default is one for each processor that the process may use.
+    /// Threads for the kernels and ONNX Runtime together. The default is one for each processor that the process may
+    /// use.
     /// </summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
 
     /// <summary>
-    /// Runs every model in ONNX Runtime. Otherwise the CPU runs the built-in networks, and others of their kind, with the engine's
-    /// own kernels, which are quicker.
+    /// Runs every model in ONNX Runtime. Otherwise the CPU runs the built-in networks, and others of their kind, with
+    /// the engine's own kernels, which are quicker.
     /// </summary>
     public bool OnnxRuntime { get; init; }
 
-    /// <summary>A <c>cudaStream_t</c> of the primary context to put all work on. At zero the engine makes its own.</summary>
+    /// <summary>
+    /// A <c>cudaStream_t</c> of the primary context to put all work on. At zero the engine makes its own.
+    /// </summary>
     public nint CudaStream { get; init; }
 
     /// <summary>Replays the denoiser as a CUDA graph.</summary>

@@ -13,7 +13,9 @@ public static class ForwardModel
     /// <param name="boundary">An open scene goes on as its own mirror image.</param>
     /// <returns>Rows of <paramref name="width"/> / <paramref name="scale"/> samples.</returns>
     /// <exception cref="InvalidOptionException">The scale is out of range.</exception>
-    /// <exception cref="InvalidPictureException">The result would be empty, or the plane is past the limits.</exception>
+    /// <exception cref="InvalidPictureException">
+    /// The result would be empty, or the plane is past the limits.
+    /// </exception>
     public static float[] Observe(ReadOnlySpan<float> sharp, int width, Psf psf, int scale, Boundary boundary)
     {
         Limits.CheckRange("the scale", scale, 1, Limits.Scale);

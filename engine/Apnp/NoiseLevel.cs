@@ -1,6 +1,8 @@
 namespace Apnp;
 
-/// <summary>The deviation of white noise in each channel, on a scale where white is 255 whatever the samples' type.</summary>
+/// <summary>
+/// The deviation of white noise in each channel, on a scale where white is 255 whatever the samples' type.
+/// </summary>
 public readonly struct NoiseLevel
 {
     /// <summary>Noise that is independent from channel to channel.</summary>

@@ -2,18 +2,22 @@ namespace Apnp;
 
 /// <summary>
 /// A camera's noise, on a scale where white is 255 whatever the samples' type. At a brightness y, the variance of a
-/// sample is floor² + gain · (y − offset). State one, or get one from <see cref="Plan.EstimateNoiseModel"/> and reuse it
-/// for every frame of a video.
+/// sample is floor² + gain · (y − offset). State one, or get one from <see cref="Plan.EstimateNoiseModel"/> and reuse
+/// it for every frame of a video.
 /// </summary>
 public readonly record struct NoiseModel
 {
-    /// <summary>The noise of a grey picture, or of (R + G + B) / √3, which for independent channels is each one's.</summary>
+    /// <summary>
+    /// The noise of a grey picture, or of (R + G + B) / √3, which for independent channels is each one's.
+    /// </summary>
     public PlaneNoise Brightness { get; init; }
 
     /// <summary>The noise of the two opponent colour planes.</summary>
     public PlaneNoise Chroma { get; init; }
 
-    /// <summary>The brightness from which the variance grows: the camera's offset, or the picture's darkest level.</summary>
+    /// <summary>
+    /// The brightness from which the variance grows: the camera's offset, or the picture's darkest level.
+    /// </summary>
     /// <exception cref="InvalidOptionException">The value is not finite.</exception>
     public float Offset
     {
@@ -22,12 +26,14 @@ public readonly record struct NoiseModel
     }
 
     /// <summary>
-    /// Whether this is only an estimate. If so, a frame whose result does not explain it is solved again for more noise.
-    /// A stated model is always obeyed.
+    /// Whether this is only an estimate. If so, a frame whose result does not explain it is solved again for more
+    /// noise. A stated model is always obeyed.
     /// </summary>
     public bool IsEstimate { get; init; }
 
-    /// <summary>Whether it was estimated from a grey frame, whose brightness is not a mean of three noisy channels.</summary>
+    /// <summary>
+    /// Whether it was estimated from a grey frame, whose brightness is not a mean of three noisy channels.
+    /// </summary>
     public bool IsGrey { get; init; }
 
     /// <summary>White noise that is the same at every brightness.</summary>

@@ -114,13 +114,17 @@ public sealed partial class Plan : IDisposable
 
     internal Solver Solver { get; private set; }
 
-    /// <summary>Restores a frame with white noise, or a batch of them. Each gets the result that it would alone.</summary>
-    /// <typeparam name="T"><see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>. Floats are not clipped.</typeparam>
+    /// <summary>
+    /// Restores a frame with white noise, or a batch of them. Each gets the result that it would alone.
+    /// </summary>
+    /// <typeparam name="T">
+    /// <see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>. Floats are not clipped.
+    /// </typeparam>
     /// <param name="source">Rows of samples. NaN and infinity are unknown, and come through unchanged.</param>
     /// <param name="noise">Known, or from <see cref="EstimateNoise"/>.</param>
     /// <param name="destination">
-    /// As wide and as high as the source, times the scale. It may be the source's own memory, and it is untouched if the
-    /// call throws.
+    /// As wide and as high as the source, times the scale. It may be the source's own memory, and it is untouched if
+    /// the call throws.
     /// </param>
     /// <param name="sourceStride">Samples from one row of the source to the next; 0 for packed rows.</param>
     /// <param name="destinationStride">The same for the destination.</param>
@@ -155,17 +159,21 @@ public sealed partial class Plan : IDisposable
         );
 
     /// <summary>Restores a frame with a camera's noise or a mask, or a batch of them.</summary>
-    /// <typeparam name="T"><see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>. Floats are not clipped.</typeparam>
+    /// <typeparam name="T">
+    /// <see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>. Floats are not clipped.
+    /// </typeparam>
     /// <param name="source">Rows of samples. NaN and infinity are unknown, and come through unchanged.</param>
     /// <param name="noise">Known, or from <see cref="EstimateNoiseModel"/>.</param>
     /// <param name="destination">
-    /// As wide and as high as the source, times the scale. It may be the source's own memory, and it is untouched if the
-    /// call throws.
+    /// As wide and as high as the source, times the scale. It may be the source's own memory, and it is untouched if
+    /// the call throws.
     /// </param>
     /// <param name="sourceStride">Samples from one row of the source to the next; 0 for packed rows.</param>
     /// <param name="destinationStride">The same for the destination.</param>
     /// <param name="progress">Told the share that is done, on this thread.</param>
-    /// <param name="mask">Packed rows with a state for each pixel of one frame, or of every frame. It may be empty.</param>
+    /// <param name="mask">
+    /// Packed rows with a state for each pixel of one frame, or of every frame. It may be empty.
+    /// </param>
     /// <param name="cancellation">Heeded between steps, and between the tiles of a large picture.</param>
     /// <returns>The method that ran, and how long it took.</returns>
     /// <exception cref="InvalidPictureException">A span is too short, or the samples cannot be used.</exception>
@@ -195,7 +203,9 @@ public sealed partial class Plan : IDisposable
         return report with { Elapsed = Stopwatch.GetElapsedTime(started) };
     }
 
-    /// <summary>Finds the one level of white noise that stands best for <see cref="EstimateNoiseModel"/>'s model.</summary>
+    /// <summary>
+    /// Finds the one level of white noise that stands best for <see cref="EstimateNoiseModel"/>'s model.
+    /// </summary>
     /// <typeparam name="T"><see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>.</typeparam>
     /// <param name="source">Rows of samples.</param>
     /// <param name="stride">Samples from one row to the next; 0 for packed rows.</param>
@@ -237,8 +247,8 @@ public sealed partial class Plan : IDisposable
     }
 
     /// <summary>
-    /// Frees the buffers, once any call on another thread has ended. From a progress callback or a denoiser it returns at
-    /// once: the frame is finished, and then the buffers are freed.
+    /// Frees the buffers, once any call on another thread has ended. From a progress callback or a denoiser it returns
+    /// at once: the frame is finished, and then the buffers are freed.
     /// </summary>
     public void Dispose() => gate.Close();
 

@@ -18,7 +18,9 @@ public sealed record PlanOptions
     private const int MostFrames = 4096;
     private const int LeastTileSize = 64;
 
-    /// <summary>By default apnp-fast; with a <see cref="ModelPath"/> or <see cref="Denoiser"/>, the method that suits it.</summary>
+    /// <summary>
+    /// By default apnp-fast; with a <see cref="ModelPath"/> or <see cref="Denoiser"/>, the method that suits it.
+    /// </summary>
     public Method? Method { get; init; }
 
     /// <summary>The enlargement; 1 only deblurs. The PSF is in pixels of the enlarged picture.</summary>
@@ -46,9 +48,9 @@ public sealed record PlanOptions
     public IDenoiser? Denoiser { get; init; }
 
     /// <summary>
-    /// Runs the built-in apnp-fast in 8-bit integers on a CPU that has instructions for them; elsewhere it has no effect. That is
-    /// about as good, and quicker than ONNX Runtime's floats, but usually slower than the default kernels. Its rounding
-    /// makes a few grey levels of the result depend on the last bits of the input.
+    /// Runs the built-in apnp-fast in 8-bit integers on a CPU that has instructions for them; elsewhere it has no
+    /// effect. That is about as good, and quicker than ONNX Runtime's floats, but usually slower than the default
+    /// kernels. Its rounding makes a few grey levels of the result depend on the last bits of the input.
     /// </summary>
     public bool EightBit { get; init; }
 
@@ -62,15 +64,15 @@ public sealed record PlanOptions
     public int LargestPsf { get; init; }
 
     /// <summary>
-    /// A picture with more pixels than a square of this side goes through the denoiser in parts, and reports progress after
-    /// each. ONNX Runtime works in overlapping tiles of that area; our own kernels in strips, which change no result.
-    /// A GPU takes up to twice the side, as its free memory allows.
+    /// A picture with more pixels than a square of this side goes through the denoiser in parts, and reports progress
+    /// after each. ONNX Runtime works in overlapping tiles of that area; our own kernels in strips, which change no
+    /// result. A GPU takes up to twice the side, as its free memory allows.
     /// </summary>
     public int TileSize { get; init; } = 1024;
 
     /// <summary>
-    /// Whether to search each frame for pixels that the blur did not make: hot pixels, bars, captions and clipped lights.
-    /// It is on by default, and has no effect with <see cref="Boundary.Periodic"/>.
+    /// Whether to search each frame for pixels that the blur did not make: hot pixels, bars, captions and clipped
+    /// lights. It is on by default, and has no effect with <see cref="Boundary.Periodic"/>.
     /// </summary>
     public bool FindsMisfits { get; init; } = true;
 
@@ -80,7 +82,9 @@ public sealed record PlanOptions
     /// <summary>Off only to measure what it gains.</summary>
     internal bool TreatsClippedAsUnknown { get; init; } = true;
 
-    /// <summary>Off to use an unrolled model beyond its limits: to measure it, or for the PSF estimator's own rounds.</summary>
+    /// <summary>
+    /// Off to use an unrolled model beyond its limits: to measure it, or for the PSF estimator's own rounds.
+    /// </summary>
     internal bool HeedsLimits { get; init; } = true;
 
     /// <summary>Off only to measure what it costs.</summary>

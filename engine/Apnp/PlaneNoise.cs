@@ -14,7 +14,9 @@ public readonly record struct PlaneNoise
         init => field = Limits.InRange("the noise's floor", value, 0, White);
     }
 
-    /// <summary>The variance that each grey level above the offset adds. For photons it is the grey levels of one.</summary>
+    /// <summary>
+    /// The variance that each grey level above the offset adds. For photons it is the grey levels of one.
+    /// </summary>
     /// <exception cref="InvalidOptionException">The value is not from 0 to 255.</exception>
     public float Gain
     {

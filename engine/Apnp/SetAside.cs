@@ -12,7 +12,9 @@ public readonly record struct SetAside
     /// <summary>Pixels of plain bars along the edges, which are kept.</summary>
     public int Bars { get; internal init; }
 
-    /// <summary>Pixels in and next to captions or other things that are too sharp for the PSF, which are kept.</summary>
+    /// <summary>
+    /// Pixels in and next to captions or other things that are too sharp for the PSF, which are kept.
+    /// </summary>
     public int Captions { get; internal init; }
 
     /// <summary>Pixels in and next to lights that are far brighter than white, which are kept.</summary>

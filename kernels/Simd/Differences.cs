@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using static Apnp.Kernels.Simd.VectorAlgebra;
 using static System.Runtime.CompilerServices.MethodImplOptions;
+using static Apnp.Kernels.Simd.VectorAlgebra;
 
 namespace Apnp.Kernels.Simd;
 

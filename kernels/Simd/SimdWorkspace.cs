@@ -5,7 +5,9 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Apnp.Kernels.Simd;
 
-/// <summary>The loop's steps on the CPU. It solves one plane at a time, which is as quick as a batch and smaller.</summary>
+/// <summary>
+/// The loop's steps on the CPU. It solves one plane at a time, which is as quick as a batch and smaller.
+/// </summary>
 internal sealed unsafe class SimdWorkspace : Workspace
 {
     private readonly Arena arena;

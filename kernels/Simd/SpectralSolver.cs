@@ -86,7 +86,9 @@ internal sealed unsafe class SpectralSolver
         Coarse.InverseColumns(data, result);
     }
 
-    /// <summary>Gives x. If it follows <see cref="ComputeResidual"/>, the prior's rows are already transformed.</summary>
+    /// <summary>
+    /// Gives x. If it follows <see cref="ComputeResidual"/>, the prior's rows are already transformed.
+    /// </summary>
     public void Solve(NoisePower weight, Plane x, bool followsResidual)
     {
         workers.For(Fine.Blocks, (Solver: this, weight, followsResidual), static (in job, block, worker) =>

@@ -4,7 +4,9 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Apnp.Kernels.Simd;
 
-/// <summary>The variables that live where C x does: the denoiser's input, z and u. Each step works on one row.</summary>
+/// <summary>
+/// The variables that live where C x does: the denoiser's input, z and u. Each step works on one row.
+/// </summary>
 internal sealed unsafe class SplitVariables
 {
     private readonly Layout layout;

@@ -70,7 +70,9 @@ internal sealed unsafe class UnknownSamples(Layout layout, SpectralSolver solver
         VectorAlgebra.AddScaled(Change, length, Direction, Change);
     }
 
-    /// <summary>Moves y by all the steps that were taken. A clipped sample was at least as bright as the ceiling.</summary>
+    /// <summary>
+    /// Moves y by all the steps that were taken. A clipped sample was at least as bright as the ceiling.
+    /// </summary>
     [MethodImpl(AggressiveOptimization)]
     public void Settle()
     {

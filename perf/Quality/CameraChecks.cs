@@ -114,7 +114,9 @@ internal static class CameraChecks
         return PictureReader.Read(file);
     }
 
-    /// <summary>The sample itself if the mosaic has this channel there, else the mean of the neighbours where it has.</summary>
+    /// <summary>
+    /// The sample itself if the mosaic has this channel there, else the mean of the neighbours where it has.
+    /// </summary>
     private static float Demosaiced(Grey plane, int channel, int row, int column)
     {
         bool IsSampled(int i, int j) => (uint)i < plane.Height && (uint)j < plane.Width && i % 2 + j % 2 == channel;

@@ -2,7 +2,9 @@ using Apnp.Cli.Terminal;
 
 namespace Apnp.Perf.Quality;
 
-/// <summary>The quality figures of docs/results.md, other than BSD68's. Each check gives a table, header first.</summary>
+/// <summary>
+/// The quality figures of docs/results.md, other than BSD68's. Each check gives a table, header first.
+/// </summary>
 internal static class Checks
 {
     private static readonly Dictionary<string, Func<Data, IEnumerable<string[]>>> All = new()

@@ -3,7 +3,9 @@ using Apnp.Imaging;
 
 namespace Apnp.Perf.Quality;
 
-/// <summary>The pictures that constants may be chosen on, and an engine to restore them with. BSD68 is not among them.</summary>
+/// <summary>
+/// The pictures that constants may be chosen on, and an engine to restore them with. BSD68 is not among them.
+/// </summary>
 internal sealed class Data(string folder)
 {
     public static PlanOptions Open { get; } = new();
@@ -56,7 +58,9 @@ internal sealed class Data(string folder)
 
     public string Capture(string name) => Path.Join(folder, "captures", name + ".png");
 
-    /// <summary>Picture i with PSF i mod their number, by the paper's protocol; with a side, only each picture's middle.</summary>
+    /// <summary>
+    /// Picture i with PSF i mod their number, by the paper's protocol; with a side, only each picture's middle.
+    /// </summary>
     public Problem[] Problems(Psf[] psfs, int scale, float noise, int? side = null, int count = 32) =>
         [
             .. Tune.Take(count)
@@ -72,7 +76,9 @@ internal sealed class Data(string folder)
                 ),
         ];
 
-    /// <summary>The middles of the first pictures, 192 pixels a side, blurred with the scene that lay around them.</summary>
+    /// <summary>
+    /// The middles of the first pictures, 192 pixels a side, blurred with the scene that lay around them.
+    /// </summary>
     public List<Problem> WithRealBorders(Psf[] psfs, int scale, float noise, int count) =>
         [
             .. Problems(psfs, scale, noise, 192 + 2 * Shot.Margin, count)

@@ -9,29 +9,19 @@ using OxyPlot.Series;
 
 namespace Apnp.Perf.Quality;
 
-/// <summary>Quality against time for every method, beside scikit-image's at their best settings, on the same inputs.</summary>
+/// <summary>
+/// Quality against time for every method, beside scikit-image's at their best settings, on the same inputs.
+/// </summary>
 internal static class Frontier
 {
     public static void Draw(Data data, string plot)
     {
         var problems = data.Problems([.. data.Gaussians[1..5], .. data.Motions], 1, 2.55f, count: 8);
-        var points = Enum.GetValues<Method>()
-            .Select(method =>
-            {
-                var options = new PlanOptions { Method = method, Boundary = Boundary.Periodic };
-                data.Restore(problems[0], options);
-                var runs = Array.ConvertAll(problems, problem =>
-                    (problem, Result: Protocol.Solve(problem, data.Plans, options))
-                );
-                return (
-                    Name: method.Name(),
-                    Seconds: runs.Average(run => run.Result.Report.Elapsed.TotalSeconds),
-                    Psnr: runs.Average(run => Protocol.Psnr(run.problem, run.Result.Restored))
-                );
-            })
-            .Concat(Peers(problems))
-            .ToList();
-
+        List<Result> points =
+        [
+            .. Enum.GetValues<Method>().Select(method => Measure(data, problems, method)),
+            .. Peers(problems),
+        ];
         var model = Figures.NewModel("PSNR (dB)");
         model.Axes.Add(
             new LogarithmicAxis
@@ -77,37 +67,35 @@ internal static class Frontier
             StrokeThickness = 0,
         };
 
-    private static IEnumerable<(string Name, double Seconds, double Psnr)> Peers(Problem[] problems)
+    private static Result Measure(Data data, Problem[] problems, Method method)
     {
-        var path = Path.GetTempFileName();
-        File.WriteAllText(
-            path,
-            JsonSerializer.Serialize(
-                problems.Select(problem => new
-                {
-                    sharp = problem.Sharp.Values.Chunk(problem.Sharp.Width),
-                    observed = problem.Observed.Values.Chunk(problem.Observed.Width),
-                    psf = problem.Psf.Weights.ToArray().Chunk(problem.Psf.Width),
-                })
-            )
-        );
-        var lines = Child
-            .Start(
-                Environment.GetEnvironmentVariable("PYTHON") ?? "python3",
-                Path.Join(AppContext.BaseDirectory, "Quality", "peers.py"),
-                path
-            )
-            .Output();
-        File.Delete(path);
-        return lines
-            .Split('\n', StringSplitOptions.RemoveEmptyEntries)
-            .Select(line => line.Split(' '))
-            .Select(words =>
-                (
-                    words[0],
-                    double.Parse(words[1], CultureInfo.InvariantCulture),
-                    double.Parse(words[2], CultureInfo.InvariantCulture)
-                )
-            );
+        var options = Data.Periodic with { Method = method };
+        data.Restore(problems[0], options); // to load the model
+        var runs = Array.ConvertAll(problems, problem => Protocol.Solve(problem, data.Plans, options));
+        var seconds = runs.Average(run => run.Report.Elapsed.TotalSeconds);
+        var psnr = problems.Zip(runs, (problem, run) => Protocol.Psnr(problem, run.Restored)).Average();
+        return new Result(method.Name(), seconds, psnr);
     }
+
+    /// <summary>peers.py reads the problems as JSON, and prints a name, seconds and a PSNR on each line.</summary>
+    private static IEnumerable<Result> Peers(Problem[] problems)
+    {
+        static double Number(string word) => double.Parse(word, CultureInfo.InvariantCulture);
+
+        var asRows = problems.Select(problem => new
+        {
+            sharp = problem.Sharp.Values.Chunk(problem.Sharp.Width),
+            observed = problem.Observed.Values.Chunk(problem.Observed.Width),
+            psf = problem.Psf.Weights.ToArray().Chunk(problem.Psf.Width),
+        });
+        var path = Path.GetTempFileName();
+        File.WriteAllText(path, JsonSerializer.Serialize(asRows));
+        var python = Environment.GetEnvironmentVariable("PYTHON") ?? "python3";
+        var output = Child.Start(python, Path.Join(AppContext.BaseDirectory, "Quality", "peers.py"), path).Output();
+        File.Delete(path);
+        var lines = output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split(' '));
+        return lines.Select(words => new Result(words[0], Number(words[1]), Number(words[2])));
+    }
+
+    private sealed record Result(string Name, double Seconds, double Psnr);
 }

@@ -28,7 +28,8 @@ internal static class InputChecks
                 var ratios = Array.ConvertAll(data.Problems(psfs, scale, noise), problem =>
                     Estimate(data, problem) / noise
                 );
-                return $"{ratios.Min():0.00} to {ratios.Max():0.00} ({ratios.Count(ratio => Math.Abs(ratio - 1) > 0.15)})";
+                var misses = ratios.Count(ratio => Math.Abs(ratio - 1) > 0.15);
+                return $"{ratios.Min():0.00} to {ratios.Max():0.00} ({misses})";
             }
 
             yield return [name, .. levels.Select(Spread)];

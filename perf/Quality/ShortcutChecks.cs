@@ -120,7 +120,9 @@ internal static class ShortcutChecks
         return Metrics.Psnr(new Grey(restored, width).InEightBits(), new Grey(Interleave(channels), width));
     }
 
-    /// <summary>Restores samples on the 0–255 scale that stand for a problem's own, without rounding the result.</summary>
+    /// <summary>
+    /// Restores samples on the 0–255 scale that stand for a problem's own, without rounding the result.
+    /// </summary>
     private static float[] Restore(Engine engine, Problem problem, PlanOptions options, float[] samples)
     {
         using var plan = engine.Plan(

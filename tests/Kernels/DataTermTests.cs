@@ -45,7 +45,8 @@ public class DataTermTests(Backend backend)
     [Test]
     public void MaskedSamplesAreLeftOutOfTheSolve([Values(1, 2)] int scale, [Values] bool isOpen)
     {
-        var (width, height) = (12 / scale, 10 / scale);
+        var width = 12 / scale;
+        var height = 10 / scale;
         var margin = isOpen ? 6 / scale : 0;
         var layout = new Layout(
             width,
@@ -65,8 +66,8 @@ public class DataTermTests(Backend backend)
     }
 
     /// <summary>
-    /// For N = 1 / (1 + c (L + L² / 8))⁸, the filter W = (I + c (L + L² / 8))⁴ whitens the noise, so the solve equals a white one of W y with the
-    /// PSF W h.
+    /// For N = 1 / (1 + c (L + L² / 8))⁸, the filter W = (I + c (L + L² / 8))⁴ whitens the noise, so the solve equals a
+    /// white one of W y with the PSF W h.
     /// </summary>
     [Test]
     public void CorrelatedNoiseIsWeightedByItsSpectrum()
@@ -97,7 +98,9 @@ public class DataTermTests(Backend backend)
                 .Select(seed => Grid.Random(layout.FineWidth, layout.FineHeight, seed)),
         ];
 
-    /// <summary>The largest difference between the kernels' x and the dense solve that drops every unknown sample.</summary>
+    /// <summary>
+    /// The largest difference between the kernels' x and the dense solve that drops every unknown sample.
+    /// </summary>
     private double Error(
         Layout layout,
         Grid y,

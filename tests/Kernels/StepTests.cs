@@ -53,10 +53,8 @@ public class StepTests(Backend backend)
     {
         foreach (var (width, height, seed) in Gen.Select(Gen.Int[1, 24], Gen.Int[1, 24], Gen.Int).Cases(25))
         {
-            var (x, g) = (
-                Grid.Random(width, height, seed),
-                new[] { Grid.Random(width, height, seed ^ 1), Grid.Random(width, height, seed ^ 2) }
-            );
+            var x = Grid.Random(width, height, seed);
+            var g = new[] { Grid.Random(width, height, seed ^ 1), Grid.Random(width, height, seed ^ 2) };
             using Bench forward = Periodic(x, Delta, 1, 2),
                 backward = Periodic(0 * x, Delta, 1, 2);
             forward.Workspace.Interpolate();
@@ -87,11 +85,9 @@ public class StepTests(Backend backend)
                 .Cases(25)
         )
         {
-            var (x, y, psf) = (
-                Grid.Random(width * scale, height * scale, seed),
-                Grid.Random(width, height, seed ^ 1),
-                Reference.AsymmetricPsf(side, 7 - side, seed)
-            );
+            var x = Grid.Random(width * scale, height * scale, seed);
+            var y = Grid.Random(width, height, seed ^ 1);
+            var psf = Reference.AsymmetricPsf(side, 7 - side, seed);
             var ax = Grid.Of(
                 ForwardModel.Observe(
                     x.Floats(),
@@ -117,10 +113,8 @@ public class StepTests(Backend backend)
     )
     {
         var (width, height) = odd ? (15 / scale | 1, 11 / scale | 1) : (14 / scale & ~1, 12 / scale & ~1);
-        var (y, psf) = (
-            Grid.Random(width, height, scale),
-            odd ? Reference.AsymmetricPsf(4, 6, 5) : Reference.AsymmetricPsf(5, 3, 6)
-        );
+        var y = Grid.Random(width, height, scale);
+        var psf = odd ? Reference.AsymmetricPsf(4, 6, 5) : Reference.AsymmetricPsf(5, 3, 6);
         Grid[] z = [.. Enumerable.Range(7, channels).Select(seed => Grid.Random(width * scale, height * scale, seed))];
         var dense = new DenseUpdate(y, psf, scale, channels);
         foreach (var alpha in new[] { 2e-6f, 1e-3f, 0.1f, 3 })

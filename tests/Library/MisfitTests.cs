@@ -176,7 +176,9 @@ public class MisfitTests
         return (Grid.Of(samples, y.Width), report);
     }
 
-    /// <summary>The decibels by which a result is worse than that of the clean picture, over the pixels that count.</summary>
+    /// <summary>
+    /// The decibels by which a result is worse than that of the clean picture, over the pixels that count.
+    /// </summary>
     private static double Loss(Grid restored, string spec, Func<int, int, bool> counts)
     {
         double Psnr(Grid result) => Scenes.Psnr(Painted(result, (i, j) => counts(i, j) ? null : Sharp[i, j]), Sharp);

@@ -108,7 +108,9 @@ public class NoiseTests
         Assert.That(counts.Max(), Is.GreaterThan(1500));
     }
 
-    /// <summary>A bright patch on a dark ground has corners that sharpen like points, and must not be levelled like one.</summary>
+    /// <summary>
+    /// A bright patch on a dark ground has corners that sharpen like points, and must not be levelled like one.
+    /// </summary>
     [Test]
     public void APatchIsNotTakenForAStar([Values("gaussian:1.6", "motion:15,30")] string spec)
     {

@@ -26,7 +26,8 @@ public partial class PlanTests
             }
         );
         var source = (byte[])Scenes.AsBytes(Scenes.Blurred(40 * channels, 30, Blur, 2)).Samples;
-        var (restored, other) = (new byte[4 * source.Length], Psf.Disk(2));
+        var restored = new byte[4 * source.Length];
+        var other = Psf.Disk(2);
         long Allocated(Psf psf, float noise)
         {
             var before = GC.GetAllocatedBytesForCurrentThread();
@@ -95,7 +96,9 @@ public partial class PlanTests
     {
         using var plan = Scenes.Cpu.Plan(40, 30, Blur, new() { Method = Method.ApnpAdmm });
         using var cancellation = new CancellationTokenSource();
-        var (expected, destination, reports) = (Run(plan), new float[1200], new List<double>());
+        var expected = Run(plan);
+        var destination = new float[1200];
+        var reports = new List<double>();
         var cancelHalfway = new Listener(done =>
         {
             reports.Add(done);
@@ -193,7 +196,8 @@ public partial class PlanTests
     [TestCase(1, 2, "gaussian:2", 6, "iterations")]
     public void OutsideItsTrainingApnpFastHandsOver(int scale, float noise, string spec, int? iterations, string reason)
     {
-        var (y, options) = (Y.Crop(0, 0, 9, 8), new PlanOptions { Scale = scale, Iterations = iterations });
+        var y = Y.Crop(0, 0, 9, 8);
+        var options = new PlanOptions { Scale = scale, Iterations = iterations };
         using var plan = Scenes.Cpu.Plan(9, 8, Psf.Parse(spec), options);
         var restored = new float[72 * scale * scale];
         var report = plan.Restore<float>(y.Floats(), noise, restored);

@@ -13,7 +13,8 @@ public class QualityTests
             _ => 3.2,
         };
         var psf = Psf.Motion(13, 35);
-        var (sharp, y) = (Scenes.Sharp(96, 80), Scenes.Blurred(96, 80, psf, 2));
+        var sharp = Scenes.Sharp(96, 80);
+        var y = Scenes.Blurred(96, 80, psf, 2);
         var restored = Scenes.Restore(y, psf, 2, new() { Method = method });
         Assert.That(Scenes.Psnr(restored, sharp), Is.GreaterThan(Scenes.Psnr(y, sharp) + 5));
         foreach (
@@ -54,7 +55,8 @@ public class QualityTests
     )
     {
         var psf = Psf.Parse(spec);
-        var (sharp, y) = (Scenes.Sharp(128, 112), Scenes.Blurred(128, 112, psf, noise));
+        var sharp = Scenes.Sharp(128, 112);
+        var y = Scenes.Blurred(128, 112, psf, noise);
         Assert.That(Scenes.Psnr(Scenes.Restore(y, psf, noise), sharp), Is.GreaterThan(Scenes.Psnr(y, sharp) - 0.05));
     }
 
@@ -81,7 +83,8 @@ public class QualityTests
         [Values(1, 2)] int scale
     )
     {
-        var (width, height) = (int.Parse(size.Split('x')[0], null), int.Parse(size.Split('x')[1], null));
+        var width = int.Parse(size.Split('x')[0], null);
+        var height = int.Parse(size.Split('x')[1], null);
         var y = Scenes.Blurred(width, height, Psf.Gaussian(2), 0, scale);
         var restored = Scenes.Restore(
             y,
@@ -97,10 +100,8 @@ public class QualityTests
     public void TilesAgreeWithOnePass([Values(Method.ApnpFast, Method.Dpir)] Method method)
     {
         var psf = Psf.Motion(11, 70);
-        var (y, options) = (
-            Scenes.Blurred(190, 150, psf, 5),
-            new PlanOptions { Method = method, Iterations = method == Method.Dpir ? 4 : null }
-        );
+        var y = Scenes.Blurred(190, 150, psf, 5);
+        var options = new PlanOptions { Method = method, Iterations = method == Method.Dpir ? 4 : null };
         using var tiling = new Engine(new() { Device = Device.Cpu, OnnxRuntime = true }); // our own kernels have no seams
         Assert.That(
             Scenes
@@ -118,8 +119,10 @@ public class QualityTests
             Assert.Ignore("this processor has no 8-bit dot products, so the option has no effect");
         }
 
-        var (psf, eightBit) = (Psf.Gaussian(1.6), new PlanOptions { EightBit = true });
-        var (sharp, y) = (Scenes.Sharp(160, 160), Scenes.Blurred(160, 160, psf, 5));
+        var psf = Psf.Gaussian(1.6);
+        var eightBit = new PlanOptions { EightBit = true };
+        var sharp = Scenes.Sharp(160, 160);
+        var y = Scenes.Blurred(160, 160, psf, 5);
         Assert.That(
             Scenes.Psnr(Scenes.Restore(y, psf, 5, eightBit), sharp),
             Is.EqualTo(Scenes.Psnr(Scenes.Restore(y, psf, 5), sharp)).Within(0.1)
@@ -150,11 +153,13 @@ public class QualityTests
         static Grid Tinted(Func<int, Grid> plane) => Scenes.Interleave(0.9 * plane(0), 0.7 * plane(1), 0.6 * plane(2));
 
         var psf = Psf.Disk(3);
-        var (sharp, y) = (Tinted(_ => Scenes.Sharp(96, 80)), Tinted(_ => Scenes.Blurred(96, 80, psf, 0)).Floats());
+        var sharp = Tinted(_ => Scenes.Sharp(96, 80));
+        var y = Tinted(_ => Scenes.Blurred(96, 80, psf, 0)).Floats();
         ForwardModel.AddNoise(y, 2f / 255, 1);
         static Grid Hue(Grid rgb) => new(96, 80, (i, j) => rgb[i, 3 * j] - rgb[i, 3 * j + 2]);
 
-        var (blurred, restored) = (Grid.Of(y, 288), Scenes.Restore(Grid.Of(y, 288), psf, 2, new() { Channels = 3 }));
+        var blurred = Grid.Of(y, 288);
+        var restored = Scenes.Restore(Grid.Of(y, 288), psf, 2, new() { Channels = 3 });
         Assert.That(Scenes.Psnr(restored, sharp), Is.GreaterThan(Scenes.Psnr(blurred, sharp) + 3));
         Assert.That(Scenes.Psnr(Hue(restored), Hue(sharp)), Is.GreaterThan(Scenes.Psnr(Hue(blurred), Hue(sharp)) + 3));
         Assert.That(Scenes.Psnr(Hue(restored), Hue(sharp)), Is.GreaterThan(36.5));
@@ -166,7 +171,8 @@ public class QualityTests
         static Grid Map(Grid grid, Func<double, double> curve) =>
             new(grid.Width, grid.Height, [.. grid.Values.Select(curve)]);
 
-        var (psf, sharp) = (Psf.Motion(9, 0), Scenes.Sharp(96, 80));
+        var psf = Psf.Motion(9, 0);
+        var sharp = Scenes.Sharp(96, 80);
         var light = Map(sharp, value => Math.Pow((value + 0.055) / 1.055, 2.4));
         var y = Map(Grid.Of(ForwardModel.Observe(light.Floats(), 96, psf, 1, Boundary.Open), 96), value =>
             1.055 * Math.Pow(value, 1 / 2.4) - 0.055

@@ -114,7 +114,9 @@ public sealed class WholeRunTests : InFolder, IDisposable
         );
     }
 
-    /// <summary>A grey frame, a clipped one, and one brighter than white, which once hid the other's clipping.</summary>
+    /// <summary>
+    /// A grey frame, a clipped one, and one brighter than white, which once hid the other's clipping.
+    /// </summary>
     [Test]
     public void FramesOfOneCallDoNotAffectEachOther([Values(Device.Cpu, Device.Emulated)] Device device)
     {
@@ -170,7 +172,8 @@ public sealed class WholeRunTests : InFolder, IDisposable
                 destination = restored
         )
         {
-            var (from, to) = ((nint)source, (nint)destination);
+            var from = (nint)source;
+            var to = (nint)destination;
             plan.Enqueue(from, 2, to);
             Assert.Throws<InvalidOptionException>(() => onCpu.Enqueue(from, 2, to));
         }

@@ -2,7 +2,9 @@ using CsCheck;
 
 namespace Apnp.Tests.Support;
 
-/// <summary>CsCheck's own seed fixes only its first case. These draw every case from one stream, so a run is repeatable.</summary>
+/// <summary>
+/// CsCheck's own seed fixes only its first case. These draw every case from one stream, so a run is repeatable.
+/// </summary>
 internal static class Seeded
 {
     public static Gen<T> Among<T>(params T[] values) => Gen.Int[0, values.Length - 1].Select(index => values[index]);

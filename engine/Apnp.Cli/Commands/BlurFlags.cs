@@ -37,7 +37,9 @@ internal sealed class BlurFlags(Command command, string withoutPsf = "Optional w
 
     public Boundary Boundary(ParseResult given) => given.GetValue(boundary) ?? Apnp.Boundary.Open;
 
-    /// <summary>Reads the PSF, and says its warnings. <paramref name="otherwise"/> stands in for a missing --psf.</summary>
+    /// <summary>
+    /// Reads the PSF, and says its warnings. <paramref name="otherwise"/> stands in for a missing --psf.
+    /// </summary>
     public Psf Psf(ParseResult given, Streams streams, string? otherwise = null)
     {
         var source = PsfSource(given) ?? otherwise;

@@ -28,7 +28,9 @@ internal sealed class SavePsfFlag(Command command)
         }
     }
 
-    /// <summary>For a picture that was left unchanged it writes a point, so that no earlier picture's PSF stays there.</summary>
+    /// <summary>
+    /// For a picture that was left unchanged it writes a point, so that no earlier picture's PSF stays there.
+    /// </summary>
     public void Write(ParseResult given, Psf? psf)
     {
         if (given.GetValue(file) is { } path)

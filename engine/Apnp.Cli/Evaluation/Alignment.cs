@@ -17,7 +17,9 @@ internal static class Alignment
     public static double Psnr(Grey picture, Grey reference) =>
         Metrics.Psnr(Align(picture, reference), reference.WithoutBorder(Border));
 
-    /// <summary>The picture without its border, at the cubic shift that is nearest the reference, to an eighth of a pixel.</summary>
+    /// <summary>
+    /// The picture without its border, at the cubic shift that is nearest the reference, to an eighth of a pixel.
+    /// </summary>
     public static Grey Align(Grey picture, Grey reference)
     {
         var inner = reference.WithoutBorder(Border).Values;

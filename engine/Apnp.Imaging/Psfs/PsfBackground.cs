@@ -11,7 +11,9 @@ internal static class PsfBackground
     /// <summary>Light must stand this many deviations clear, which noise does in one place of 30,000.</summary>
     private const double Significance = 4;
 
-    /// <summary>Under this many deviations at its peak, a star's shape is mostly noise, and so would the result be.</summary>
+    /// <summary>
+    /// Under this many deviations at its peak, a star's shape is mostly noise, and so would the result be.
+    /// </summary>
     private const double FaintestPeak = 10;
 
     public static PsfMatrix Subtract(PsfMatrix matrix)

@@ -4,7 +4,9 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Apnp.Finishing;
 
-/// <summary>The pixels of a result around a point of light. Its edge is soft, so that changing them leaves no outline.</summary>
+/// <summary>
+/// The pixels of a result around a point of light. Its edge is soft, so that changing them leaves no outline.
+/// </summary>
 internal readonly struct Disc(LoadedFrame frame, int centreRow, int centreColumn, int radius)
 {
     public const int RimSamples = 48;
@@ -47,7 +49,9 @@ internal readonly struct Disc(LoadedFrame frame, int centreRow, int centreColumn
         return darkest;
     }
 
-    /// <summary>The projection onto x ≥ sky with Σ x unchanged: x ← max(x − t, sky), for the t that keeps the sum.</summary>
+    /// <summary>
+    /// The projection onto x ≥ sky with Σ x unchanged: x ← max(x − t, sky), for the t that keeps the sum.
+    /// </summary>
     /// <remarks>Nothing is changed unless the result's sky lies between the given bounds.</remarks>
     [MethodImpl(AggressiveOptimization)]
     public void FillRings(float leastSky, float mostSky)
@@ -80,7 +84,9 @@ internal readonly struct Disc(LoadedFrame frame, int centreRow, int centreColumn
         }
     }
 
-    /// <summary>Michelot's iteration: t is what each pixel above sky + t must give up. Null if there is no light to give.</summary>
+    /// <summary>
+    /// Michelot's iteration: t is what each pixel above sky + t must give up. Null if there is no light to give.
+    /// </summary>
     private float? Threshold(float sky)
     {
         var (flux, _) = Above(sky, least: float.NegativeInfinity);
@@ -103,7 +109,9 @@ internal readonly struct Disc(LoadedFrame frame, int centreRow, int centreColumn
         }
     }
 
-    /// <summary>The light above the sky, and the area, of the pixels that stand higher over it than a least height.</summary>
+    /// <summary>
+    /// The light above the sky, and the area, of the pixels that stand higher over it than a least height.
+    /// </summary>
     [MethodImpl(AggressiveOptimization)]
     private (float Light, float Area) Above(float sky, float least)
     {
@@ -125,8 +133,8 @@ internal readonly struct Disc(LoadedFrame frame, int centreRow, int centreColumn
     }
 
     /// <summary>
-    /// The mean beyond the full part of the disc, without other stars. An error here is multiplied by the disc's area in the point's
-    /// flux, so the median of the rim only says which pixels are sky.
+    /// The mean beyond the full part of the disc, without other stars. An error here is multiplied by the disc's area
+    /// in the point's flux, so the median of the rim only says which pixels are sky.
     /// </summary>
     [MethodImpl(AggressiveOptimization)]
     private float Sky(ReadOnlySpan<float> plane)

@@ -29,7 +29,9 @@ internal sealed unsafe class KeptPixels(int area, PlanOptions options, Arena are
         }
     }
 
-    /// <summary>An enlarged picture takes the nearest pixel of the input, so that nothing bleeds out of what is kept.</summary>
+    /// <summary>
+    /// An enlarged picture takes the nearest pixel of the input, so that nothing bleeds out of what is kept.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void PutBack<T>(in Destination<T> destination, int frame, Mask mask)
         where T : unmanaged, INumber<T>

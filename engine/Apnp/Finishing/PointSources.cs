@@ -7,17 +7,21 @@ using Apnp.Observing;
 namespace Apnp.Finishing;
 
 /// <summary>
-/// Takes the dark rings from around stars and beads. Sharpening a bright point rings far beyond the noise, though nothing
-/// near it in the input is darker than the sky. So the rings are filled up to the sky, and as much light is taken from
-/// what stands above it: the nearest picture with no ring and the same flux.
+/// Takes the dark rings from around stars and beads. Sharpening a bright point rings far beyond the noise, though
+/// nothing near it in the input is darker than the sky. So the rings are filled up to the sky, and as much light is
+/// taken from what stands above it: the nearest picture with no ring and the same flux.
 /// </summary>
 internal readonly ref struct PointSources<T>
     where T : unmanaged, INumber<T>
 {
-    /// <summary>A peak is worth looking at once sharpening has raised it by this many deviations of the noise.</summary>
+    /// <summary>
+    /// A peak is worth looking at once sharpening has raised it by this many deviations of the noise.
+    /// </summary>
     private const float LeastRise = 6;
 
-    /// <summary>A point's height above the sky grows by at least this factor. That of an edge or a patch does not.</summary>
+    /// <summary>
+    /// A point's height above the sky grows by at least this factor. That of an edge or a patch does not.
+    /// </summary>
     private const float LeastSharpening = 1.4f;
 
     /// <summary>Nothing in an even sky is more deviations below it than this.</summary>
@@ -131,7 +135,9 @@ internal readonly ref struct PointSources<T>
         }
     }
 
-    /// <summary>The input's level around a disc, and its deviation. Only the darker half counts, as it has no stars.</summary>
+    /// <summary>
+    /// The input's level around a disc, and its deviation. Only the darker half counts, as it has no stars.
+    /// </summary>
     private (float Level, float Scatter) Sky(in Disc disc)
     {
         const float QuartileOfNormal = 0.6745f;
@@ -147,7 +153,9 @@ internal readonly ref struct PointSources<T>
         return (median, (median - rim[rim.Length / 4]) / QuartileOfNormal);
     }
 
-    /// <summary>Whether the input has nothing darker than the sky there, and nothing bright that is larger than a point.</summary>
+    /// <summary>
+    /// Whether the input has nothing darker than the sky there, and nothing bright that is larger than a point.
+    /// </summary>
     private bool IsLonePoint(in Disc disc, float least, float half)
     {
         var brightArea = 0;

@@ -20,7 +20,9 @@ internal static class ResidualCheck
 
     private const int LeastPoints = 24;
 
-    /// <summary>The deviation of what the result leaves unexplained, in grey levels; null if the noise covers it.</summary>
+    /// <summary>
+    /// The deviation of what the result leaves unexplained, in grey levels; null if the noise covers it.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static float? Unexplained<T>(in Source<T> source, in LoadedFrame frame, in Observation observation)
         where T : unmanaged, INumber<T>

@@ -1,6 +1,8 @@
 namespace Apnp.Frames;
 
-/// <summary>Points that cover a picture evenly however many there are: a lattice with the golden ratio's step.</summary>
+/// <summary>
+/// Points that cover a picture evenly however many there are: a lattice with the golden ratio's step.
+/// </summary>
 internal readonly struct Lattice(int count, int width, int height)
 {
     private const double GoldenFraction = 0.6180339887;

@@ -1,6 +1,8 @@
 namespace Apnp.Misfits;
 
-/// <summary>Finds plain bars along a frame's edges: lines of one brightness that end more sharply than the PSF allows.</summary>
+/// <summary>
+/// Finds plain bars along a frame's edges: lines of one brightness that end more sharply than the PSF allows.
+/// </summary>
 internal static class Bars
 {
     private const int SamplesAlong = 96;

@@ -12,7 +12,9 @@ internal readonly ref struct Evidence
     /// <summary>Photographs stay under 0.8 times the predictor's scene response.</summary>
     private const float SceneFactor = 0.9f;
 
-    /// <summary>The noise seldom peaks where the scene does, so only this share of its limit is added to the scene's.</summary>
+    /// <summary>
+    /// The noise seldom peaks where the scene does, so only this share of its limit is added to the scene's.
+    /// </summary>
     private const float NoiseShare = 0.4f;
 
     /// <summary>No error under this share of the frame's contrast is worth setting a region aside for.</summary>

@@ -5,21 +5,25 @@ using Apnp.Observing;
 namespace Apnp.Misfits;
 
 /// <summary>
-/// Finds the pixels that the blur did not make. A blurred picture is smooth, so each of its pixels can be predicted from
-/// its neighbours. Where that fails by more than any scene could explain, something was added after the blur.
+/// Finds the pixels that the blur did not make. A blurred picture is smooth, so each of its pixels can be predicted
+/// from its neighbours. Where that fails by more than any scene could explain, something was added after the blur.
 /// </summary>
 internal sealed class MisfitSearch(int width)
 {
     /// <summary>The predictor and the test for spikes need some room.</summary>
     private const int LeastSide = 12;
 
-    /// <summary>If regions would cover more of the frame, it is the PSF that does not fit, and none is set aside.</summary>
+    /// <summary>
+    /// If regions would cover more of the frame, it is the PSF that does not fit, and none is set aside.
+    /// </summary>
     private const float MostShare = 0.3f;
 
     /// <summary>Points of light may lie side by side, so their errors are allowed this factor.</summary>
     private const float PointMargin = 1.5f;
 
-    /// <summary>For a stated level, which may leave out the rounding: a spike is at least this share of the contrast.</summary>
+    /// <summary>
+    /// For a stated level, which may leave out the rounding: a spike is at least this share of the contrast.
+    /// </summary>
     private const float LeastSpike = 0.015f;
 
     /// <summary>The gap between two words of a large caption, in pixels.</summary>
@@ -220,7 +224,9 @@ internal sealed class MisfitSearch(int width)
         return (largest.Row, largest.Column);
     }
 
-    /// <summary>A star or a glint can be far brighter than the picture's contrast, and its errors as much larger.</summary>
+    /// <summary>
+    /// A star or a glint can be far brighter than the picture's contrast, and its errors as much larger.
+    /// </summary>
     private bool CanBeAPointOfLight(in Evidence plane, int row, int column, float excess)
     {
         var brightest = row * plane.Width + column;

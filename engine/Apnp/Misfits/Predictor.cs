@@ -7,8 +7,8 @@ namespace Apnp.Misfits;
 
 /// <summary>
 /// Predicts a pixel of a blurred picture from its 24 neighbours. The filter f that gives the error has a centre of 1,
-/// sums to 0, and makes ‖f ∗ h‖² + λ ‖f‖² least. So whatever came through the PSF leaves a small error, and a pixel that
-/// did not leaves one as large as its own fault.
+/// sums to 0, and makes ‖f ∗ h‖² + λ ‖f‖² least. So whatever came through the PSF leaves a small error, and a pixel
+/// that did not leaves one as large as its own fault.
 /// </summary>
 internal sealed class Predictor
 {

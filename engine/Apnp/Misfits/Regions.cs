@@ -2,13 +2,17 @@ using Apnp.Frames;
 
 namespace Apnp.Misfits;
 
-/// <summary>Grows a pixel that is too sharp for the PSF into the whole caption, box or clipped light that it is part of.</summary>
+/// <summary>
+/// Grows a pixel that is too sharp for the PSF into the whole caption, box or clipped light that it is part of.
+/// </summary>
 internal readonly ref struct Regions(FramePlanes planes, bool isGrey, Mask mask, Span<int> queue, Footprint footprint)
 {
     /// <summary>A region goes on through errors above this share of the limit.</summary>
     public const float WeakShare = 0.4f;
 
-    /// <summary>Pixels that are set aside around a region, for a lamp's faint skirt and a letter's faint strokes.</summary>
+    /// <summary>
+    /// Pixels that are set aside around a region, for a lamp's faint skirt and a letter's faint strokes.
+    /// </summary>
     private const int Margin = 3;
 
     /// <summary>The errors of a cluster of 3 × 3 hot pixels lie within a square of this side.</summary>
@@ -53,7 +57,9 @@ internal readonly ref struct Regions(FramePlanes planes, bool isGrey, Mask mask,
         return false;
     }
 
-    /// <summary>Marks the region around a seed, and counts its pixels under the kind of thing that it seems to be.</summary>
+    /// <summary>
+    /// Marks the region around a seed, and counts its pixels under the kind of thing that it seems to be.
+    /// </summary>
     public SetAside Grow(in Evidence plane, int seed)
     {
         var region = Flood(plane, seed);
@@ -63,7 +69,8 @@ internal readonly ref struct Regions(FramePlanes planes, bool isGrey, Mask mask,
             clipped += IsClipped(pixel) ? 1 : 0;
         }
 
-        // A lamp is clipped over much of the PSF's footprint. Strokes of white text are clipped too, and so count as one.
+        // A lamp is clipped over much of the PSF's footprint. Strokes of white text are clipped too, and so count as
+        // one.
         var isLamp = clipped > footprint.Area / 3;
         if (!isLamp && IsCluster(region))
         {

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Apnp.Misfits;
 
-/// <summary>A PSF as the input's pixels see it: every s-th weight, with the light of the s² that it stands for.</summary>
+/// <summary>
+/// A PSF as the input's pixels see it: every s-th weight, with the light of the s² that it stands for.
+/// </summary>
 internal readonly struct SampledPsf(Psf psf, int scale)
 {
     public int ReachDown => psf.Shape.SpanY / 2 / scale;

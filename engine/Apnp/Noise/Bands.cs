@@ -87,7 +87,9 @@ internal sealed class Bands
         }
     }
 
-    /// <summary>A block's power at the lowest frequencies, which tells of its signal and not of its noise in any band.</summary>
+    /// <summary>
+    /// A block's power at the lowest frequencies, which tells of its signal and not of its noise in any band.
+    /// </summary>
     public float Shading(ReadOnlySpan<float> power) => Sum(power, shadingBins);
 
     private static float Sum(ReadOnlySpan<float> power, int[] members)
@@ -117,7 +119,9 @@ internal sealed class Bands
     private static float Laplacian(int k, int l) =>
         Lengths.Laplacian(k, SignalSpectrum.Side) + Lengths.Laplacian(l, SignalSpectrum.Side);
 
-    /// <summary>What each bin of a block shows of a spectrum: that, convolved along both axes with the leakage.</summary>
+    /// <summary>
+    /// What each bin of a block shows of a spectrum: that, convolved along both axes with the leakage.
+    /// </summary>
     private static float[] SeenThroughWindow(Func<int, int, float> spectrum)
     {
         const int Side = SignalSpectrum.Side;

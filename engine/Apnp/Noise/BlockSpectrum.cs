@@ -40,7 +40,9 @@ internal static class BlockSpectrum
         return Vector512.Dot(sum, window * window);
     }
 
-    /// <summary>Whether the block is free of clipped samples and of constant rows and columns, which hide noise.</summary>
+    /// <summary>
+    /// Whether the block is free of clipped samples and of constant rows and columns, which hide noise.
+    /// </summary>
     [MethodImpl(AggressiveOptimization)]
     public static bool ShowsItsNoise(ReadOnlySpan<float> block, int pitch)
     {

@@ -3,23 +3,33 @@ namespace Apnp.Noise;
 /// <summary>Variance against brightness, as a line: floor² + gain · (brightness − offset). White is 1.</summary>
 internal readonly record struct NoiseCurve(float FloorVariance, float Gain)
 {
-    /// <summary>Texture alone can make some tones look noisier. A rise by less than this factor is taken for that.</summary>
+    /// <summary>
+    /// Texture alone can make some tones look noisier. A rise by less than this factor is taken for that.
+    /// </summary>
     private const float LeastRise = 1.8f;
 
-    /// <summary>Fewer than ten photons at white would be no picture. The strokes of a caption can look like that.</summary>
+    /// <summary>
+    /// Fewer than ten photons at white would be no picture. The strokes of a caption can look like that.
+    /// </summary>
     private const float MostGain = 0.1f;
 
-    /// <summary>Texture only ever adds to a tone's variance, so even noise is read at this quantile of the frame.</summary>
+    /// <summary>
+    /// Texture only ever adds to a tone's variance, so even noise is read at this quantile of the frame.
+    /// </summary>
     private const float EvenQuantile = 0.2f;
 
     /// <summary>Uneven noise is read at this one, since too low a level costs far more than too high a one.</summary>
     private const float HighQuantile = 0.8f;
 
-    /// <summary>Fits a line to the variance of each tone. Quantiles do it, since any one tone may be all texture.</summary>
+    /// <summary>
+    /// Fits a line to the variance of each tone. Quantiles do it, since any one tone may be all texture.
+    /// </summary>
     /// <param name="tones">Darkest first.</param>
     /// <param name="variances">One for each tone.</param>
     /// <param name="offset">The brightness at which the floor is wanted.</param>
-    /// <param name="isNearlySharp">If so, most tones hold texture that passes for noise, and the quietest is taken.</param>
+    /// <param name="isNearlySharp">
+    /// If so, most tones hold texture that passes for noise, and the quietest is taken.
+    /// </param>
     /// <param name="isChroma">Chroma has little texture, so its noisier tones can be believed.</param>
     public static NoiseCurve Fit(
         ReadOnlySpan<Tone> tones,
@@ -62,7 +72,8 @@ internal readonly record struct NoiseCurve(float FloorVariance, float Gain)
         var brightest = floor + gain * (tones[^1].Brightness - offset);
         if (!isNearlySharp && rising <= 0.25 * count)
         {
-            // Gamma lifts the shadows' noise, so that it falls with the light. No line fits that, and too little is worse.
+            // Gamma lifts the shadows' noise, so that it falls with the light. No line fits that, and too little is
+            // worse.
             return new NoiseCurve(Intercept(tones, variances, offset, gain: 0, HighQuantile), 0);
         }
 

@@ -41,7 +41,9 @@ internal sealed class NoiseEstimator
         });
     }
 
-    /// <summary>Whether the last estimate was plain white noise, which a caption or a lamp cannot have swayed.</summary>
+    /// <summary>
+    /// Whether the last estimate was plain white noise, which a caption or a lamp cannot have swayed.
+    /// </summary>
     public bool WasPlain { get; private set; }
 
     /// <summary>Measures a loaded frame, whose unknown pixels have a brightness of NaN.</summary>
@@ -71,7 +73,9 @@ internal sealed class NoiseEstimator
         return model with { Brightness = brightness.Times(OpponentColour.Root3), Chroma = chroma };
     }
 
-    /// <summary>For a picture that has no whole block: from the mean size of second differences, as of white noise.</summary>
+    /// <summary>
+    /// For a picture that has no whole block: from the mean size of second differences, as of white noise.
+    /// </summary>
     private static PlaneNoise FromDifferences(ReadOnlySpan<float> plane)
     {
         const float Most = 25; // detail counts as noise here, so more is not believed

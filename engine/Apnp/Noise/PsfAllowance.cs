@@ -3,7 +3,9 @@ using Apnp.Frames;
 
 namespace Apnp.Noise;
 
-/// <summary>The least noise level that is safe: an error in the PSF acts as noise, and grows with what the blur removes.</summary>
+/// <summary>
+/// The least noise level that is safe: an error in the PSF acts as noise, and grows with what the blur removes.
+/// </summary>
 internal static class PsfAllowance
 {
     /// <summary>A PSF is taken to be wrong by about this share of what it does to the picture.</summary>

@@ -19,7 +19,9 @@ internal sealed class QuietBlocks(Bands bands)
     /// <summary>With fewer blocks than this that show their noise, the others are taken too.</summary>
     private const int LeastSurveyed = 12;
 
-    /// <summary>Blocks of noise alone differ in activity by less than this factor, so nearly none of them is dropped.</summary>
+    /// <summary>
+    /// Blocks of noise alone differ in activity by less than this factor, so nearly none of them is dropped.
+    /// </summary>
     private const float QuietFactor = 2;
 
     private readonly Block[] surveyed = new Block[MostSurveyed];

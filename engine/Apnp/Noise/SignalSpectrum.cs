@@ -3,13 +3,17 @@ using Apnp.Kernels.Simd;
 
 namespace Apnp.Noise;
 
-/// <summary>What a PSF leaves of a photograph, whose power falls as 1 / L, at a grid of the input's frequencies.</summary>
+/// <summary>
+/// What a PSF leaves of a photograph, whose power falls as 1 / L, at a grid of the input's frequencies.
+/// </summary>
 internal sealed class SignalSpectrum
 {
     /// <summary>Frequencies along each axis.</summary>
     public const int Side = 64;
 
-    /// <summary>The deviation of a photograph's gradient in grey levels, for a linear solve's α = (σ / this)².</summary>
+    /// <summary>
+    /// The deviation of a photograph's gradient in grey levels, for a linear solve's α = (σ / this)².
+    /// </summary>
     private const float TypicalGradient = 12;
 
     /// <summary>

@@ -10,8 +10,8 @@ namespace Apnp.Noise;
 /// <code>
 /// V = variance(tone of b) · (white + correlated · C_j) + edges(b) · E_j + texture(b) · T_j
 /// </code>
-/// where C is the spectrum of smoothed noise and E and T are those of <see cref="Bands"/>. Whittle's likelihood is raised by
-/// multiplicative updates (Févotte, Bertin and Durrieu, 2009): θ ← θ · Σ (P / V²) ∂V / Σ (1 / V) ∂V.
+/// where C is the spectrum of smoothed noise and E and T are those of <see cref="Bands"/>. Whittle's likelihood is
+/// raised by multiplicative updates (Févotte, Bertin and Durrieu, 2009): θ ← θ · Σ (P / V²) ∂V / Σ (1 / V) ∂V.
 /// </summary>
 internal sealed class SpectrumFit(Bands bands, QuietBlocks blocks)
 {
@@ -21,7 +21,9 @@ internal sealed class SpectrumFit(Bands bands, QuietBlocks blocks)
     /// <summary>The shape of the noise's spectrum is judged on at least so many blocks.</summary>
     private const int LeastJudges = 10;
 
-    /// <summary>Keeps V above zero, and its square within a float. Powers are counted in units of the typical one.</summary>
+    /// <summary>
+    /// Keeps V above zero, and its square within a float. Powers are counted in units of the typical one.
+    /// </summary>
     private const float Tiny = 1e-6f;
 
     private readonly float[] noise = new float[Bands.Count];
@@ -76,7 +78,9 @@ internal sealed class SpectrumFit(Bands bands, QuietBlocks blocks)
         SetNoise(smoothed);
     }
 
-    /// <summary>Texture can pass for smoothed noise, but noise is in every block. So the third with least signal judge.</summary>
+    /// <summary>
+    /// Texture can pass for smoothed noise, but noise is in every block. So the third with least signal judge.
+    /// </summary>
     private void ChooseJudges()
     {
         Span<float> signals = stackalloc float[blocks.Count];

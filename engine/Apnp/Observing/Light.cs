@@ -2,10 +2,12 @@ using System.Runtime.CompilerServices;
 
 namespace Apnp.Observing;
 
-/// <summary>How the light lies in a frame whose noise grows with it. Here y is the grey levels above the offset.</summary>
+/// <summary>
+/// How the light lies in a frame whose noise grows with it. Here y is the grey levels above the offset.
+/// </summary>
 /// <param name="Typical">
-/// Σ y² / Σ y, the brightness at which most of the light lies. Too high a noise level costs tenths of a decibel and too low
-/// a one costs ten, so the bright parts set the level, and not the dark ground between them.
+/// Σ y² / Σ y, the brightness at which most of the light lies. Too high a noise level costs tenths of a decibel and too
+/// low a one costs ten, so the bright parts set the level, and not the dark ground between them.
 /// </param>
 /// <param name="Coverage">The share of the frame that the light would cover at that brightness.</param>
 internal readonly record struct Light(float Typical, float Coverage)

@@ -15,7 +15,9 @@ internal readonly record struct Observation(Psf Psf, ColourPlanes Planes, PlaneL
     /// <summary>The pixels that take no part in the solve, if there are any.</summary>
     public Mask? Mask { get; init; }
 
-    /// <summary>How many times brighter the prior is to take the frame to be, so that a dim one looks like its training.</summary>
+    /// <summary>
+    /// How many times brighter the prior is to take the frame to be, so that a dim one looks like its training.
+    /// </summary>
     public float Exposure { get; init; } = 1;
 
     /// <summary>The highest noise level of the planes that are solved.</summary>

@@ -7,7 +7,9 @@ using Apnp.Misfits;
 
 namespace Apnp.Observing;
 
-/// <summary>Which pixels of a plan's frames take no part in the solve. A clean frame never touches this memory.</summary>
+/// <summary>
+/// Which pixels of a plan's frames take no part in the solve. A clean frame never touches this memory.
+/// </summary>
 internal sealed unsafe class UnknownPixels(int width, int height, PlanOptions options, Arena arena)
 {
     private readonly Marks* marks = arena.Reserve<Marks>((long)width * height * options.Frames);
@@ -15,7 +17,9 @@ internal sealed unsafe class UnknownPixels(int width, int height, PlanOptions op
     private readonly bool[] isMarked = new bool[options.Frames];
     private readonly MisfitSearch search = new(width);
 
-    /// <summary>A photograph has an open boundary. A periodic picture is an experiment, and is taken as it is.</summary>
+    /// <summary>
+    /// A photograph has an open boundary. A periodic picture is an experiment, and is taken as it is.
+    /// </summary>
     public bool Searches => options.FindsMisfits && options.Boundary == Boundary.Open;
 
     private Span<int> Queue => new(queue, width * height);

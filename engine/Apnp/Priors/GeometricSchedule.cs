@@ -34,7 +34,9 @@ internal sealed class GeometricSchedule(int iterations, Splitting splitting, Con
         return splitting.TakesDataStepFirst ? MoveDataStepsForward(steps) : new Start(Interpolates: true);
     }
 
-    /// <summary>Each x-update goes before its denoiser: the first joins the start, and the last step has none.</summary>
+    /// <summary>
+    /// Each x-update goes before its denoiser: the first joins the start, and the last step has none.
+    /// </summary>
     private static Start MoveDataStepsForward(Span<Step> steps)
     {
         var start = new Start(Interpolates: true, steps[0].Alpha);

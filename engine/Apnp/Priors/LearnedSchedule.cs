@@ -3,8 +3,8 @@ using System.Text.Json;
 namespace Apnp.Priors;
 
 /// <summary>
-/// The schedule of an unrolled model. A perceptron of the noise, the scale and the PSF gives log(α_t / σ²) for t from 0,
-/// and then log σ_t. Its twin is in the trainer's unrolled.py.
+/// The schedule of an unrolled model. A perceptron of the noise, the scale and the PSF gives log(α_t / σ²) for t from
+/// 0, and then log σ_t. Its twin is in the trainer's unrolled.py.
 /// </summary>
 internal sealed class LearnedSchedule : Schedule
 {

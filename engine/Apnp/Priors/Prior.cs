@@ -35,7 +35,9 @@ internal abstract class Prior(PriorRequest request)
 /// <param name="OwnModel">The caller's model, to use in place of a built-in one.</param>
 internal sealed record PriorRequest(Method Method, PlanOptions Options, ModelStore Models, IModel? OwnModel)
 {
-    /// <summary>The paper's schedule, with as many iterations as the options ask for, or else the prior's own.</summary>
+    /// <summary>
+    /// The paper's schedule, with as many iterations as the options ask for, or else the prior's own.
+    /// </summary>
     public Schedule Geometric(int iterations, Constants constants, bool isChroma)
     {
         iterations = Options.Iterations ?? iterations;

@@ -5,7 +5,9 @@ using Apnp.Solving;
 
 namespace Apnp.Priors;
 
-/// <summary>A plan's priors: the one that its options ask for, and the one that takes over what that cannot serve.</summary>
+/// <summary>
+/// A plan's priors: the one that its options ask for, and the one that takes over what that cannot serve.
+/// </summary>
 internal sealed class PriorChoice
 {
     /// <summary>It splits the problem as every unrolled prior does, so it runs in the same workspace.</summary>

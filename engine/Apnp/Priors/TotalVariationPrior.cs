@@ -3,7 +3,9 @@ using Apnp.Kernels;
 
 namespace Apnp.Priors;
 
-/// <summary>Total variation, whose denoiser is isotropic shrinkage of the gradient (Rudin, Osher and Fatemi, 1992).</summary>
+/// <summary>
+/// Total variation, whose denoiser is isotropic shrinkage of the gradient (Rudin, Osher and Fatemi, 1992).
+/// </summary>
 internal sealed class TotalVariationPrior(PriorRequest request) : Prior(request)
 {
     private const int Iterations = 30;

@@ -4,8 +4,8 @@ using static System.FormattableString;
 namespace Apnp;
 
 /// <summary>
-/// A point-spread function: what the blur makes of a point of light. It is immutable, sums to 1, and is cropped to odd sides
-/// around its centre, so that the same blur is the same object however it was stored.
+/// A point-spread function: what the blur makes of a point of light. It is immutable, sums to 1, and is cropped to odd
+/// sides around its centre, so that the same blur is the same object however it was stored.
 /// </summary>
 public sealed class Psf
 {
@@ -135,7 +135,9 @@ public sealed class Psf
     }
 
     /// <summary>Reads a PSF that is described in words.</summary>
-    /// <param name="spec"><c>gaussian:SIGMA[,SIGMA_Y,DEGREES]</c>, <c>disk:RADIUS</c> or <c>motion:LENGTH,DEGREES</c>.</param>
+    /// <param name="spec">
+    /// <c>gaussian:SIGMA[,SIGMA_Y,DEGREES]</c>, <c>disk:RADIUS</c> or <c>motion:LENGTH,DEGREES</c>.
+    /// </param>
     /// <returns>The PSF.</returns>
     /// <exception cref="InvalidPsfException">The text is none of those, or a number is out of range.</exception>
     public static Psf Parse(string spec) => PsfSpec.Parse(spec);
@@ -215,7 +217,9 @@ public sealed class Psf
         return (down, right);
     }
 
-    /// <summary>Whether they differ by under 2% of their light, as a tinted picture of one PSF does by its rounding.</summary>
+    /// <summary>
+    /// Whether they differ by under 2% of their light, as a tinted picture of one PSF does by its rounding.
+    /// </summary>
     private bool IsNearly(Psf other)
     {
         const double MostDifference = 0.02;

@@ -46,7 +46,9 @@ internal static class PsfDrawing
         return Draw(radius, (x, y) => slices.Sum(slice => CoveredHeight(x + (double)slice / DiskSlices, y)));
     }
 
-    /// <summary>A line one pixel wide with soft edges, so that a level one of odd length is that many equal weights.</summary>
+    /// <summary>
+    /// A line one pixel wide with soft edges, so that a level one of odd length is that many equal weights.
+    /// </summary>
     public static Psf Motion(double length, double degrees)
     {
         CheckSize("a motion's length", length, 2 * LargestReach);

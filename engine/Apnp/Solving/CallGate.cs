@@ -43,7 +43,9 @@ internal sealed class CallGate(Action free)
         Free();
     }
 
-    /// <summary>Frees the plan now, or leaves that to the call in progress and, outside a callback, waits for it.</summary>
+    /// <summary>
+    /// Frees the plan now, or leaves that to the call in progress and, outside a callback, waits for it.
+    /// </summary>
     public void Close()
     {
         lock (state)

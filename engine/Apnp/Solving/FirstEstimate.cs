@@ -6,7 +6,9 @@ namespace Apnp.Solving;
 /// <summary>Sets the x that the loop starts from.</summary>
 internal static class FirstEstimate
 {
-    /// <summary>The reciprocals of Chebyshev's nodes on [0.07, 1]. These three steps do what ten plain ones would.</summary>
+    /// <summary>
+    /// The reciprocals of Chebyshev's nodes on [0.07, 1]. These three steps do what ten plain ones would.
+    /// </summary>
     private static ReadOnlySpan<float> RelaxationSteps => [7.56f, 1.87f, 1.07f];
 
     public static void Set(Workspace workspace, Start start, Tracker tracker)

@@ -13,7 +13,9 @@ internal static class Grids
     /// <summary>One sample on either side of the picture.</summary>
     private const int LeastMargin = 2;
 
-    /// <summary>The CPU's buffers for an open grid, with a denoiser's memory and without the planes themselves.</summary>
+    /// <summary>
+    /// The CPU's buffers for an open grid, with a denoiser's memory and without the planes themselves.
+    /// </summary>
     private const int BytesPerPixel = 50;
 
     /// <summary>An open grid has room for the PSF, so that no seen sample depends on the picture's far side.</summary>

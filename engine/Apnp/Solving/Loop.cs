@@ -15,7 +15,9 @@ namespace Apnp.Solving;
 /// </summary>
 internal static class Loop
 {
-    /// <summary>Iterates from whatever x the workspace holds: a <see cref="FirstEstimate"/>, or an earlier result.</summary>
+    /// <summary>
+    /// Iterates from whatever x the workspace holds: a <see cref="FirstEstimate"/>, or an earlier result.
+    /// </summary>
     public static void Run(Workspace workspace, ReadOnlySpan<Step> steps, IBoundDenoiser denoiser, Tracker tracker)
     {
         for (var t = 0; t < steps.Length; t++)

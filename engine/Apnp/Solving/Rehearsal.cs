@@ -3,7 +3,9 @@ using Apnp.Priors;
 
 namespace Apnp.Solving;
 
-/// <summary>One step on a small made-up picture, so that compiling the kernels falls to planning and not to a frame.</summary>
+/// <summary>
+/// One step on a small made-up picture, so that compiling the kernels falls to planning and not to a frame.
+/// </summary>
 internal static class Rehearsal
 {
     private const int Side = 8;

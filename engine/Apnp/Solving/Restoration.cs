@@ -7,7 +7,9 @@ using Apnp.Observing;
 
 namespace Apnp.Solving;
 
-/// <summary>What a plan does with frames in host memory: it observes them, solves, checks the results and finishes them.</summary>
+/// <summary>
+/// What a plan does with frames in host memory: it observes them, solves, checks the results and finishes them.
+/// </summary>
 internal sealed class Restoration : IDisposable
 {
     /// <summary>A frame that fails its check is solved again for this many times what was left unexplained.</summary>

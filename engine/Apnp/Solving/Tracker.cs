@@ -4,7 +4,9 @@ using Apnp.Kernels;
 
 namespace Apnp.Solving;
 
-/// <summary>Runs the loop's two costly steps for one call: times them, reports progress, and heeds cancellation.</summary>
+/// <summary>
+/// Runs the loop's two costly steps for one call: times them, reports progress, and heeds cancellation.
+/// </summary>
 internal sealed class Tracker
 {
     private readonly Action<double> partDone;
