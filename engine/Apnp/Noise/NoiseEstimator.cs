@@ -11,7 +11,7 @@ namespace Apnp.Noise;
 internal sealed class NoiseEstimator
 {
     /// <summary>The gain in log-likelihood for each bin that smoothed noise must bring, to be believed.</summary>
-    private const float Evidence = 0.01f;
+    private const float Evidence = 0.04f;
 
     /// <summary>With fewer quiet blocks, a spectrum's shape is mostly chance.</summary>
     private const int LeastBlocksForASpectrum = 12;
