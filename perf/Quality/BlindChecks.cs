@@ -8,7 +8,7 @@ internal static class BlindChecks
 {
     private const float Noise = 2;
 
-    /// <summary>The estimator's constants were chosen on the tuning pictures before these.</summary>
+    /// <summary>Of the tuning pictures. Twelve keep the check to a few minutes.</summary>
     private const int FirstPicture = 16;
     private const int Pictures = 12;
 

@@ -27,6 +27,9 @@ internal sealed class Candidates(Kernel searched, Kernel refined, SpectralMatch 
     /// <summary>A shape whose area differs from a kernel's by more than this factor is not worth fitting.</summary>
     private const double AreaRatio = 3;
 
+    /// <summary>A smaller disk or line has no dips to be known by. It is what refining makes of a Gaussian in a busy scene.</summary>
+    private const double LeastArea = 5;
+
     /// <summary>A second length and an angle must bring the distance down to this share of a round Gaussian's.</summary>
     private const double StretchedShare = 0.4;
 
@@ -77,7 +80,7 @@ internal sealed class Candidates(Kernel searched, Kernel refined, SpectralMatch 
         var withDips = Fits(refined)
             .Concat(fits)
             .Select(fit => fit.Shape)
-            .Where(shape => shape.Kind != ShapeKind.Gaussian);
+            .Where(shape => shape.Kind != ShapeKind.Gaussian && shape.Area >= LeastArea);
         foreach (var start in withDips.DistinctBy(shape => shape.Kind))
         {
             yield return Drawn(start.Descend(refined.Side, costOf).Shape);

@@ -18,10 +18,10 @@ internal sealed class CoarseToFine(Scene scene, Pyramid pyramid, Engine host, Pa
     private const double RefinedSpeck = 0.005;
 
     /// <summary>The noise levels of the rounds at the first level. They fall as the kernel gets nearer the truth.</summary>
-    private static readonly float[] FirstRounds = [9, 6.5f, 4.8f, 3.6f, 2.8f, 2.3f, 2];
+    private static readonly float[] FirstRounds = [13, 9.5f, 7, 5.3f, 4.2f, 3.4f, 3];
 
     /// <summary>At each finer level, which starts near the truth.</summary>
-    private static readonly float[] LaterRounds = [6, 4.2f, 3];
+    private static readonly float[] LaterRounds = [7, 5, 3.5f];
 
     /// <summary>The pixels that will go through a network if the search ends at the picture's own level.</summary>
     public double ExpectedPixels(Guess start)

@@ -24,11 +24,19 @@ internal sealed class Estimator(Engine host, PsfEstimateOptions options, PassCou
     /// <summary>A kernel that has outgrown a wide window is mostly echoes of the scene.</summary>
     private const double LeastScoreIfOutgrown = 0.72;
 
+    /// <summary>
+    /// At the coarsest levels a scene's own pattern can pass for a long blur. So a wide kernel that scores less than
+    /// <see cref="SureScore"/> must also beat a second search, which starts finer and keeps to this many pixels.
+    /// </summary>
+    private const int ModestPsf = 45;
+
+    private const double SureScore = 0.8;
+
     /// <summary>Good kernels stayed under 0.04, and those that made lamps ring were over 0.3.</summary>
     private const double MostUndershoot = 0.08;
 
     /// <summary>A PSF's error acts as noise: this share of the picture's deviation, times what the PSF leaves unexplained.</summary>
-    private const double DoubtShare = 0.18;
+    private const double DoubtShare = 0.16;
 
     /// <summary>More than the search sees, so that a kernel which suits only its own patches scores badly.</summary>
     private const int CheckedPixels = 1_500_000;
@@ -51,14 +59,31 @@ internal sealed class Estimator(Engine host, PsfEstimateOptions options, PassCou
             return new PsfEstimate(PsfVerdict.NoDetail);
         }
 
-        var pyramid = new Pyramid(scene, options.LargestPsf);
+        var attempt = Search(scene, options.LargestPsf, start, brightness.IsColour);
+        if (start is null && attempt.Window > ModestPsf && attempt.Estimate.Confidence < SureScore)
+        {
+            var modest = Search(scene, ModestPsf, start, brightness.IsColour).Estimate;
+            if (modest.IsFound && modest.Confidence > attempt.Estimate.Confidence)
+            {
+                return modest;
+            }
+        }
+
+        return attempt.Estimate;
+    }
+
+    /// <returns>The estimate, and the side of the search's last window in the picture's pixels.</returns>
+    private (PsfEstimate Estimate, double Window) Search(Scene scene, int largestPsf, Psf? start, bool isColour)
+    {
+        var pyramid = new Pyramid(scene, largestPsf);
         var climb = new CoarseToFine(scene, pyramid, host, passes);
         var first = start is null ? pyramid.Start() : pyramid.StartFrom(start, options.Scale);
-        passes.Expected = climb.ExpectedPixels(first);
+        passes.Expect(climb.ExpectedPixels(first));
         var searched = climb.Search(first);
+        var window = searched.Kernel.Side / searched.Scale;
         if (IsNearlyAPoint(searched.Kernel))
         {
-            return new PsfEstimate(PsfVerdict.Sharp);
+            return (new PsfEstimate(PsfVerdict.Sharp), Window: 0);
         }
 
         var refined = climb.Refine(searched);
@@ -67,18 +92,19 @@ internal sealed class Estimator(Engine host, PsfEstimateOptions options, PassCou
         var confidence = best.Score > 0 ? best.Score : 0;
         if (!IsTrustworthy(best, views, pyramid.IsOutgrownBy(searched)))
         {
-            return new PsfEstimate(PsfVerdict.Doubtful) { Confidence = confidence };
+            return (new PsfEstimate(PsfVerdict.Doubtful) { Confidence = confidence }, window);
         }
 
         // In an enlarged picture a shape would lack the width of the input's own pixels.
         var spec = options.Scale == 1 ? best.Shape?.Zoomed(1 / refined.Scale).Spec : null;
-        return new PsfEstimate(PsfVerdict.Found)
+        var found = new PsfEstimate(PsfVerdict.Found)
         {
             Psf = spec is null ? pyramid.ToPsf(refined with { Kernel = best.Kernel }, options.Scale) : Psf.Parse(spec),
             Spec = spec,
             Confidence = confidence,
-            Doubt = Doubt(scene, confidence, brightness.IsColour),
+            Doubt = Doubt(scene, confidence, isColour),
         };
+        return (found, window);
     }
 
     /// <summary>A colour picture's noise level is that of (R + G + B) / √3.</summary>

@@ -4,13 +4,14 @@ namespace Apnp.Estimation;
 internal sealed class PassCounter(IProgress<double>? progress, CancellationToken cancellation)
 {
     private double done;
+    private double? expected;
 
-    /// <summary>The pixels that are expected in all. An estimate may need fewer or more.</summary>
-    public double Expected { get; set; }
+    /// <summary>Sets the pixels that are expected in all, once. An estimate may need fewer or more.</summary>
+    public void Expect(double pixels) => expected ??= pixels;
 
     public void BeforePass(int pixels)
     {
-        progress?.Report(Math.Min(done / Expected, 1));
+        progress?.Report(Math.Min(done / expected ?? 0, 1));
         cancellation.ThrowIfCancellationRequested();
         done += pixels;
     }

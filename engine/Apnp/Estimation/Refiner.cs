@@ -18,7 +18,7 @@ internal sealed class Refiner : IDisposable
     private const int ClippingReach = 2;
 
     /// <summary>Nearly plain least squares, run until it settles.</summary>
-    private static readonly FitSettings Settings = new(Ridge: 0, Sparsity: 0.01f, Steps: 60);
+    private static readonly FitSettings Settings = new(Ridge: 0.005f, Sparsity: 0.008f, Steps: 60);
 
     private readonly PassCounter passes;
     private readonly Plan plan;
