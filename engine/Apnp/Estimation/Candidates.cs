@@ -30,6 +30,9 @@ internal sealed class Candidates(Kernel searched, Kernel refined, SpectralMatch 
     /// <summary>A smaller disk or line has no dips to be known by. It is what refining makes of a Gaussian in a busy scene.</summary>
     private const double LeastArea = 5;
 
+    /// <summary>A Gaussian that is longer than this many times its width is a soft line.</summary>
+    private const double MostStretch = 2.5;
+
     /// <summary>A second length and an angle must bring the distance down to this share of a round Gaussian's.</summary>
     private const double StretchedShare = 0.4;
 
@@ -68,7 +71,9 @@ internal sealed class Candidates(Kernel searched, Kernel refined, SpectralMatch 
     private IEnumerable<Candidate> Shapes(Func<Kernel, double> costOf)
     {
         var fits = Fits(searched);
-        var gaussian = fits.Where(fit => fit.Shape.Kind == ShapeKind.Gaussian)
+        var gaussian = fits.Where(fit =>
+                fit.Shape.Kind == ShapeKind.Gaussian && fit.Shape.Lengths.Max() <= MostStretch * fit.Shape.Lengths.Min()
+            )
             .OrderBy(fit => fit.Shape.Degrees is null ? StretchedShare * fit.Distance : fit.Distance)
             .Select(fit => fit.Shape.Zoomed(GaussianShrinkage))
             .FirstOrDefault();

@@ -32,6 +32,9 @@ internal sealed class Estimator(Engine host, PsfEstimateOptions options, PassCou
 
     private const double SureScore = 0.8;
 
+    /// <summary>A piece of a shake that is too long to find scores about as well as the failed whole.</summary>
+    private const double OverrulingMargin = 0.1;
+
     /// <summary>Good kernels stayed under 0.04, and those that made lamps ring were over 0.3.</summary>
     private const double MostUndershoot = 0.08;
 
@@ -60,10 +63,16 @@ internal sealed class Estimator(Engine host, PsfEstimateOptions options, PassCou
         }
 
         var attempt = Search(scene, options.LargestPsf, start, brightness.IsColour);
-        if (start is null && attempt.Window > ModestPsf && attempt.Estimate.Confidence < SureScore)
+        if (
+            start is null
+            && attempt.Window >= ModestPsf
+            && options.LargestPsf > ModestPsf
+            && attempt.Estimate.Confidence < SureScore
+        )
         {
             var modest = Search(scene, ModestPsf, start, brightness.IsColour).Estimate;
-            if (modest.IsFound && modest.Confidence > attempt.Estimate.Confidence)
+            var margin = attempt.Estimate.IsFound ? 0 : OverrulingMargin;
+            if (modest.IsFound && modest.Confidence > attempt.Estimate.Confidence + margin)
             {
                 return modest;
             }
