@@ -17,10 +17,13 @@ internal sealed class CoarseToFine(Scene scene, Pyramid pyramid, Engine host, Pa
     private const double SearchSpeck = 0.025;
     private const double RefinedSpeck = 0.005;
 
+    /// <summary>The pixels that the last rounds look at.</summary>
+    private const int WideBudget = 850 * 850;
+
     /// <summary>The noise levels of the rounds at the first level. They fall as the kernel gets nearer the truth.</summary>
     private static readonly float[] FirstRounds = [13, 9.5f, 7, 5.3f, 4.2f, 3.4f, 3];
 
-    /// <summary>At each finer level, which starts near the truth.</summary>
+    /// <summary>For rounds that start near the truth.</summary>
     private static readonly float[] LaterRounds = [7, 5, 3.5f];
 
     /// <summary>The pixels that will go through a network if the search ends at the picture's own level.</summary>
@@ -29,7 +32,8 @@ internal sealed class CoarseToFine(Scene scene, Pyramid pyramid, Engine host, Pa
         double Seen(int level) => Math.Min(PixelsAt(level), PatchChoice.Budget);
 
         var searching = Enumerable.Range(0, start.Level + 1).Sum(level => StepsAt(level) * Seen(level));
-        return searching + FirstRounds.Length * Refiner.Passes * Seen(0);
+        var wide = PixelsAt(0) > PatchChoice.Budget ? Math.Min(PixelsAt(0), WideBudget) : 0;
+        return searching + Refiner.Passes * (FirstRounds.Length * Seen(0) + LaterRounds.Length * wide);
     }
 
     /// <summary>Finds the kernel's rough shape, from any start.</summary>
@@ -55,22 +59,34 @@ internal sealed class CoarseToFine(Scene scene, Pyramid pyramid, Engine host, Pa
     /// <summary>Sharpens what <see cref="Search"/> found.</summary>
     public Guess Refine(Guess guess)
     {
-        for (var rounds = FirstRounds; ; rounds = LaterRounds)
+        guess = Rounds(guess, FirstRounds, PatchChoice.Budget);
+        while (guess.Level > 0 && guess.Kernel.Area <= MostRefinedArea)
         {
-            using var refiner = new Refiner(scene, guess, host, passes);
-            foreach (var level in rounds)
-            {
-                var noise = Math.Min(float.Hypot(level, scene.NoiseAt(guess.Scale)), byte.MaxValue);
-                guess = guess with { Kernel = refiner.Improve(guess.Kernel, noise).WithoutSpecks(RefinedSpeck) };
-            }
-
-            if (guess.Level == 0 || guess.Kernel.Area > MostRefinedArea)
-            {
-                return guess with { Kernel = guess.Kernel.Zoomed(1, guess.Kernel.Side) };
-            }
-
-            guess = pyramid.Move(guess, guess.Level - 1);
+            guess = Rounds(pyramid.Move(guess, guess.Level - 1), LaterRounds, PatchChoice.Budget);
         }
+
+        // A camera that turns blurs each part differently, and a kernel that suits only a few patches rings in the rest.
+        if (PixelsAt(guess.Level) > PatchChoice.Budget)
+        {
+            guess = Rounds(guess, LaterRounds, WideBudget);
+        }
+
+        return guess with
+        {
+            Kernel = guess.Kernel.Zoomed(1, guess.Kernel.Side),
+        };
+    }
+
+    private Guess Rounds(Guess guess, float[] noiseLevels, int budget)
+    {
+        using var refiner = new Refiner(scene, guess, budget, host, passes);
+        foreach (var level in noiseLevels)
+        {
+            var noise = Math.Min(float.Hypot(level, scene.NoiseAt(guess.Scale)), byte.MaxValue);
+            guess = guess with { Kernel = refiner.Improve(guess.Kernel, noise).WithoutSpecks(RefinedSpeck) };
+        }
+
+        return guess;
     }
 
     private double PixelsAt(int level) => Math.Pow(Pyramid.ScaleOf(level), 2) * scene.Width * scene.Height;

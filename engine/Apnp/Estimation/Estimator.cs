@@ -41,6 +41,12 @@ internal sealed class Estimator(Engine host, PsfEstimateOptions options, PassCou
     /// <summary>A PSF's error acts as noise: this share of the picture's deviation, times what the PSF leaves unexplained.</summary>
     private const double DoubtShare = 0.16;
 
+    /// <summary>
+    /// What even a true PSF leaves unexplained. In a large, clean picture more than this means that the blur varies across
+    /// the frame, which rings more than a small error does.
+    /// </summary>
+    private const double UsualUnexplained = 0.12;
+
     /// <summary>More than the search sees, so that a kernel which suits only its own patches scores badly.</summary>
     private const int CheckedPixels = 1_500_000;
 
@@ -117,9 +123,12 @@ internal sealed class Estimator(Engine host, PsfEstimateOptions options, PassCou
     }
 
     /// <summary>A colour picture's noise level is that of (R + G + B) / √3.</summary>
-    private static float Doubt(Scene scene, double confidence, bool isColour)
+    private float Doubt(Scene scene, double confidence, bool isColour)
     {
-        var level = DoubtShare * (1 - confidence) * 255 * scene.Deviation;
+        var unexplained = 1 - confidence;
+        var mayVary = !options.IsCompressed && (long)scene.Width * scene.Height > PatchChoice.Budget;
+        var caution = mayVary ? Math.Max(unexplained / UsualUnexplained, 1) : 1;
+        var level = DoubtShare * caution * unexplained * 255 * scene.Deviation;
         return (float)Math.Min(isColour ? level * Math.Sqrt(3) : level, 255);
     }
 

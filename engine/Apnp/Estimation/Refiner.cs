@@ -26,11 +26,11 @@ internal sealed class Refiner : IDisposable
     private readonly KernelFit fit;
     private readonly List<Part> parts;
 
-    /// <summary>For the level and the window of <paramref name="guess"/>.</summary>
-    public Refiner(Scene scene, Guess guess, Engine host, PassCounter passes)
+    /// <summary>For the level and the window of <paramref name="guess"/>, on about so many pixels.</summary>
+    public Refiner(Scene scene, Guess guess, int budget, Engine host, PassCounter passes)
     {
         this.passes = passes;
-        var views = PatchChoice.Read(scene, guess, PatchChoice.Budget);
+        var views = PatchChoice.Read(scene, guess, budget);
         var options = new PlanOptions
         {
             LargestPsf = guess.Kernel.Side,
