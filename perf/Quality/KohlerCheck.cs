@@ -6,7 +6,9 @@ using Apnp.Imaging;
 
 namespace Apnp.Perf.Quality;
 
-/// <summary>Recorded camera shakes (Köhler and co-authors, 2012) with no PSF given, beside a peer's published results.</summary>
+/// <summary>
+/// Recorded camera shakes (Köhler and co-authors, 2012) with no PSF given, beside a peer's published results.
+/// </summary>
 internal static class KohlerCheck
 {
     private const int Border = 50;
@@ -36,7 +38,9 @@ internal static class KohlerCheck
         yield return ["mean", .. all[0].Select((_, column) => $"{all.Average(row => row[column]):0.00}")];
     }
 
-    /// <summary>In RGB, at the whole-pixel shift of greatest correlation and the gain that fits best, without a border.</summary>
+    /// <summary>
+    /// In RGB, at the whole-pixel shift of greatest correlation and the gain that fits best, without a border.
+    /// </summary>
     private static double Psnr(Grey[] picture, Grey[] sharp, Engine engine)
     {
         var (right, down) = Shift(picture, sharp, engine);

@@ -36,7 +36,7 @@ internal sealed record Brightness(Raster Plane, BitArray IsClipped, bool IsColou
 
         var region = RegionOf(size, options);
         var whole = Read(source, region, layout, options);
-        var inner = Bars.Between(whole.Plane);
+        var inner = PlainMargins.Between(whole.Plane);
         inner.Offset(region.Location);
         return inner == region ? whole : Read(source, inner, layout, options);
     }

@@ -8,35 +8,48 @@ namespace Apnp.Estimation;
 /// <param name="Shape">What it was drawn from, if anything.</param>
 internal sealed record Candidate(Kernel Kernel, double Score, Shape? Shape = null);
 
-/// <summary>Chooses between the refined kernel and the shapes that resemble it. Distances are by <see cref="KernelMetric"/>.</summary>
+/// <summary>
+/// Chooses between the refined kernel and the shapes that resemble it. Distances are by <see cref="KernelMetric"/>.
+/// </summary>
 /// <param name="searched">Too broad, but sound.</param>
 /// <param name="refined">In the same window. It is sharper, and in a finely textured scene too sharp.</param>
 /// <param name="match">Scores them.</param>
 /// <param name="host">Does the transforms.</param>
 internal sealed class Candidates(Kernel searched, Kernel refined, SpectralMatch match, IBackend host)
 {
-    /// <summary>A free kernel has fitted some of the scene's own spectrum, so it must beat a shape by this much.</summary>
+    /// <summary>
+    /// A free kernel has fitted some of the scene's own spectrum, so it must beat a shape by this much.
+    /// </summary>
     private const double ShapeBonus = 0.03;
 
     /// <summary>A stretched Gaussian must instead win by this much, since it is more often a short shake.</summary>
     private const double StretchedPenalty = 0.06;
 
-    /// <summary>Among shapes, the distance from the refined kernel counts this much beside the score, which alone favours Gaussians.</summary>
+    /// <summary>
+    /// Among shapes, the distance from the refined kernel counts this much beside the score, which alone favours
+    /// Gaussians.
+    /// </summary>
     private const double DistanceWeight = 2.5;
 
     /// <summary>A shape whose area differs from a kernel's by more than this factor is not worth fitting.</summary>
     private const double AreaRatio = 3;
 
-    /// <summary>A smaller disk or line has no dips to be known by. It is what refining makes of a Gaussian in a busy scene.</summary>
+    /// <summary>
+    /// A smaller disk or line has no dips to be known by. It is what refining makes of a Gaussian in a busy scene.
+    /// </summary>
     private const double LeastArea = 5;
 
     /// <summary>A Gaussian that is longer than this many times its width is a soft line.</summary>
     private const double MostStretch = 2.5;
 
-    /// <summary>A second length and an angle must bring the distance down to this share of a round Gaussian's.</summary>
+    /// <summary>
+    /// A second length and an angle must bring the distance down to this share of a round Gaussian's.
+    /// </summary>
     private const double StretchedShare = 0.4;
 
-    /// <summary>A scene's own softness passes for blur, and a Gaussian that is too wide costs more than one too narrow.</summary>
+    /// <summary>
+    /// A scene's own softness passes for blur, and a Gaussian that is too wide costs more than one too narrow.
+    /// </summary>
     private const double GaussianShrinkage = 0.95;
 
     public Candidate Best()
@@ -53,8 +66,8 @@ internal sealed class Candidates(Kernel searched, Kernel refined, SpectralMatch 
         + (candidate.Shape is { Kind: ShapeKind.Gaussian, Degrees: not null } ? -StretchedPenalty : ShapeBonus);
 
     /// <summary>
-    /// A spectrum cannot tell a kernel from its mirror image, so a shape must also lie this near one of the two kernels.
-    /// The search makes every small blur look Gaussian, and every line thick.
+    /// A spectrum cannot tell a kernel from its mirror image, so a shape must also lie this near one of the two
+    /// kernels. The search makes every small blur look Gaussian, and every line thick.
     /// </summary>
     private static double FarthestFor(ShapeKind kind) =>
         kind switch
@@ -65,8 +78,8 @@ internal sealed class Candidates(Kernel searched, Kernel refined, SpectralMatch 
         };
 
     /// <summary>
-    /// Refining narrows a Gaussian, and the spectrum hardly tells its width, so that is taken from the search. A disk and
-    /// a line have dips, whose places help to fix their numbers.
+    /// Refining narrows a Gaussian, and the spectrum hardly tells its width, so that is taken from the search. A disk
+    /// and a line have dips, whose places help to fix their numbers.
     /// </summary>
     private IEnumerable<Candidate> Shapes(Func<Kernel, double> costOf)
     {

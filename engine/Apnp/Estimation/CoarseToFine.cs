@@ -13,14 +13,18 @@ internal sealed class CoarseToFine(Scene scene, Pyramid pyramid, Engine host, Pa
     private const int MostSearchedArea = 150;
     private const int MostRefinedArea = 130;
 
-    /// <summary>Islands with less of the light than this are echoes of the scene, and would make the window grow.</summary>
+    /// <summary>
+    /// Islands with less of the light than this are echoes of the scene, and would make the window grow.
+    /// </summary>
     private const double SearchSpeck = 0.025;
     private const double RefinedSpeck = 0.005;
 
     /// <summary>The pixels that the last rounds look at.</summary>
     private const int WideBudget = 850 * 850;
 
-    /// <summary>The noise levels of the rounds at the first level. They fall as the kernel gets nearer the truth.</summary>
+    /// <summary>
+    /// The noise levels of the rounds at the first level. They fall as the kernel gets nearer the truth.
+    /// </summary>
     private static readonly float[] FirstRounds = [13, 9.5f, 7, 5.3f, 4.2f, 3.4f, 3];
 
     /// <summary>For rounds that start near the truth.</summary>
@@ -65,7 +69,8 @@ internal sealed class CoarseToFine(Scene scene, Pyramid pyramid, Engine host, Pa
             guess = Rounds(pyramid.Move(guess, guess.Level - 1), LaterRounds, PatchChoice.Budget);
         }
 
-        // A camera that turns blurs each part differently, and a kernel that suits only a few patches rings in the rest.
+        // A camera that turns blurs each part differently, and a kernel that suits only a few patches rings in the
+        // rest.
         if (PixelsAt(guess.Level) > PatchChoice.Budget)
         {
             guess = Rounds(guess, LaterRounds, WideBudget);

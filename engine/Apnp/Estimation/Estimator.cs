@@ -1,6 +1,8 @@
 namespace Apnp.Estimation;
 
-/// <summary>From a picture's brightness to a PSF, or to the verdict that restoring would not make the picture better.</summary>
+/// <summary>
+/// From a picture's brightness to a PSF, or to the verdict that restoring would not make the picture better.
+/// </summary>
 /// <param name="host">An engine on the CPU.</param>
 /// <param name="options">The largest PSF, the enlargement, and whether the picture was compressed.</param>
 /// <param name="passes">Reports progress.</param>
@@ -18,7 +20,9 @@ internal sealed class Estimator(Engine host, PsfEstimateOptions options, PassCou
     /// <summary>The kernels that made clean pictures worse scored up to 0.47.</summary>
     private const double LeastScore = 0.55;
 
-    /// <summary>JPEG leaves marks of its own on the spectrum, and then even a good kernel explains only a part.</summary>
+    /// <summary>
+    /// JPEG leaves marks of its own on the spectrum, and then even a good kernel explains only a part.
+    /// </summary>
     private const double LeastScoreIfCompressed = 0.15;
 
     /// <summary>A kernel that has outgrown a wide window is mostly echoes of the scene.</summary>
@@ -38,12 +42,14 @@ internal sealed class Estimator(Engine host, PsfEstimateOptions options, PassCou
     /// <summary>Good kernels stayed under 0.04, and those that made lamps ring were over 0.3.</summary>
     private const double MostUndershoot = 0.08;
 
-    /// <summary>A PSF's error acts as noise: this share of the picture's deviation, times what the PSF leaves unexplained.</summary>
+    /// <summary>
+    /// A PSF's error acts as noise: this share of the picture's deviation, times what the PSF leaves unexplained.
+    /// </summary>
     private const double DoubtShare = 0.16;
 
     /// <summary>
-    /// What even a true PSF leaves unexplained. In a large, clean picture more than this means that the blur varies across
-    /// the frame, which rings more than a small error does.
+    /// What even a true PSF leaves unexplained. In a large, clean picture more than this means that the blur varies
+    /// across the frame, which rings more than a small error does.
     /// </summary>
     private const double UsualUnexplained = 0.12;
 
@@ -145,7 +151,9 @@ internal sealed class Estimator(Engine host, PsfEstimateOptions options, PassCou
         return new Candidates(broad, refined.Kernel, match, host.Backend).Best();
     }
 
-    /// <summary>A kernel that refining has shrunk to a point has been fitted to the streaks of lamps, and mends nothing.</summary>
+    /// <summary>
+    /// A kernel that refining has shrunk to a point has been fitted to the streaks of lamps, and mends nothing.
+    /// </summary>
     private bool IsTrustworthy(Candidate best, List<View> views, bool isOutgrown)
     {
         var usual = options.IsCompressed ? LeastScoreIfCompressed : LeastScore;

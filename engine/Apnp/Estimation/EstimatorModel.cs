@@ -4,7 +4,9 @@ using Apnp.Kernels;
 
 namespace Apnp.Estimation;
 
-/// <summary>The estimator's network on the host, with the constants that were learned beside it in the trainer's blind.py.</summary>
+/// <summary>
+/// The estimator's network on the host, with the constants that were learned beside it in the trainer's blind.py.
+/// </summary>
 internal sealed class EstimatorModel
 {
     private const string MetadataKey = "apnp.estimator";

@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace Apnp.Estimation;
 
-/// <summary>The spectrum of a real raster. Its methods work in place and return it, so that a formula reads left to right.</summary>
+/// <summary>
+/// The spectrum of a real raster. Its methods work in place and return it, so that a formula reads left to right.
+/// </summary>
 internal sealed class HalfSpectrum(int bins)
 {
     public float[] Real { get; } = new float[bins];

@@ -3,7 +3,9 @@ using System.Numerics.Tensors;
 
 namespace Apnp.Estimation;
 
-/// <summary>A PSF while it is being estimated: weights that are not negative and sum to 1, in a square window of odd side.</summary>
+/// <summary>
+/// A PSF while it is being estimated: weights that are not negative and sum to 1, in a square window of odd side.
+/// </summary>
 internal sealed class Kernel
 {
     /// <summary>Takes over <paramref name="weights"/>. If none is positive, the kernel is a point.</summary>
@@ -59,7 +61,9 @@ internal sealed class Kernel
         );
     }
 
-    /// <summary>How far from the centroid, along a row or a column, all but <paramref name="neglected"/> of the light lies.</summary>
+    /// <summary>
+    /// How far from the centroid, along a row or a column, all but <paramref name="neglected"/> of the light lies.
+    /// </summary>
     public int Reach(double neglected)
     {
         var centre = System.Drawing.Point.Round(Centroid) + new Size(Radius, Radius);
@@ -79,7 +83,9 @@ internal sealed class Kernel
         return reach;
     }
 
-    /// <summary>Without the islands of weights that hold less than <paramref name="leastShare"/> of the light.</summary>
+    /// <summary>
+    /// Without the islands of weights that hold less than <paramref name="leastShare"/> of the light.
+    /// </summary>
     public Kernel WithoutSpecks(double leastShare)
     {
         var cleaned = new Raster(Side, Side);

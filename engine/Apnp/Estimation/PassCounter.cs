@@ -1,6 +1,8 @@
 namespace Apnp.Estimation;
 
-/// <summary>Counts the pixels that have gone through a network, for progress, and is where an estimate is cancelled.</summary>
+/// <summary>
+/// Counts the pixels that have gone through a network, for progress, and is where an estimate is cancelled.
+/// </summary>
 internal sealed class PassCounter(IProgress<double>? progress, CancellationToken cancellation)
 {
     private double done;

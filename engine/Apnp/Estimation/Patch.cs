@@ -2,7 +2,9 @@ using System.Drawing;
 
 namespace Apnp.Estimation;
 
-/// <summary>A part of the picture at one scale, and its restoration so far. It lies in the corner of a periodic grid.</summary>
+/// <summary>
+/// A part of the picture at one scale, and its restoration so far. It lies in the corner of a periodic grid.
+/// </summary>
 internal sealed class Patch : IDisposable
 {
     private readonly PeriodicGrid grid;
@@ -28,7 +30,9 @@ internal sealed class Patch : IDisposable
         network = new EdgeNetwork(model, view.Picture.Size);
     }
 
-    /// <summary>Restores the patch once more, and adds the edges that the network finds in it to the evidence.</summary>
+    /// <summary>
+    /// Restores the patch once more, and adds the edges that the network finds in it to the evidence.
+    /// </summary>
     /// <param name="step">At this level. Step 0 starts afresh, with z = 0.</param>
     /// <param name="update">The x-update for the kernel so far.</param>
     /// <param name="evidence">That of all the level's patches.</param>

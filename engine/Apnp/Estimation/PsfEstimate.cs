@@ -29,7 +29,9 @@ public sealed record PsfEstimate
     /// <summary>Whether to restore the picture.</summary>
     public PsfVerdict Verdict { get; }
 
-    /// <summary>True when there is a <see cref="Psf"/> to restore with. Otherwise, leave the picture as it is.</summary>
+    /// <summary>
+    /// True when there is a <see cref="Psf"/> to restore with. Otherwise, leave the picture as it is.
+    /// </summary>
     [MemberNotNullWhen(true, nameof(Psf))]
     [MemberNotNullWhen(false, nameof(Reason))]
     public bool IsFound => Verdict == PsfVerdict.Found;
@@ -37,10 +39,14 @@ public sealed record PsfEstimate
     /// <summary>The PSF, centred so that it does not shift the result, or null unless it was found.</summary>
     public Psf? Psf { get; internal init; }
 
-    /// <summary>The PSF as <see cref="Psf.Parse"/> reads it, where a Gaussian, a disk or a line explains the picture as well.</summary>
+    /// <summary>
+    /// The PSF as <see cref="Psf.Parse"/> reads it, where a Gaussian, a disk or a line explains the picture as well.
+    /// </summary>
     public string? Spec { get; internal init; }
 
-    /// <summary>From 0 to 1: how much of the pattern in the picture's spectrum the best PSF explains. It is not a probability.</summary>
+    /// <summary>
+    /// From 0 to 1: how much of the pattern in the picture's spectrum the best PSF explains. It is not a probability.
+    /// </summary>
     public double Confidence { get; internal init; }
 
     /// <summary>What the PSF is expected to leave unexplained, as a noise level on the 0–255 scale.</summary>

@@ -14,24 +14,28 @@ public sealed record PsfEstimateOptions
     public float? White { get; init; }
 
     /// <summary>
-    /// The side of the largest window to search, in the picture's own pixels. The default has room for a shake 150 pixels across whose
-    /// light lies mostly at one end.
+    /// The side of the largest window to search, in the picture's own pixels. The default has room for a shake 150
+    /// pixels across whose light lies mostly at one end.
     /// </summary>
     public int LargestPsf { get; init; } = 201;
 
-    /// <summary>The enlargement that the picture will be restored at. PSFs, given or found, are in pixels of the result.</summary>
+    /// <summary>
+    /// The enlargement that the picture will be restored at. PSFs, given or found, are in pixels of the result.
+    /// </summary>
     public int Scale { get; init; } = 1;
 
     /// <summary>
-    /// Whether the picture has been through JPEG or a video codec. Compression hides some of a blur's marks, so the PSF of
-    /// such a picture is accepted at a lower confidence.
+    /// Whether the picture has been through JPEG or a video codec. Compression hides some of a blur's marks, so the PSF
+    /// of such a picture is accepted at a lower confidence.
     /// </summary>
     public bool IsCompressed { get; init; }
 
     /// <summary>The part of the picture to look at, such as a number plate or a face. Null means all of it.</summary>
     public Rectangle? Region { get; init; }
 
-    /// <summary>A state for each pixel, row by row; those that are not known are ignored. Null or empty means all are known.</summary>
+    /// <summary>
+    /// A state for each pixel, row by row; those that are not known are ignored. Null or empty means all are known.
+    /// </summary>
     public IReadOnlyList<PixelState>? Mask { get; init; }
 
     /// <summary>Checks the settings that do not depend on the picture.</summary>

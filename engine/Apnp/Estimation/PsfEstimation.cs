@@ -5,7 +5,9 @@ using Apnp.Estimation;
 
 namespace Apnp;
 
-/// <summary>Finds a picture's PSF from the picture itself. The work runs on the CPU, whatever the engine's device.</summary>
+/// <summary>
+/// Finds a picture's PSF from the picture itself. The work runs on the CPU, whatever the engine's device.
+/// </summary>
 public static class PsfEstimation
 {
     /// <summary>Estimates the PSF of a shaken, moving, defocused or soft picture.</summary>
@@ -14,13 +16,17 @@ public static class PsfEstimation
     /// <param name="source">Rows of samples. Any that are not finite are filled in from their neighbours.</param>
     /// <param name="width">In pixels.</param>
     /// <param name="height">In pixels.</param>
-    /// <param name="options">The channels, the white level, and where to look. Null means all of a grey picture.</param>
+    /// <param name="options">
+    /// The channels, the white level, and where to look. Null means all of a grey picture.
+    /// </param>
     /// <param name="stride">Samples from one row to the next; 0 for packed rows.</param>
     /// <param name="progress">Told the share that is done, on this thread.</param>
     /// <param name="cancellation">Heeded before each pass of the network.</param>
     /// <returns>The PSF, or the reason to leave the picture as it is.</returns>
     /// <exception cref="InvalidPictureException">The samples are too few, or of another type.</exception>
-    /// <exception cref="InvalidOptionException">An option is out of range, or the region is not inside the picture.</exception>
+    /// <exception cref="InvalidOptionException">
+    /// An option is out of range, or the region is not inside the picture.
+    /// </exception>
     /// <exception cref="OperationCanceledException">It was cancelled.</exception>
     /// <exception cref="ObjectDisposedException">The engine has been disposed of.</exception>
     public static PsfEstimate EstimatePsf<T>(
@@ -36,20 +42,26 @@ public static class PsfEstimation
         where T : unmanaged, INumber<T> =>
         Run(engine, source, new Size(width, height), start: null, options ?? new(), stride, progress, cancellation);
 
-    /// <summary>Mends a PSF that is roughly right, such as a motion whose length and angle were read off the picture.</summary>
+    /// <summary>
+    /// Mends a PSF that is roughly right, such as a motion whose length and angle were read off the picture.
+    /// </summary>
     /// <typeparam name="T"><see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>.</typeparam>
     /// <param name="engine">Whose threads do the work.</param>
     /// <param name="source">Rows of samples. Any that are not finite are filled in from their neighbours.</param>
     /// <param name="width">In pixels.</param>
     /// <param name="height">In pixels.</param>
     /// <param name="start">The PSF to begin from.</param>
-    /// <param name="options">The channels, the white level, and where to look. Null means all of a grey picture.</param>
+    /// <param name="options">
+    /// The channels, the white level, and where to look. Null means all of a grey picture.
+    /// </param>
     /// <param name="stride">Samples from one row to the next; 0 for packed rows.</param>
     /// <param name="progress">Told the share that is done, on this thread.</param>
     /// <param name="cancellation">Heeded before each pass of the network.</param>
     /// <returns>The mended PSF, or the reason to leave the picture as it is.</returns>
     /// <exception cref="InvalidPictureException">The samples are too few, or of another type.</exception>
-    /// <exception cref="InvalidOptionException">An option is out of range, or the region is not inside the picture.</exception>
+    /// <exception cref="InvalidOptionException">
+    /// An option is out of range, or the region is not inside the picture.
+    /// </exception>
     /// <exception cref="OperationCanceledException">It was cancelled.</exception>
     /// <exception cref="ObjectDisposedException">The engine has been disposed of.</exception>
     public static PsfEstimate RefinePsf<T>(

@@ -17,13 +17,17 @@ internal readonly record struct Guess(Kernel Kernel, int Level)
 /// <param name="largestPsf">The side of the widest window, in its pixels.</param>
 internal sealed class Pyramid(Scene scene, int largestPsf)
 {
-    /// <summary>Training's coarsest level has this many pixels a side. A long, narrow region needs only as large an area.</summary>
+    /// <summary>
+    /// Training's coarsest level has this many pixels a side. A long, narrow region needs only as large an area.
+    /// </summary>
     public const int LeastSide = 32;
 
     /// <summary>The window of training's coarsest level.</summary>
     private const int FirstWindow = 7;
 
-    /// <summary>A given PSF is first mended at a level where it is about this wide, and its errors are under a pixel.</summary>
+    /// <summary>
+    /// A given PSF is first mended at a level where it is about this wide, and its errors are under a pixel.
+    /// </summary>
     private const int MendedWidth = 13;
 
     /// <summary>In pixels.</summary>
@@ -54,7 +58,10 @@ internal sealed class Pyramid(Scene scene, int largestPsf)
     /// <summary>The guess at another level, or the same one, centred in a window that suits it.</summary>
     public Guess Move(Guess guess, int level) => Zoom(guess.Kernel, ScaleOf(level) / guess.Scale, level);
 
-    /// <summary>Whether a guess fills a window that has room for any blur that can be found. A caller's tight limit is no such window.</summary>
+    /// <summary>
+    /// Whether a guess fills a window that has room for any blur that can be found. A caller's tight limit is no such
+    /// window.
+    /// </summary>
     public bool IsOutgrownBy(Guess guess) =>
         largestPsf >= LongestShake && guess.Kernel.Side + 2 > largestPsf * guess.Scale;
 
@@ -77,7 +84,9 @@ internal sealed class Pyramid(Scene scene, int largestPsf)
         return new Guess(kernel.Zoomed(factor, OddAtMost(Math.Min(wanted, Math.Min(allowed, halfThePicture)))), level);
     }
 
-    /// <summary>The first level at which a length is down to a goal, or else the coarsest that the picture allows.</summary>
+    /// <summary>
+    /// The first level at which a length is down to a goal, or else the coarsest that the picture allows.
+    /// </summary>
     private int LevelThatShrinks(int length, int goal)
     {
         bool Exists(double scale) =>

@@ -57,8 +57,8 @@ internal sealed class Refiner : IDisposable
             passes.BeforePass(Passes * part.Picture.Values.Length);
             foreach (var (z, blurred) in DenoisedGradient(part.Picture, noise).Zip(part.Gradient))
             {
-                // With M the trusted pixels, the edges are M z and their blur is k ∗ M z + M (D y − k ∗ z). So the kernel
-                // moves only as far as the trusted pixels' residual asks.
+                // With M the trusted pixels, the edges are M z and their blur is k ∗ M z + M (D y − k ∗ z). So the
+                // kernel moves only as far as the trusted pixels' residual asks.
                 var residual = grid.Inverse(new HalfSpectrum(grid.Bins).AddProduct(transfer, grid.Forward(z)));
                 TensorPrimitives.Subtract(blurred.Values, residual.Values, residual.Values);
                 TensorPrimitives.Multiply(residual.Values, part.Trust.Values, residual.Values);

@@ -3,21 +3,27 @@ using System.Numerics.Tensors;
 
 namespace Apnp.Estimation;
 
-/// <summary>A separable filter that reads a raster on a finer or coarser lattice. Past an edge, the edge repeats.</summary>
+/// <summary>
+/// A separable filter that reads a raster on a finer or coarser lattice. Past an edge, the edge repeats.
+/// </summary>
 /// <param name="weightAt">Of a distance, in the coarser lattice's pixels.</param>
 /// <param name="reach">The distance from which the weight is zero.</param>
 internal sealed class Resampler(Func<double, double> weightAt, int reach)
 {
     private const int Lobes = 5;
 
-    /// <summary>For pictures. Its many lobes come close to the ideal low-pass filter that the network was trained on.</summary>
+    /// <summary>
+    /// For pictures. Its many lobes come close to the ideal low-pass filter that the network was trained on.
+    /// </summary>
     public static Resampler Lanczos { get; } = new(distance => Sinc(distance) * Sinc(distance / Lobes), Lobes);
 
     /// <summary>For PSFs: Keys's cubic with a = −¾, as in training.</summary>
     public static Resampler Cubic { get; } =
         new(d => d < 1 ? (1.25 * d - 2.25) * d * d + 1 : -0.75 * (((d - 5) * d + 8) * d - 4), reach: 2);
 
-    /// <summary>The result's pixel (x, y) is the source at <paramref name="first"/> + <paramref name="step"/> · (x, y).</summary>
+    /// <summary>
+    /// The result's pixel (x, y) is the source at <paramref name="first"/> + <paramref name="step"/> · (x, y).
+    /// </summary>
     public Raster Read(Raster source, PointF first, double step, Size size)
     {
         var columns = Enumerable

@@ -49,7 +49,9 @@ internal sealed class Scene
 
     public bool IsClipped(int x, int y) => isClipped[y * Width + x];
 
-    /// <summary>A part of the picture, times the gain. Its corner and its size are in pixels of the reduced picture.</summary>
+    /// <summary>
+    /// A part of the picture, times the gain. Its corner and its size are in pixels of the reduced picture.
+    /// </summary>
     public Raster Read(Point corner, double scale, Size size)
     {
         var first = new PointF((float)((corner.X + 0.5) / scale - 0.5), (float)((corner.Y + 0.5) / scale - 0.5));

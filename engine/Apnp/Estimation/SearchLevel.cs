@@ -3,7 +3,9 @@ namespace Apnp.Estimation;
 /// <summary>One level of the search, where the picture and the kernel are estimated in turn.</summary>
 internal sealed class SearchLevel : IDisposable
 {
-    /// <summary>Pixels of grid beyond the patch and the window, over which the patch blends into its opposite edge.</summary>
+    /// <summary>
+    /// Pixels of grid beyond the patch and the window, over which the patch blends into its opposite edge.
+    /// </summary>
     private const int Slack = 4;
 
     private readonly EstimatorModel model;
@@ -30,7 +32,9 @@ internal sealed class SearchLevel : IDisposable
         patches = views.ConvertAll(view => new Patch(view, side, noise, grid, model));
     }
 
-    /// <summary>Each step restores the picture with the kernel so far, and fits the kernel to the edges of that.</summary>
+    /// <summary>
+    /// Each step restores the picture with the kernel so far, and fits the kernel to the edges of that.
+    /// </summary>
     public Kernel Improve(Kernel kernel, int steps)
     {
         for (var step = 0; step < steps; step++)

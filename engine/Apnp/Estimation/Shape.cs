@@ -103,7 +103,9 @@ internal sealed record Shape(ShapeKind Kind, double[] Lengths, double? Degrees =
 
     public Kernel Draw(int side) => Kernel.From(Psf.Parse(Spec), side);
 
-    /// <summary>This shape with one of its numbers a little larger or smaller. An angle moves by that many radians.</summary>
+    /// <summary>
+    /// This shape with one of its numbers a little larger or smaller. An angle moves by that many radians.
+    /// </summary>
     private IEnumerable<Shape> Neighbours(double share)
     {
         foreach (var change in new[] { share, -share })

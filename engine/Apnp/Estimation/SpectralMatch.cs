@@ -14,16 +14,22 @@ internal sealed class SpectralMatch : IDisposable
     private const int ReachesAcross = 22;
     private const int LeastSide = 80;
 
-    /// <summary>Spectra are smoothed by a Gaussian window on their lags, which has this many deviations across the grid.</summary>
+    /// <summary>
+    /// Spectra are smoothed by a Gaussian window on their lags, which has this many deviations across the grid.
+    /// </summary>
     private const double DeviationsAcross = 7;
 
-    /// <summary>The deviation of the cepstrum's middle, in pixels, which is left out because the scene decides it.</summary>
+    /// <summary>
+    /// The deviation of the cepstrum's middle, in pixels, which is left out because the scene decides it.
+    /// </summary>
     private const double SceneLags = 2;
 
     /// <summary>The share of each side over which a patch fades, so that its border does not fill the dips.</summary>
     private const double Fade = 0.075;
 
-    /// <summary>Noise is made up to this level, at the patches' contrast, which covers the marks that JPEG leaves.</summary>
+    /// <summary>
+    /// Noise is made up to this level, at the patches' contrast, which covers the marks that JPEG leaves.
+    /// </summary>
     private const float LeastNoise = 3;
 
     /// <summary>Keeps logarithms finite.</summary>
@@ -67,7 +73,9 @@ internal sealed class SpectralMatch : IDisposable
         cepstrum = Cepstrum(power);
     }
 
-    /// <summary>The share of the spectrum's marks that the kernel accounts for: at most 1, and below 0 if it predicts others.</summary>
+    /// <summary>
+    /// The share of the spectrum's marks that the kernel accounts for: at most 1, and below 0 if it predicts others.
+    /// </summary>
     public double Score(Kernel kernel)
     {
         var response = Smoothed(new HalfSpectrum(grid.Bins).AddPower(grid.ForwardCentred(kernel.Weights)));
@@ -133,7 +141,9 @@ internal sealed class SpectralMatch : IDisposable
         return smoothed;
     }
 
-    /// <summary>The scene's power: the geometric mean of measured over predicted, where the kernel lets some through.</summary>
+    /// <summary>
+    /// The scene's power: the geometric mean of measured over predicted, where the kernel lets some through.
+    /// </summary>
     private float Contrast(float[] response, float[] predicted)
     {
         var weights = Array.ConvertAll(response, passed => passed / (passed + 0.01f));

@@ -3,8 +3,11 @@ using System.Numerics.Tensors;
 
 namespace Apnp.Estimation;
 
-/// <summary>Plain bars along a picture's edges. Their border was never blurred, and would pass for a sharp edge.</summary>
-internal static class Bars
+/// <summary>
+/// Plain bars along a picture's edges. Their border was never blurred, and would pass for a sharp edge. Unlike the
+/// search for misfits, this needs no PSF.
+/// </summary>
+internal static class PlainMargins
 {
     /// <summary>A line whose samples differ by less than this share of the picture's range is part of a bar.</summary>
     private const float BarTolerance = 0.01f;
