@@ -7,6 +7,9 @@ namespace Apnp.Imaging;
 /// <param name="Estimate">Null if the PSF was given, and not refined.</param>
 internal sealed record PsfChoice(Psf? Psf, PsfEstimate? Estimate)
 {
+    /// <summary>From about here on, a restoration needs a gigabyte.</summary>
+    private const int LargeFramePixels = 10_000_000;
+
     /// <summary>What to say of a frame that is only enlarged.</summary>
     public string[] Notes =>
         Psf is not null && Estimate is { IsFound: false } ? [$"enlarged without deblurring: {Estimate.Reason}"] : [];
@@ -38,6 +41,12 @@ internal sealed record PsfChoice(Psf? Psf, PsfEstimate? Estimate)
         var estimate = settings.Psf is { } start
             ? engine.RefinePsf(frame, format.Width, format.Height, start, options, stride: 0, progress, cancellation)
             : engine.EstimatePsf(frame, format.Width, format.Height, options, stride: 0, progress, cancellation);
+        if ((long)format.Width * format.Height > LargeFramePixels)
+        {
+            // The plan's memory is native, so taking it would not make the collector give the estimator's back.
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        }
+
         return new PsfChoice(estimate.Psf ?? (scale > 1 ? Psf.ForScale(scale) : null), estimate);
     }
 
