@@ -13,6 +13,13 @@ internal sealed class NoiseEstimator
     /// <summary>The gain in log-likelihood for each bin that smoothed noise must bring, to be believed.</summary>
     private const float Evidence = 0.04f;
 
+    /// <summary>
+    /// Texture leaves the white noise in place, so a fit with little white in it is seldom texture. It needs less evidence,
+    /// since to miss smoothed noise makes a result worse than its input.
+    /// </summary>
+    private const float EvidenceIfPure = 0.008f;
+    private const float PureShare = 0.72f;
+
     /// <summary>With fewer quiet blocks, a spectrum's shape is mostly chance.</summary>
     private const int LeastBlocksForASpectrum = 12;
 
@@ -105,13 +112,15 @@ internal sealed class NoiseEstimator
             return FromDifferences(plane);
         }
 
-        var leastCost = fit.FitWhite() - Evidence;
+        var whiteCost = fit.FitWhite();
+        var leastCost = whiteCost;
         var showsSpectrum = blocks.Count >= LeastBlocksForASpectrum && !bands.IsNearlySharp;
         var best = Fitted(offset, correlation: 0);
         for (var index = 0; showsSpectrum && index < Correlations.Length; index++)
         {
             var cost = fit.FitSmoothed(smoothedSpectra[index]);
-            if (cost < leastCost)
+            var needed = fit.CorrelatedShare >= PureShare ? EvidenceIfPure : Evidence;
+            if (cost < leastCost && cost < whiteCost - needed)
             {
                 leastCost = cost;
                 best = Fitted(offset, Correlations[index]);
