@@ -56,7 +56,7 @@ internal static class BlurChecks
         foreach (var spec in new[] { "gaussian:0.3", "gaussian:0.5", "gaussian:4", "disk:8", "motion:45,30" })
         {
             var gains = levels.Select(noise => data.WithRealBorders([Psf.Parse(spec)], 1, noise, count: 16).Min(Gain));
-            yield return [spec, .. gains.Select(gain => $"{gain:+0.00;-0.00}")];
+            yield return [spec, .. gains.Select(Tables.Signed)];
         }
     }
 

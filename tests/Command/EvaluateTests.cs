@@ -16,6 +16,12 @@ public class EvaluateTests : InFolder
         Save(Scenes.AsBytes(Scenes.Sharp(36, 41, 220)), "sharp/b.png");
     }
 
+    [TestCase(-0.001, "+0.00")]
+    [TestCase(-0.016, "-0.02")]
+    [TestCase(0.25, "+0.25")]
+    public void ADifferenceHasOneSign(double difference, string expected) =>
+        Assert.That(Tables.Signed(difference), Is.EqualTo(expected));
+
     /// <summary>
     /// The values are scikit-image 0.19's, with gaussian_weights, sigma 1.5, no sample covariance and a range of 255.
     /// </summary>

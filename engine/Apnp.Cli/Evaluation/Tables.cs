@@ -78,7 +78,7 @@ internal static class Tables
             Invariant($"{row.Ssim:0.0000}"),
             Invariant($"{row.Seconds:0.000}"),
             row.Paper is { } paper ? Invariant($"{paper.Method} {paper.Psnr:0.00} / {paper.Ssim:0.0000}") : "",
-            Invariant($"{row.Psnr - row.Paper?.Psnr:+0.00;-0.00}"),
+            row.Paper is { } quoted ? Signed(row.Psnr - quoted.Psnr) : "",
         ];
 
     /// <summary>
@@ -97,4 +97,7 @@ internal static class Tables
 
         return text.ToString();
     }
+
+    /// <summary>Adding zero turns a negative zero, which would be printed with both signs, into a plain one.</summary>
+    internal static string Signed(double difference) => Invariant($"{Math.Round(difference, 2) + 0.0:+0.00;-0.00}");
 }
