@@ -85,7 +85,7 @@ public class LifetimeTests
         using var engine = new Engine(new() { Device = Device.Emulated, Threads = 1 });
         var options = new PlanOptions();
         var priors = new PriorChoice(options, engine.Models);
-        Assert.Throws<InsufficientMemoryException>(() =>
+        Assert.Throws<InvalidPictureException>(() =>
             _ = new Solver(device, Layout.Periodic(16, 16), priors, options, Blur)
         );
         Assert.That(device.Arena.IsDisposed);

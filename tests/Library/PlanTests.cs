@@ -46,10 +46,11 @@ public partial class PlanTests
     {
         using var plan = Scenes.Cpu.Plan(200, 150, Blur, new() { TileSize = 64 });
         var frame = (byte[])Scenes.AsBytes(Scenes.Blurred(200, 150, Blur, 2)).Samples;
-        plan.Restore<byte>(frame, 2, frame);
+        var restored = new byte[frame.Length];
+        plan.Restore<byte>(frame, 2, restored);
         GC.Collect();
         var before = GC.GetAllocatedBytesForCurrentThread();
-        plan.Restore<byte>(frame, 2, frame);
+        plan.Restore<byte>(frame, 2, restored);
         Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.Zero);
     }
 
