@@ -16,7 +16,7 @@ internal sealed unsafe class CleanLayer<T>(Planes planes, FeatureMap tail, Featu
 
     public override int ScratchLength => 0;
 
-    public override int Parts(Strip strip, int threads) => strip.Count;
+    public override int Parts(Strip strip) => strip.Count;
 
     [MethodImpl(AggressiveOptimization)]
     public override void Run(Strip strip, int part, int parts, float* scratch)

@@ -17,7 +17,6 @@ internal sealed unsafe class DirectLayer<T> : Layer
     private readonly Window[] windows;
     private readonly FeatureMap? skip;
     private readonly int productsAcross;
-    private readonly int partsAcross;
 
     /// <param name="filter">Its inputs are the windows' rows, one after the other.</param>
     /// <param name="windows">What one product reads.</param>
@@ -30,12 +29,13 @@ internal sealed unsafe class DirectLayer<T> : Layer
         this.windows = windows;
         this.skip = skip;
         productsAcross = output.Width / RowsAtOnce;
-        partsAcross = (productsAcross + MostPixels - 1) / MostPixels;
     }
 
     public override int ScratchLength => (filter.InputVectors + filter.OutputVectors) * MostPixels * Floats.Count<T>();
 
-    public override int Parts(Strip strip, int threads) => strip.Count / RowsAtOnce * partsAcross;
+    private int PartsAcross => Layout.RoundUp((productsAcross + MostPixels - 1) / MostPixels, Bands);
+
+    public override int Parts(Strip strip) => strip.Count / RowsAtOnce * PartsAcross;
 
     [MethodImpl(AggressiveOptimization)]
     public override void Run(Strip strip, int part, int parts, float* scratch)
@@ -74,8 +74,10 @@ internal sealed unsafe class DirectLayer<T> : Layer
     [MethodImpl(AggressiveInlining)]
     private (int Row, int Left, int Count) Locate(Strip strip, int part)
     {
-        var left = part % partsAcross * MostPixels;
-        return (strip.First / RowsAtOnce + part / partsAcross, left, Math.Min(MostPixels, productsAcross - left));
+        var (across, down) = Math.DivRem(part, strip.Count / RowsAtOnce);
+        var left = (int)((long)across * productsAcross / PartsAcross);
+        var right = (int)((across + 1L) * productsAcross / PartsAcross);
+        return (strip.First / RowsAtOnce + down, left, right - left);
     }
 
     [MethodImpl(AggressiveInlining)]

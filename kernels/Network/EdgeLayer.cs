@@ -27,7 +27,7 @@ internal sealed unsafe class EdgeLayer(Planes planes, FeatureMap output) : Layer
     /// <summary>The channels of the map that it writes.</summary>
     public static int MapChannels(int channels) => Layout.RoundUp(2 * Architecture.EdgeChannels(channels), Interleaved);
 
-    public override int Parts(Strip strip, int threads) => strip.Count;
+    public override int Parts(Strip strip) => strip.Count;
 
     [MethodImpl(AggressiveOptimization)]
     public override void Run(Strip strip, int part, int parts, float* scratch)

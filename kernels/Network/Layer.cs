@@ -15,11 +15,17 @@ internal abstract unsafe class Layer(FeatureMap? output, int height, int rowsAtO
 
     public LayerInput[] Inputs => inputs;
 
+    /// <summary>
+    /// Parts are numbered down each of so many bands of columns in turn. With a band for each thread, a thread mostly
+    /// reads what it wrote itself, and little has to cross from one core's cache to another's.
+    /// </summary>
+    public int Bands { get; set; } = 1;
+
     /// <summary>The floats of working memory that each thread needs.</summary>
     public abstract int ScratchLength { get; }
 
     /// <summary>Into how many independent parts a strip is divided.</summary>
-    public abstract int Parts(Strip strip, int threads);
+    public abstract int Parts(Strip strip);
 
     public abstract void Run(Strip strip, int part, int parts, float* scratch);
 }

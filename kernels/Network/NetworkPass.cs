@@ -10,6 +10,9 @@ internal sealed unsafe class NetworkPass : IDisposable
     /// </summary>
     private const int StripPixelsPerThread = 65536;
 
+    /// <summary>In pixels: two tiles at the coarsest level.</summary>
+    private const int LeastBandWidth = 96;
+
     private readonly Arena arena = new();
     private readonly Workers workers;
     private readonly FeatureMap? memory;
@@ -35,6 +38,7 @@ internal sealed unsafe class NetworkPass : IDisposable
         foreach (var layer in layers)
         {
             layer.Output?.Origin = origin;
+            layer.Bands = Math.Clamp(picture.Width / LeastBandWidth, 1, workers.Count);
             scratchLength = Math.Max(scratchLength, Layout.RoundUp(layer.ScratchLength, 1024));
         }
 
@@ -62,7 +66,7 @@ internal sealed unsafe class NetworkPass : IDisposable
     {
         foreach (var step in schedule.Rounds[round])
         {
-            var parts = step.Layer.Parts(step.Strip, workers.Count);
+            var parts = step.Layer.Parts(step.Strip);
             workers.For(parts, new Job(this, step, parts), static (in job, part, worker) =>
                 job.Step.Layer.Run(job.Step.Strip, part, job.Parts, job.Pass.scratch + worker * job.Pass.scratchLength)
             );

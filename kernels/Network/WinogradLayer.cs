@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 using static Apnp.Kernels.Network.Winograd;
@@ -36,21 +35,26 @@ internal sealed unsafe class WinogradLayer<T>(
         * (1 + PointStep(filter.InputVectors, MostTiles) + PointStep(filter.OutputVectors, MostTiles))
         * Floats.Count<T>();
 
-    public override int Parts(Strip strip, int threads)
+    public override int Parts(Strip strip)
     {
-        var tiles = Tiles(strip);
-        var fewest = (tiles + MostTiles - 1) / MostTiles;
-        return Math.Min(Layout.RoundUp(fewest, threads), Dozens(tiles));
+        var widestBand = (tilesAcross + Bands - 1) / Bands;
+        return Bands * ((TileRows(strip) * widestBand + MostTiles - 1) / MostTiles);
     }
 
     [MethodImpl(AggressiveOptimization)]
     public override void Run(Strip strip, int part, int parts, float* scratch)
     {
-        var tiles = Tiles(strip);
-        var first = (int)((long)part * Dozens(tiles) / parts) * MatrixProduct.Sums;
-        var end = (int)((part + 1L) * Dozens(tiles) / parts) * MatrixProduct.Sums;
+        var (bandIndex, partOfBand) = Math.DivRem(part, parts / Bands);
+        var leftmost = bandIndex * tilesAcross / Bands;
+        var band = new Band(strip.First, leftmost, Across: (bandIndex + 1) * tilesAcross / Bands - leftmost);
+        var tiles = TileRows(strip) * band.Across;
+        var first = partOfBand * MostTiles;
+        var end = first + MostTiles;
         var count = Math.Min(end, tiles) - first;
-        Debug.Assert(count > 0 && count <= MostTiles);
+        if (count <= 0)
+        {
+            return; // a narrower band has fewer parts
+        }
 
         var pitch = MatrixProduct.Pitch(count);
         var inputStep = PointStep(filter.InputVectors, count);
@@ -60,19 +64,26 @@ internal sealed unsafe class WinogradLayer<T>(
         var products = inputs + Points * inputStep;
         for (var tile = 0; tile < count; tile++)
         {
-            var (down, across) = Math.DivRem(first + tile, tilesAcross);
-            TransformTile(strip.First + down * Tile, across * Tile, inputs + tile, pitch, inputStep, halfway);
+            var (down, across) = Math.DivRem(first + tile, band.Across);
+            TransformTile(
+                strip.First + down * Tile,
+                (leftmost + across) * Tile,
+                inputs + tile,
+                pitch,
+                inputStep,
+                halfway
+            );
         }
 
         var prefetcher = default(Prefetcher);
-        AddTiles(ref prefetcher, Output!, strip, first, count, halo: 0);
+        AddTiles(ref prefetcher, Output!, band, first, count, halo: 0);
         if (residual is not null && residual.Row(strip.First) != Output!.Row(strip.First))
         {
-            AddTiles(ref prefetcher, residual, strip, first, count, halo: 0);
+            AddTiles(ref prefetcher, residual, band, first, count, halo: 0);
         }
 
         // The tiles that follow are probably this thread's next part.
-        AddTiles(ref prefetcher, source, strip, end, Math.Min(MostTiles, tiles - end), halo: 1);
+        AddTiles(ref prefetcher, source, band, end, Math.Min(MostTiles, tiles - end), halo: 1);
         prefetcher.SpreadOver(Points * MatrixProduct.Blocks(count, filter.OutputVectors));
         for (var point = 0; point < Points; point++)
         {
@@ -81,31 +92,36 @@ internal sealed unsafe class WinogradLayer<T>(
 
         for (var tile = 0; tile < count; tile++)
         {
-            var (down, across) = Math.DivRem(first + tile, tilesAcross);
-            FinishTile(strip.First + down * Tile, across * Tile, products + tile, pitch, productStep, halfway);
+            var (down, across) = Math.DivRem(first + tile, band.Across);
+            FinishTile(
+                strip.First + down * Tile,
+                (leftmost + across) * Tile,
+                products + tile,
+                pitch,
+                productStep,
+                halfway
+            );
         }
     }
-
-    private static int Dozens(int tiles) => (tiles + MatrixProduct.Sums - 1) / MatrixProduct.Sums;
 
     /// <summary>
     /// From one point's matrix to the next. It is odd, which spreads a tile's 64 values over the cache's sets.
     /// </summary>
     private static int PointStep(int vectors, int tiles) => vectors * MatrixProduct.Pitch(tiles) + 1;
 
-    private int Tiles(Strip strip) => (strip.Count + Tile - 1) / Tile * tilesAcross;
+    private static int TileRows(Strip strip) => (strip.Count + Tile - 1) / Tile;
 
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private void AddTiles(ref Prefetcher prefetcher, FeatureMap map, Strip strip, int first, int count, int halo)
+    private static void AddTiles(ref Prefetcher prefetcher, FeatureMap map, Band band, int first, int count, int halo)
     {
-        var (down, across) = Math.DivRem(first, tilesAcross);
-        for (var top = strip.First + down * Tile; count > 0; top += Tile, across = 0)
+        var (down, across) = Math.DivRem(first, band.Across);
+        for (var top = band.Top + down * Tile; count > 0; top += Tile, across = 0)
         {
-            var inRow = Math.Min(count, tilesAcross - across);
+            var inRow = Math.Min(count, band.Across - across);
             for (var row = top - halo; row < top + Tile + halo; row++)
             {
                 prefetcher.Add(
-                    map.Row(row) + (across * Tile - halo) * map.Channels,
+                    map.Row(row) + ((band.Leftmost + across) * Tile - halo) * map.Channels,
                     (inRow * Tile + 2 * halo) * map.Channels
                 );
             }
@@ -189,4 +205,7 @@ internal sealed unsafe class WinogradLayer<T>(
             new Span<float>(Output.Row(top + row) + Output.Width * Output.Channels, overhang * Output.Channels).Clear();
         }
     }
+
+    /// <summary>Tiles from the row <paramref name="Top"/> down, numbered row by row.</summary>
+    private readonly record struct Band(int Top, int Leftmost, int Across);
 }
