@@ -105,7 +105,9 @@ public sealed partial class Plan : IDisposable
             }
             else
             {
-                using var outgrown = Exchange(NewSolver(aligned));
+                var outgrown = Solver;
+                Solver = NewSolver(aligned);
+                outgrown.Dispose();
             }
 
             blur.Change(value, aligned);
@@ -262,13 +264,6 @@ public sealed partial class Plan : IDisposable
 
     private Solver NewSolver(Psf psf) =>
         new(engine.Backend, Grids.Choose(Width, Height, psf, priors.Splitting, options), priors, options, psf);
-
-    private Solver Exchange(Solver next)
-    {
-        var previous = Solver;
-        Solver = next;
-        return previous;
-    }
 
     private SampleCoding Coding<T>()
     {

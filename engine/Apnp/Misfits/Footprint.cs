@@ -24,10 +24,9 @@ internal sealed class Footprint
     public void Design(SampledPsf psf)
     {
         clearance = 2 * Math.Max(psf.ReachDown, psf.ReachRight) + 2;
-        var peak = 0f;
-        Visit(psf, least: 0, every: int.MaxValue, ref peak);
-        Area = Visit(psf, LeastShareOfPeak * peak, every: int.MaxValue, ref peak);
-        Visit(psf, LeastShareOfPeak * peak, every: Area / MostTaps + 1, ref peak);
+        var least = LeastShareOfPeak * Peak(psf);
+        Area = KeepTaps(psf, least, every: int.MaxValue);
+        KeepTaps(psf, least, every: Area / MostTaps + 1);
     }
 
     /// <summary>
@@ -64,6 +63,20 @@ internal sealed class Footprint
         return greatest;
     }
 
+    private static float Peak(SampledPsf psf)
+    {
+        var peak = 0f;
+        for (var down = -psf.ReachDown; down <= psf.ReachDown; down++)
+        {
+            for (var right = -psf.ReachRight; right <= psf.ReachRight; right++)
+            {
+                peak = Math.Max(peak, psf[down, right]);
+            }
+        }
+
+        return peak;
+    }
+
     private float Background(ReadOnlySpan<float> luma, int width, int row, int column)
     {
         Span<float> around = stackalloc float[BackgroundSamples];
@@ -80,7 +93,7 @@ internal sealed class Footprint
     }
 
     /// <summary>Counts the weights above a least value, and keeps one in so many of them.</summary>
-    private int Visit(SampledPsf psf, float least, int every, ref float peak)
+    private int KeepTaps(SampledPsf psf, float least, int every)
     {
         var found = 0;
         count = 0;
@@ -89,7 +102,6 @@ internal sealed class Footprint
             for (var right = -psf.ReachRight; right <= psf.ReachRight; right++)
             {
                 var weight = psf[down, right];
-                peak = Math.Max(peak, weight);
                 if (weight > least && found++ % every == 0)
                 {
                     taps[count++] = new Tap(down, right, weight);
