@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Apnp.Frames;
+using Apnp.Misfits;
 using Apnp.Observing;
 
 namespace Apnp.Finishing;
@@ -20,7 +21,7 @@ internal static class RingingCheck
     private const float MostShare = 0.005f;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static bool Rings<T>(in Source<T> source, in LoadedFrame frame)
+    public static bool Rings<T>(in Source<T> source, in LoadedFrame frame, Mask? mask)
         where T : unmanaged, INumber<T>
     {
         var layout = frame.Planes.Layout;
@@ -30,6 +31,11 @@ internal static class RingingCheck
         for (var point = 0; point < Points; point++)
         {
             var (row, column) = lattice[point];
+            if (mask is { } marks && marks[row, column] != Marks.None)
+            {
+                continue;
+            }
+
             var seen = source.Luma(frame.Planes.Frame, row, column);
             if (seen < -Depth)
             {

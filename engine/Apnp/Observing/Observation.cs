@@ -23,8 +23,9 @@ internal readonly record struct Observation(Psf Psf, ColourPlanes Planes, PlaneL
     /// </summary>
     public float Exposure { get; init; } = 1;
 
-    /// <summary>The highest noise level of the planes that are solved.</summary>
-    public float HighestNoise => Planes == ColourPlanes.Grey ? Luma.Level : Math.Max(Luma.Level, Chroma.Level);
+    /// <summary>The highest noise level that the prior meets.</summary>
+    public float HighestNoise =>
+        Exposure * (Planes == ColourPlanes.Grey ? Luma.Level : Math.Max(Luma.Level, Chroma.Level));
 
     public DataTerm LumaTerm =>
         ChromaTerm with

@@ -82,11 +82,6 @@ internal sealed class Restoration : IDisposable
             fit = Check(source, stiffens: false) == Fit.Good ? Fit.Stiffened : Fit.Poor;
         }
 
-        if (options.Boundary == Boundary.Open && AnyRings(source))
-        {
-            fit = Fit.Poor;
-        }
-
         Finish(source, destination);
         var first = observations[0];
         return report with
@@ -154,14 +149,19 @@ internal sealed class Restoration : IDisposable
         return report;
     }
 
-    /// <summary>Whether every result explains its input. If asked, raises the noise of the frames that fail.</summary>
+    /// <summary>
+    /// Whether every result explains its input, and without ripples. If asked, raises the noise of the frames that
+    /// leave too much unexplained.
+    /// </summary>
     private Fit Check<T>(in Source<T> source, bool stiffens)
         where T : unmanaged, INumber<T>
     {
         var fit = Fit.Good;
+        var rings = false;
         for (var index = 0; index < frames.Length; index++)
         {
             var observation = observations[index];
+            rings |= options.Boundary == Boundary.Open && RingingCheck.Rings(source, frames[index], observation.Mask);
             if (ResidualCheck.Unexplained(source, frames[index], observation) is not { } unexplained)
             {
                 continue;
@@ -179,21 +179,7 @@ internal sealed class Restoration : IDisposable
             }
         }
 
-        return fit;
-    }
-
-    private bool AnyRings<T>(in Source<T> source)
-        where T : unmanaged, INumber<T>
-    {
-        foreach (var frame in frames)
-        {
-            if (RingingCheck.Rings(source, frame))
-            {
-                return true;
-            }
-        }
-
-        return false;
+        return fit == Fit.Good && rings ? Fit.Poor : fit;
     }
 
     private void Finish<T>(in Source<T> source, in Destination<T> destination)
