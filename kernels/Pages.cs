@@ -17,19 +17,28 @@ internal static unsafe partial class Pages
     {
         long first = (address + HugeSize - 1) & -HugeSize;
         long last = (address + bytes) & -HugeSize;
-        if (OperatingSystem.IsLinux() && last > first)
+        if (last <= first)
+        {
+            TouchEach(address, bytes);
+            return;
+        }
+
+        if (OperatingSystem.IsLinux())
         {
             _ = Advise((nint)first, (nuint)(last - first), AdviseHuge); // a hint, which a kernel may refuse
         }
 
-        if (workers is not null && last > first)
+        TouchEach(address, first - address);
+        TouchEach(last, address + bytes - last);
+        if (workers is null)
         {
-            workers.For((int)((last - first) / HugeSize), first, static (in start, page, _) =>
-                TouchEach(start + (long)page * HugeSize, HugeSize)
-            );
+            TouchEach(first, last - first);
+            return;
         }
 
-        TouchEach(address, bytes);
+        workers.For((int)((last - first) / HugeSize), first, static (in start, page, _) =>
+            TouchEach(start + (long)page * HugeSize, HugeSize)
+        );
     }
 
     private static void TouchEach(long address, long bytes)

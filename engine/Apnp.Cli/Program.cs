@@ -14,14 +14,14 @@ internal static class Program
 
     private static readonly Subcommand[] Commands =
     [
-        new("restore", streams => new RestoreCommand(streams)),
-        new("batch", streams => new BatchCommand(streams)),
-        new("stream", streams => new StreamCommand(streams)),
-        new("degrade", streams => new DegradeCommand(streams)),
-        new("psf", streams => new PsfCommand(streams)),
-        new("evaluate", streams => new EvaluateCommand(streams)),
-        new("bench", streams => new BenchCommand(streams)),
-        new("doctor", streams => new DoctorCommand(streams)),
+        new(RestoreCommand.Verb, streams => new RestoreCommand(streams)),
+        new(BatchCommand.Verb, streams => new BatchCommand(streams)),
+        new(StreamCommand.Verb, streams => new StreamCommand(streams)),
+        new(DegradeCommand.Verb, streams => new DegradeCommand(streams)),
+        new(PsfCommand.Verb, streams => new PsfCommand(streams)),
+        new(EvaluateCommand.Verb, streams => new EvaluateCommand(streams)),
+        new(BenchCommand.Verb, streams => new BenchCommand(streams)),
+        new(DoctorCommand.Verb, streams => new DoctorCommand(streams)),
     ];
 
     /// <summary>Runs one command, turns any error into one line, and returns the exit code.</summary>

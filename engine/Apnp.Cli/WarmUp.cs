@@ -1,3 +1,4 @@
+using Apnp.Cli.Commands;
 using Apnp.Imaging;
 
 namespace Apnp.Cli;
@@ -14,7 +15,7 @@ internal static class WarmUp
     /// <summary>Looks at the raw arguments, since waiting for the parser would lose a third of the gain.</summary>
     public static void StartIfUseful(string[] arguments)
     {
-        var restores = arguments is ["restore" or "batch" or "stream", _, ..];
+        var restores = arguments is [RestoreCommand.Verb or BatchCommand.Verb or StreamCommand.Verb, _, ..];
         if (restores && Environment.ProcessorCount > 1 && !AsksForOneThread(arguments))
         {
             // The first begins with the model. The second has none, and goes straight to the FFT, the estimators

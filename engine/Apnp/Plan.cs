@@ -42,8 +42,7 @@ public sealed partial class Plan : IDisposable
             Solver = NewSolver(blur.Aligned);
             if (engine.Device == Device.Cpu && engine.TakeFirstRehearsal())
             {
-                var isUnrolled = priors.For(blur.Aligned, noise: 0, out _) is UnrolledPrior;
-                Rehearsal.Run(engine.Backend, Solver.Workspace.Layout, interpolates: !isUnrolled);
+                Rehearsal.Run(engine.Backend, Solver.Workspace.Layout, priors.For(blur.Aligned, noise: 0, out _).Luma);
             }
         }
         catch

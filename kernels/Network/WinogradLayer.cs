@@ -64,15 +64,8 @@ internal sealed unsafe class WinogradLayer<T>(
         var products = inputs + Points * inputStep;
         for (var tile = 0; tile < count; tile++)
         {
-            var (down, across) = Math.DivRem(first + tile, band.Across);
-            TransformTile(
-                strip.First + down * Tile,
-                (leftmost + across) * Tile,
-                inputs + tile,
-                pitch,
-                inputStep,
-                halfway
-            );
+            var (top, left) = band.Corner(first + tile);
+            TransformTile(top, left, inputs + tile, pitch, inputStep, halfway);
         }
 
         var prefetcher = default(Prefetcher);
@@ -92,15 +85,8 @@ internal sealed unsafe class WinogradLayer<T>(
 
         for (var tile = 0; tile < count; tile++)
         {
-            var (down, across) = Math.DivRem(first + tile, band.Across);
-            FinishTile(
-                strip.First + down * Tile,
-                (leftmost + across) * Tile,
-                products + tile,
-                pitch,
-                productStep,
-                halfway
-            );
+            var (top, left) = band.Corner(first + tile);
+            FinishTile(top, left, products + tile, pitch, productStep, halfway);
         }
     }
 
@@ -207,5 +193,13 @@ internal sealed unsafe class WinogradLayer<T>(
     }
 
     /// <summary>Tiles from the row <paramref name="Top"/> down, numbered row by row.</summary>
-    private readonly record struct Band(int Top, int Leftmost, int Across);
+    private readonly record struct Band(int Top, int Leftmost, int Across)
+    {
+        [MethodImpl(AggressiveInlining)]
+        public (int Row, int Column) Corner(int tile)
+        {
+            var (down, across) = Math.DivRem(tile, Across);
+            return (Top + down * Tile, (Leftmost + across) * Tile);
+        }
+    }
 }

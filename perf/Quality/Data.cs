@@ -87,6 +87,21 @@ internal sealed class Data(string folder)
 
     public Grey Restore(Problem problem, PlanOptions options) => Protocol.Solve(problem, Plans, options).Restored;
 
+    /// <summary>
+    /// Poses each channel by the paper's protocol, and restores them together. The samples come back interleaved.
+    /// </summary>
+    public Grey RestoreColour(Grey[] channels, Psf psf, float noise, int seed, PlanOptions options)
+    {
+        var observed = channels
+            .Select((plane, channel) => Protocol.Pose(plane, psf, options.Scale, noise, 3 * seed + channel).Observed)
+            .ToList();
+        var plan = Plans.For(observed[0].Width, observed[0].Height, psf, options with { Channels = 3 });
+        var restored = new float[3 * channels[0].Values.Length];
+        plan.White = 255;
+        plan.Restore<float>(Shot.Interleave(observed), noise, restored);
+        return new Grey(restored, 3 * channels[0].Width).InEightBits();
+    }
+
     public double MeanPsnr(IEnumerable<Problem> problems, PlanOptions options) =>
         problems.Average(problem => Protocol.Psnr(problem, Restore(problem, options)));
 

@@ -100,18 +100,9 @@ internal static class ShortcutChecks
     private static double ColourPsnr(Data data, Grey[] channels, int index, Case each, bool shortens)
     {
         var psf = each.Psfs[index % each.Psfs.Length];
-        var problems = channels
-            .Select((plane, channel) => Protocol.Pose(plane, psf, each.Scale, each.Noise, 3 * index + channel))
-            .ToList();
-        var options = Data.Periodic with { Channels = 3, ShortensChroma = shortens };
-        var restored = Restore(
-            data.Engine,
-            problems[0],
-            options,
-            Shot.Interleave(problems.Select(problem => problem.Observed))
-        );
-        var width = 3 * channels[0].Width;
-        return Metrics.Psnr(new Grey(restored, width).InEightBits(), new Grey(Shot.Interleave(channels), width));
+        var options = Data.Periodic with { Scale = each.Scale, ShortensChroma = shortens };
+        var restored = data.RestoreColour(channels, psf, each.Noise, seed: index, options);
+        return Metrics.Psnr(restored, new Grey(Shot.Interleave(channels), restored.Width));
     }
 
     /// <summary>

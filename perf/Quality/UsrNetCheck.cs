@@ -36,34 +36,12 @@ internal static class UsrNetCheck
         var multiple = scale == 3 ? 24 : 8;
         var width = picture[0].Width / multiple * multiple;
         var height = picture[0].Height / multiple * multiple;
-        var problems = picture
-            .Select(
-                (plane, channel) =>
-                    Protocol.Pose(plane.Crop(0, 0, width, height), psf, scale, noise, 3 * seed + channel)
-            )
-            .ToList();
-
-        var plan = data.Plans.For(
-            width / scale,
-            height / scale,
-            psf,
-            Data.Periodic with
-            {
-                Scale = scale,
-                Channels = 3,
-            }
-        );
-        var restored = new float[3 * width * height];
-        plan.White = 255;
-        plan.Restore<float>(Shot.Interleave(problems.Select(problem => problem.Observed)), noise, restored);
+        var sharp = Array.ConvertAll(picture, plane => plane.Crop(0, 0, width, height));
+        var restored = data.RestoreColour(sharp, psf, noise, seed, Data.Periodic with { Scale = scale });
 
         var border = scale * scale;
-        Grey Inner(float[] samples) =>
-            new Grey(samples, 3 * width).Crop(3 * border, border, 3 * (width - 2 * border), height - 2 * border);
+        Grey Inner(Grey samples) => samples.Crop(3 * border, border, 3 * (width - 2 * border), height - 2 * border);
 
-        return Metrics.Psnr(
-            Inner(restored).InEightBits(),
-            Inner(Shot.Interleave(problems.Select(problem => problem.Sharp)))
-        );
+        return Metrics.Psnr(Inner(restored), Inner(new Grey(Shot.Interleave(sharp), 3 * width)));
     }
 }

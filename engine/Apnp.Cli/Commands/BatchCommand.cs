@@ -7,6 +7,8 @@ namespace Apnp.Cli.Commands;
 
 internal sealed class BatchCommand : ApnpCommand
 {
+    public const string Verb = "batch";
+
     private readonly Argument<string> input;
     private readonly Option<string> output;
     private readonly Option<(int, int)?> shard;
@@ -15,7 +17,7 @@ internal sealed class BatchCommand : ApnpCommand
     public BatchCommand(Streams streams)
         : base(
             streams,
-            "batch",
+            Verb,
             "Restore a folder tree into another under the same names, printing a JSON line for each file. "
                 + "Run it again to resume.",
             "apnp batch photos -o restored",

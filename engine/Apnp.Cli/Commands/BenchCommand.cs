@@ -6,6 +6,8 @@ namespace Apnp.Cli.Commands;
 
 internal sealed class BenchCommand : ApnpCommand
 {
+    public const string Verb = "bench";
+
     private const double DefaultSeconds = 5;
     private const int FewestCalls = 3;
 
@@ -22,7 +24,7 @@ internal sealed class BenchCommand : ApnpCommand
     public BenchCommand(Streams streams)
         : base(
             streams,
-            "bench",
+            Verb,
             "Measure latency and throughput on this machine.",
             "apnp bench --size 1280x720",
             "apnp bench --method apnp-hqs --batch 4 --frames 5 --json"

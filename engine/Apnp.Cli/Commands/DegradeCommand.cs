@@ -6,6 +6,8 @@ namespace Apnp.Cli.Commands;
 
 internal sealed class DegradeCommand : ApnpCommand
 {
+    public const string Verb = "degrade";
+
     private readonly Argument<string> input;
     private readonly Option<string> output;
     private readonly BlurFlags blur;
@@ -15,7 +17,7 @@ internal sealed class DegradeCommand : ApnpCommand
     public DegradeCommand(Streams streams)
         : base(
             streams,
-            "degrade",
+            Verb,
             "Blur, shrink and add noise to a sharp picture, to make a test input. "
                 + "Past an open boundary the scene is mirrored.",
             "apnp degrade sharp.png -o blurred.png --psf motion:15,30 --noise 2.55",

@@ -8,11 +8,13 @@ namespace Apnp.Cli.Commands;
 internal sealed class DoctorCommand(Streams streams)
     : ApnpCommand(
         streams,
-        "doctor",
+        Verb,
         "Report which devices work and what the others lack. On a GPU, check its results against the CPU's.",
         "apnp doctor"
     )
 {
+    public const string Verb = "doctor";
+
     private static readonly Trial Small = new(29, 22, new PlanOptions());
     private static readonly Trial Tiny = new(13, 10, new PlanOptions());
 

@@ -7,6 +7,8 @@ namespace Apnp.Cli.Commands;
 
 internal sealed class EvaluateCommand : ApnpCommand
 {
+    public const string Verb = "evaluate";
+
     private readonly Argument<string> input;
     private readonly Option<string> output;
     private readonly Option<string[]> psfs;
@@ -23,7 +25,7 @@ internal sealed class EvaluateCommand : ApnpCommand
     public EvaluateCommand(Streams streams)
         : base(
             streams,
-            "evaluate",
+            Verb,
             "Degrade sharp pictures, restore them and score the results, as the paper's table does. "
                 + "Run it again to resume.",
             "apnp evaluate bsd68 -o scores",

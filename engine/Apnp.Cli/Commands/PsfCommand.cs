@@ -6,6 +6,8 @@ namespace Apnp.Cli.Commands;
 
 internal sealed class PsfCommand : ApnpCommand
 {
+    public const string Verb = "psf";
+
     private readonly Argument<string> input;
     private readonly Option<string> output;
     private readonly BackgroundFlag background;
@@ -13,7 +15,7 @@ internal sealed class PsfCommand : ApnpCommand
     public PsfCommand(Streams streams)
         : base(
             streams,
-            "psf",
+            Verb,
             "Show what a PSF spec or file means: normalised, and cropped around its centre.",
             "apnp psf motion:15,30 -o psf.png",
             "apnp psf disk:1.5"

@@ -6,6 +6,8 @@ namespace Apnp.Cli.Commands;
 
 internal sealed class RestoreCommand : ApnpCommand
 {
+    public const string Verb = "restore";
+
     private readonly Argument<string> input;
     private readonly Option<string> output;
     private readonly RestoreFlags flags;
@@ -15,7 +17,7 @@ internal sealed class RestoreCommand : ApnpCommand
     public RestoreCommand(Streams streams)
         : base(
             streams,
-            "restore",
+            Verb,
             "Deblur a picture, and enlarge it if asked.",
             "apnp restore shaken.jpg -o sharp.jpg",
             "apnp restore car.jpg -o plate.png --region 410,300,220,120 --save-psf psf.txt",

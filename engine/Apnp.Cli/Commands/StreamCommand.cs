@@ -7,6 +7,8 @@ namespace Apnp.Cli.Commands;
 
 internal sealed class StreamCommand : ApnpCommand
 {
+    public const string Verb = "stream";
+
     private readonly Option<(int Width, int Height)?> size;
     private readonly Option<PixelFormat?> format;
     private readonly RestoreFlags flags;
@@ -15,7 +17,7 @@ internal sealed class StreamCommand : ApnpCommand
     public StreamCommand(Streams streams)
         : base(
             streams,
-            "stream",
+            Verb,
             "Restore raw frames from stdin to stdout, as between two ffmpeg commands.",
             "apnp stream --size 640x360 --pixel-format rgb24 --psf disk:3 < blurred.raw > sharp.raw",
             "apnp stream --size 640x360 --psf auto < blurred.raw > sharp.raw"

@@ -5,8 +5,9 @@ namespace Apnp.Estimation;
 /// <summary>A kernel that might be the PSF.</summary>
 /// <param name="Kernel">At the refined guess's level.</param>
 /// <param name="Score">Its <see cref="SpectralMatch"/>.</param>
+/// <param name="Distance">From the refined kernel.</param>
 /// <param name="Shape">What it was drawn from, if anything.</param>
-internal sealed record Candidate(Kernel Kernel, double Score, Shape? Shape = null);
+internal sealed record Candidate(Kernel Kernel, double Score, double Distance, Shape? Shape = null);
 
 /// <summary>
 /// Chooses between the refined kernel and the shapes that resemble it. Distances are by <see cref="KernelMetric"/>.
@@ -70,35 +71,35 @@ internal sealed class Candidates(Kernel searched, Kernel refined, SpectralMatch 
 
     public Candidate Best()
     {
-        var free = new Candidate(refined, match.Score(refined));
+        var free = new Candidate(refined, match.Score(refined), Distance: 0);
         using var metric = new KernelMetric(refined, host);
-        double Cost(Kernel kernel) => DistanceWeight * metric.ErrorOf(kernel) - match.Score(kernel);
+        Candidate Rated(Kernel kernel) => new(kernel, match.Score(kernel), metric.ErrorOf(kernel));
 
-        var shapes = Shapes(Cost).ToList();
+        var shapes = Shapes(kernel => Cost(Rated(kernel)))
+            .Select(shape => Rated(shape.Draw(refined.Side)) with { Shape = shape })
+            .ToList();
         if (shapes.Find(shape => shape.Shape!.Kind == ShapeKind.Disk) is { } disk)
         {
-            shapes.RemoveAll(shape => shape.Shape!.Kind == ShapeKind.Gaussian && YieldsTo(disk, shape, metric));
+            shapes.RemoveAll(shape => shape.Shape!.Kind == ShapeKind.Gaussian && YieldsTo(disk, shape));
         }
 
-        return shapes
-            .Where(shape => shape.Score + Bonus(shape.Shape, metric.ErrorOf(shape.Kernel)) >= free.Score)
-            .MinBy(shape => Cost(shape.Kernel))
-            ?? free;
+        return shapes.Where(shape => shape.Score + Bonus(shape) >= free.Score).MinBy(Cost) ?? free;
     }
 
-    private static bool YieldsTo(Candidate disk, Candidate gaussian, KernelMetric metric) =>
-        gaussian.Score < disk.Score + GaussianLead
-        || metric.ErrorOf(disk.Kernel) < MuchNearer * metric.ErrorOf(gaussian.Kernel);
+    private static double Cost(Candidate candidate) => DistanceWeight * candidate.Distance - candidate.Score;
 
-    private static double Bonus(Shape? shape, double distance)
+    private static bool YieldsTo(Candidate disk, Candidate gaussian) =>
+        gaussian.Score < disk.Score + GaussianLead || disk.Distance < MuchNearer * gaussian.Distance;
+
+    private static double Bonus(Candidate candidate)
     {
-        if (shape is { Kind: ShapeKind.Gaussian })
+        if (candidate.Shape is { Kind: ShapeKind.Gaussian } gaussian)
         {
-            return shape.Degrees is null ? ShapeBonus : -StretchedPenalty;
+            return gaussian.Degrees is null ? ShapeBonus : -StretchedPenalty;
         }
 
-        var near = shape is { Kind: ShapeKind.Disk } ? NearADisk : NearALine;
-        return distance < near ? NearBonus : ShapeBonus;
+        var near = candidate.Shape is { Kind: ShapeKind.Disk } ? NearADisk : NearALine;
+        return candidate.Distance < near ? NearBonus : ShapeBonus;
     }
 
     /// <summary>
@@ -117,7 +118,7 @@ internal sealed class Candidates(Kernel searched, Kernel refined, SpectralMatch 
     /// Refining narrows a Gaussian, and the spectrum hardly tells its width, so that is taken from the search. A disk
     /// and a line have dips, whose places help to fix their numbers.
     /// </summary>
-    private IEnumerable<Candidate> Shapes(Func<Kernel, double> costOf)
+    private IEnumerable<Shape> Shapes(Func<Kernel, double> costOf)
     {
         var fits = Fits(searched);
         var gaussian = fits.Where(fit =>
@@ -128,7 +129,7 @@ internal sealed class Candidates(Kernel searched, Kernel refined, SpectralMatch 
             .FirstOrDefault();
         if (gaussian is not null)
         {
-            yield return Drawn(gaussian);
+            yield return gaussian;
         }
 
         var withDips = Fits(refined)
@@ -137,14 +138,8 @@ internal sealed class Candidates(Kernel searched, Kernel refined, SpectralMatch 
             .Where(shape => shape.Kind != ShapeKind.Gaussian && shape.Area >= LeastArea);
         foreach (var start in withDips.DistinctBy(shape => shape.Kind))
         {
-            yield return Drawn(start.Descend(refined.Side, costOf).Shape);
+            yield return start.Descend(refined.Side, costOf).Shape;
         }
-    }
-
-    private Candidate Drawn(Shape shape)
-    {
-        var kernel = shape.Draw(refined.Side);
-        return new Candidate(kernel, match.Score(kernel), shape);
     }
 
     /// <summary>The shapes that lie near a kernel.</summary>

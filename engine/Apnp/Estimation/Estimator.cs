@@ -89,7 +89,7 @@ internal sealed class Estimator(Engine host, PsfEstimateOptions options, PassCou
         }
 
         var hasRival = start is null && searched.Window >= ModestPsf && options.LargestPsf > ModestPsf;
-        var rival = hasRival ? Rival(scene) : null;
+        var rival = hasRival ? Search(scene, ModestPsf, start: null) with { IsRival = true } : null;
         if (rival is null || IsNearlyAPoint(rival.Guess.Kernel))
         {
             var refined = searched.Climb.Widen(searched.Climb.Refine(searched.Guess));
@@ -108,14 +108,7 @@ internal sealed class Estimator(Engine host, PsfEstimateOptions options, PassCou
         var climb = new CoarseToFine(scene, pyramid, host, passes);
         var first = start is null ? pyramid.Start() : pyramid.StartFrom(start, options.Scale);
         passes.Expect(climb.ExpectedPixels(first));
-        var guess = climb.Search(first);
-        return new Searched(pyramid, climb, guess, pyramid.IsOutgrownBy(guess));
-    }
-
-    private Searched Rival(Scene scene)
-    {
-        var rival = Search(scene, ModestPsf, start: null);
-        return rival with { IsOutgrown = rival.Window >= RoomyWindow };
+        return new Searched(pyramid, climb, climb.Search(first));
     }
 
     private Judged Contest(Scene scene, Searched likelier, Searched other)
@@ -214,8 +207,12 @@ internal sealed class Estimator(Engine host, PsfEstimateOptions options, PassCou
     }
 
     /// <summary>A search's rough kernel, with what is needed to take it further.</summary>
-    private sealed record Searched(Pyramid Pyramid, CoarseToFine Climb, Guess Guess, bool IsOutgrown)
+    private sealed record Searched(Pyramid Pyramid, CoarseToFine Climb, Guess Guess)
     {
+        public bool IsRival { get; init; }
+
+        public bool IsOutgrown => IsRival ? Window >= RoomyWindow : Pyramid.IsOutgrownBy(Guess);
+
         /// <summary>The side of its last window, in the picture's pixels.</summary>
         public double Window => Guess.Kernel.Side / Guess.Scale;
     }

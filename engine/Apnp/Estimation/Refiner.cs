@@ -34,6 +34,7 @@ internal sealed class Refiner : IDisposable
     private readonly PeriodicGrid grid;
     private readonly KernelFit fit;
     private readonly List<Part> parts;
+    private readonly float trustedPixels;
 
     /// <summary>For the level and the window of <paramref name="guess"/>, on about so many pixels.</summary>
     public Refiner(Scene scene, Guess guess, int budget, Engine host, PassCounter passes)
@@ -54,6 +55,7 @@ internal sealed class Refiner : IDisposable
         grid = new PeriodicGrid(layout.PaddedWidth, layout.PaddedHeight, host.Backend);
         fit = new KernelFit(guess.Kernel.Side, host.Backend);
         parts = views.ConvertAll(view => NewPart(view, new Rectangle(new Point(-layout.Left, -layout.Top), grid.Size)));
+        trustedPixels = parts.Sum(part => TensorPrimitives.Sum(part.Trust.Values));
     }
 
     /// <summary>One round, at a noise level that is high enough to keep the kernel's own errors out of z.</summary>
@@ -63,11 +65,9 @@ internal sealed class Refiner : IDisposable
         var evidence = new Evidence(grid);
         plan.Psf = kernel.ToPsf();
         var energy = 0f;
-        var pixels = 0f;
         foreach (var part in parts)
         {
             passes.BeforePass(Passes * part.Picture.Values.Length);
-            pixels += TensorPrimitives.Sum(part.Trust.Values);
             foreach (var (z, blurred) in DenoisedGradient(part.Picture, noise).Zip(part.Gradient))
             {
                 // With M the trusted pixels, the edges are M z and their blur is k ∗ M z + M (D y − k ∗ z). So the
@@ -84,7 +84,8 @@ internal sealed class Refiner : IDisposable
 
         if (energy > 0)
         {
-            evidence.AddUnseenPower(Uncertainty(transfer, noise / 255, energy / (2 * pixels)), hiddenShare * pixels);
+            var variance = energy / (2 * trustedPixels);
+            evidence.AddUnseenPower(Uncertainty(transfer, noise / 255, variance), hiddenShare * trustedPixels);
         }
 
         var weights = fit.Solve(evidence, kernel, Settings).Weights;

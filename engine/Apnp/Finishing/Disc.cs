@@ -18,7 +18,7 @@ internal readonly struct Disc(LoadedFrame frame, int centreRow, int centreColumn
     /// <summary>Sky lies within so many times its lower quartile's distance of its median: four deviations.</summary>
     private const float SkyQuartiles = 6;
 
-    private static readonly Vector2[] Directions = AroundTheCircle();
+    private static readonly Vector2[] Directions = Table.Of(RimSamples, Direction);
 
     public int Top => Math.Max(centreRow - radius, 0);
     public int Bottom => Math.Min(centreRow + radius, frame.Planes.Layout.RestoredHeight - 1);
@@ -87,16 +87,10 @@ internal readonly struct Disc(LoadedFrame frame, int centreRow, int centreColumn
         }
     }
 
-    private static Vector2[] AroundTheCircle()
+    private static Vector2 Direction(int index)
     {
-        var directions = new Vector2[RimSamples];
-        for (var index = 0; index < RimSamples; index++)
-        {
-            var (sin, cos) = float.SinCosPi(2f * index / RimSamples);
-            directions[index] = new Vector2(cos, sin);
-        }
-
-        return directions;
+        var (sin, cos) = float.SinCosPi(2f * index / RimSamples);
+        return new Vector2(cos, sin);
     }
 
     /// <summary>

@@ -10,7 +10,7 @@ internal static class Rehearsal
 {
     private const int Side = 8;
 
-    public static void Run(IBackend device, Layout like, bool interpolates)
+    public static void Run(IBackend device, Layout like, Schedule schedule)
     {
         var grid = like.IsOpen ? 2 * Side : Side;
         var psf = Psf.Gaussian(1);
@@ -18,7 +18,8 @@ internal static class Rehearsal
         workspace.SetPsf(psf.Weights, psf.Width);
         workspace.Observed(0)[..Side].Fill(1);
         workspace.Begin(0, 1, new DataTerm { Tolerance = 0 });
-        FirstEstimate.Set(workspace, new Start(interpolates, Alpha: 0.01f, RelaxesOutside: true), new Tracker());
+        var start = schedule.Fill(noise: 1, psf, new Step[schedule.Iterations]);
+        FirstEstimate.Set(workspace, start with { Alpha = 0.01f, RelaxesOutside = true }, new Tracker());
         workspace.End(takeDenoised: false);
     }
 }
