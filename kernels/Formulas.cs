@@ -1,10 +1,9 @@
 using System.Runtime.CompilerServices;
-using ILGPU;
-using ILGPU.Algorithms;
 
 namespace Apnp.Kernels;
 
 /// <summary>Per-pixel formulas that both back ends share.</summary>
+/// <remarks>ILGPU maps Math and MathF to its own functions. Naming those here would make the CPU load ILGPU.</remarks>
 internal static class Formulas
 {
     /// <summary>The preconditioner is 1 / (G + this · max G).</summary>
@@ -26,7 +25,7 @@ internal static class Formulas
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static float Keys(float distance)
     {
-        var d = XMath.Abs(distance);
+        var d = MathF.Abs(distance);
         if (d <= 1)
         {
             return (1.5f * d - 2.5f) * d * d + 1;
@@ -42,7 +41,7 @@ internal static class Formulas
     /// <summary>What isotropic shrinkage multiplies a gradient by.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static float Shrinkage(float squaredLength, float threshold) =>
-        squaredLength > threshold * threshold ? 1 - threshold / XMath.Sqrt(squaredLength) : 0;
+        squaredLength > threshold * threshold ? 1 - threshold / MathF.Sqrt(squaredLength) : 0;
 
     /// <summary>
     /// The first guess at a grid sample, along one axis. Inside the picture it is the sample itself. Outside, it is a
@@ -52,8 +51,8 @@ internal static class Formulas
     public static Blend Extend(int index, int offset, int seen, int grid)
     {
         var inside = Wrap(index - offset, grid);
-        var t = IntrinsicMath.Max(inside - seen + 1, 0) / (float)(grid - seen + 1);
-        return new Blend(IntrinsicMath.Min(inside, seen - 1), t * t * (3 - 2 * t));
+        var t = Math.Max(inside - seen + 1, 0) / (float)(grid - seen + 1);
+        return new Blend(Math.Min(inside, seen - 1), t * t * (3 - 2 * t));
     }
 
     /// <summary>Whether conjugate gradients go on, with this ⟨r, M r⟩.</summary>

@@ -3,17 +3,17 @@ using System.Runtime.InteropServices;
 namespace Apnp.Kernels;
 
 /// <summary>
-/// Zeroed memory outside the collector's heap, aligned to a cache line. Untouched pages cost nothing.
+/// Zeroed memory outside the collector's heap. Untouched pages cost nothing.
 /// </summary>
-internal sealed unsafe class NativeBuffer : SafeHandle, IDeviceMemory
+internal sealed unsafe class NativeBuffer : SafeHandle
 {
-    private const int Alignment = 64;
+    public const int CacheLine = 64;
 
-    public NativeBuffer(long bytes)
+    public NativeBuffer(long bytes, int alignment = CacheLine)
         : base(0, ownsHandle: true)
     {
-        SetHandle((nint)NativeMemory.AllocZeroed((nuint)(bytes + Alignment)));
-        Address = (handle + Alignment - 1) & -Alignment;
+        SetHandle((nint)NativeMemory.AllocZeroed((nuint)(bytes + alignment)));
+        Address = (handle + alignment - 1) & -alignment;
     }
 
     public nint Address { get; }

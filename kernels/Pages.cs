@@ -8,40 +8,33 @@ namespace Apnp.Kernels;
 /// </summary>
 internal static unsafe partial class Pages
 {
+    /// <summary>A huge page takes one fault, where ordinary ones take 512.</summary>
+    public const int HugeSize = 2 << 20;
+
     private const int Size = 4096;
-    private const int HugeSize = 2 << 20;
     private const int AdviseHuge = 14; // Linux's MADV_HUGEPAGE
 
-    /// <summary>Writes a zero into each page, having asked for huge pages, which take fewer faults.</summary>
-    public static void Touch(nint address, long bytes, Workers? workers)
+    /// <summary>The address and the length are multiples of <see cref="HugeSize"/>.</summary>
+    public static void TouchHuge(nint address, long bytes, Workers? workers)
     {
-        long first = (address + HugeSize - 1) & -HugeSize;
-        long last = (address + bytes) & -HugeSize;
-        if (last <= first)
-        {
-            TouchEach(address, bytes);
-            return;
-        }
-
         if (OperatingSystem.IsLinux())
         {
-            _ = Advise((nint)first, (nuint)(last - first), AdviseHuge); // a hint, which a kernel may refuse
+            _ = Advise(address, (nuint)bytes, AdviseHuge); // a hint, which a kernel may refuse
         }
 
-        TouchEach(address, first - address);
-        TouchEach(last, address + bytes - last);
         if (workers is null)
         {
-            TouchEach(first, last - first);
+            Touch(address, bytes);
             return;
         }
 
-        workers.For((int)((last - first) / HugeSize), first, static (in start, page, _) =>
-            TouchEach(start + (long)page * HugeSize, HugeSize)
+        workers.For((int)(bytes / HugeSize), address, static (in start, page, _) =>
+            Touch(start + (nint)page * HugeSize, HugeSize)
         );
     }
 
-    private static void TouchEach(long address, long bytes)
+    /// <summary>Writes a zero into each page.</summary>
+    public static void Touch(nint address, long bytes)
     {
         for (long offset = 0; offset < bytes; offset += Size)
         {

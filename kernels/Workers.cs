@@ -10,8 +10,8 @@ namespace Apnp.Kernels;
 /// </summary>
 internal sealed unsafe class Workers : IDisposable
 {
-    /// <summary>More chunks than threads, so that one slow thread does not hold up the rest.</summary>
-    private const int ChunksPerThread = 4;
+    /// <summary>A loop ends with its last chunk, so the others wait less for a small one.</summary>
+    private const int ChunksPerThread = 32;
 
     /// <summary>100 µs: longer than the gap between two phases of an FFT.</summary>
     private static readonly long SpinTicks = Stopwatch.Frequency / 10_000;

@@ -10,7 +10,7 @@ namespace Apnp.Cli;
 internal static class WarmUp
 {
     /// <summary>Large enough for the estimators to take their usual paths.</summary>
-    private const int Side = 64;
+    private const int Side = 40;
 
     /// <summary>Looks at the raw arguments, since waiting for the parser would lose a third of the gain.</summary>
     public static void StartIfUseful(string[] arguments)
@@ -18,10 +18,8 @@ internal static class WarmUp
         var restores = arguments is [RestoreCommand.Verb or BatchCommand.Verb or StreamCommand.Verb, _, ..];
         if (restores && Environment.ProcessorCount > 1 && !AsksForOneThread(arguments))
         {
-            // The first begins with the model. The second has none, and goes straight to the FFT, the estimators
-            // and colour.
-            Start(new PlanOptions(), channels: 1);
-            Start(new PlanOptions { Method = Method.Tv, Iterations = 1 }, channels: 3);
+            Start(LoadModel);
+            Start(RestoreWithoutModel);
         }
     }
 
@@ -31,29 +29,36 @@ internal static class WarmUp
         return flag >= 0 ? arguments[(flag + 1)..] is ["1", ..] : Array.IndexOf(arguments, "--threads=1") >= 0;
     }
 
-    private static void Start(PlanOptions options, int channels) =>
-        new Thread(() => Run(options, channels)) { IsBackground = true, Name = "Apnp warm-up" }.Start();
+    private static void Start(Action<Engine> work) =>
+        new Thread(() => Run(work)) { IsBackground = true, Name = "Apnp warm-up" }.Start();
 
-    private static void Run(PlanOptions options, int channels)
+    private static void Run(Action<Engine> work)
     {
         try
         {
-            var samples = new byte[Side * Side * channels];
-            for (var index = 0; index < samples.Length; index++)
-            {
-                samples[index] = (byte)(100 + index / channels % Side + index * index % 7); // a ramp, and something like noise
-            }
-
             using var engine = new Engine(new() { Device = Device.Cpu, Threads = 1 });
-            using var restorer = new FileRestorer(
-                engine,
-                new RestoreSettings { Psf = Psf.Gaussian(1.2), Options = options }
-            );
-            restorer.Restore(new Picture(Side, Side, channels, samples), progress: null, CancellationToken.None);
+            work(engine);
         }
         catch (Exception)
         {
             // If the fault matters, the real work meets it too, and reports it.
         }
+    }
+
+    private static void LoadModel(Engine engine) => engine.Plan(1, 1, Psf.Gaussian(0.5)).Dispose();
+
+    /// <summary>Goes straight to the FFT and the estimators.</summary>
+    private static void RestoreWithoutModel(Engine engine)
+    {
+        var samples = new byte[Side * Side];
+        for (var index = 0; index < samples.Length; index++)
+        {
+            var ramp = 100 + index % Side;
+            samples[index] = (byte)(ramp + index * index % 7); // and something like noise
+        }
+
+        var options = new PlanOptions { Method = Method.Tv, Iterations = 1 };
+        using var restorer = new FileRestorer(engine, new() { Psf = Psf.Gaussian(1.2), Options = options });
+        restorer.Restore(new Picture(Side, Side, 1, samples), progress: null, CancellationToken.None);
     }
 }

@@ -44,21 +44,20 @@ internal static class ReportText
     /// <summary>One line that names everything that took no part in the solve, or no line.</summary>
     public static IEnumerable<string> SetAside(SetAside pixels)
     {
-        (int Count, string What)[] kinds =
-        [
-            (pixels.Unknown, "masked, transparent or not finite"),
-            (pixels.HotPixels, "hot or dead, and mended"),
-            (pixels.Bars, "in bars along the edges"),
-            (pixels.Captions, "around captions or other sharp marks"),
-            (pixels.Lamps, "around clipped lights or white captions"),
-        ];
-        var parts = kinds
-            .Where(kind => kind.Count > 0)
-            .Select(kind => Invariant($"{kind.Count:N0} {kind.What}"))
-            .ToList();
-        if (parts.Count > 0)
+        List<string> parts = [];
+        void Add(int count, string what)
         {
-            yield return $"pixels set aside: {string.Join("; ", parts)}";
+            if (count > 0)
+            {
+                parts.Add(Invariant($"{count:N0} {what}"));
+            }
         }
+
+        Add(pixels.Unknown, "masked, transparent or not finite");
+        Add(pixels.HotPixels, "hot or dead, and mended");
+        Add(pixels.Bars, "in bars along the edges");
+        Add(pixels.Captions, "around captions or other sharp marks");
+        Add(pixels.Lamps, "around clipped lights or white captions");
+        return parts.Count > 0 ? [$"pixels set aside: {string.Join("; ", parts)}"] : [];
     }
 }

@@ -63,7 +63,7 @@ internal sealed unsafe class CompactNetwork<T> : CompactNetwork
             length += filters[stage].Length;
         }
 
-        // One block, which is large enough for huge pages.
+        // One block, which fills its huge pages.
         var memory = (T*)arena.Take<float>(length * Floats.Count<T>());
         foreach (var stage in architecture.Stages)
         {

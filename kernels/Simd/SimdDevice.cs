@@ -23,12 +23,16 @@ internal sealed class SimdDevice(int threads) : IBackend
 
     public Fourier PlanFourier(int width, int height) => new SimdFourier(width, height, Workers);
 
-    public IDeviceMemory Allocate(long count)
+    public unsafe IDeviceMemory Allocate(long count)
     {
-        var buffer = new NativeBuffer(count * sizeof(float));
-        Pages.Touch(buffer.Address, count * sizeof(float), Workers);
-        return buffer;
+        var arena = new Arena(Workers);
+        return new HostMemory(arena, (nint)arena.Take<float>(count));
     }
 
     public void Dispose() => Workers.Dispose();
+
+    private sealed record HostMemory(Arena Arena, nint Address) : IDeviceMemory
+    {
+        public void Dispose() => Arena.Dispose();
+    }
 }

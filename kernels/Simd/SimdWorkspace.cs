@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
@@ -154,7 +153,7 @@ internal sealed unsafe class SimdWorkspace : Workspace
         for (var tap = -1; tap <= 2; tap++)
         {
             var weight = Formulas.Keys(tap - (float)(row % scale) / scale);
-            TensorPrimitives.MultiplyAdd(y[Formulas.Wrap(row / scale + tap, y.Height)], weight, blended, blended);
+            VectorAlgebra.AddScaled(blended, weight, y[Formulas.Wrap(row / scale + tap, y.Height)], blended);
         }
 
         result.Clear();

@@ -62,10 +62,7 @@ internal sealed unsafe class SplitVariables
             var analysed = Input.Channel(component)[row];
             if (updateDual)
             {
-                var dual = u.Channel(component)[row];
-                TensorPrimitives.Add(dual, Z.Channel(component)[row], dual);
-                TensorPrimitives.Subtract(dual, analysed, dual);
-                TensorPrimitives.Subtract(analysed, dual, analysed);
+                UpdateDual(u.Channel(component)[row], Z.Channel(component)[row], analysed);
             }
 
             Input.Channel(component).WithPadding(row)[x.Width..].Fill(IsGradient ? 0 : analysed[^1]);
@@ -137,6 +134,15 @@ internal sealed unsafe class SplitVariables
         }
     }
 
+    /// <summary>u += z − C x, and then C x becomes C x − u.</summary>
+    [MethodImpl(NoInlining)] // so that a method with no dual never loads the library
+    private static void UpdateDual(Span<float> dual, ReadOnlySpan<float> z, Span<float> analysed)
+    {
+        TensorPrimitives.Add(dual, z, dual);
+        TensorPrimitives.Subtract(dual, analysed, dual);
+        TensorPrimitives.Subtract(analysed, dual, analysed);
+    }
+
     [MethodImpl(AggressiveOptimization)]
     private static void Relax(ReadOnlySpan<float> analysed, float step, Span<float> z)
     {
@@ -155,7 +161,7 @@ internal sealed unsafe class SplitVariables
         }
         else
         {
-            TensorPrimitives.Add(x[row], v[row], x[row]);
+            VectorAlgebra.AddScaled(x[row], 1, v[row], x[row]);
         }
     }
 }

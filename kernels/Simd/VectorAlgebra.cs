@@ -6,8 +6,8 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 namespace Apnp.Kernels.Simd;
 
 /// <summary>
-/// What conjugate gradients do with their vectors. TensorPrimitives has both, but compiling its unrolled loops takes
-/// longer than a small picture's whole solve spends in them.
+/// What conjugate gradients and the noise estimator do with their vectors. TensorPrimitives has it all, but compiling
+/// its unrolled loops takes longer than a small picture's whole solve spends in them.
 /// </summary>
 internal static class VectorAlgebra
 {
@@ -28,6 +28,28 @@ internal static class VectorAlgebra
         }
 
         return sum;
+    }
+
+    public static float Sum(ReadOnlySpan<float> values)
+    {
+        var sum = 0f;
+        foreach (var value in values)
+        {
+            sum += value;
+        }
+
+        return sum;
+    }
+
+    public static float Mean(ReadOnlySpan<float> values) => Sum(values) / values.Length;
+
+    /// <summary>result = factor · a. The result may be the input.</summary>
+    public static void Scale(ReadOnlySpan<float> a, float factor, Span<float> result)
+    {
+        for (var j = 0; j < a.Length; j++)
+        {
+            result[j] = factor * a[j];
+        }
     }
 
     /// <summary>result = a + factor · b. The result may be either input.</summary>

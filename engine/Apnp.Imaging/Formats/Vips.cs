@@ -26,18 +26,7 @@ internal static partial class Vips
         }
         catch (VipsException error)
         {
-            var reason = Reason(error);
-            if (reason.Contains("out of memory", StringComparison.OrdinalIgnoreCase))
-            {
-                throw new InsufficientMemoryException("there is not enough memory to decode the picture", error);
-            }
-
-            if (MissingFeature().IsMatch(reason))
-            {
-                throw Refusal.Unsupported($"uses a rare part of its format ({reason})");
-            }
-
-            throw Refusal.Damaged(reason, error);
+            throw Explained(error);
         }
     }
 
@@ -52,6 +41,19 @@ internal static partial class Vips
         {
             throw new IOException($"the result could not be encoded ({Reason(error)})", error);
         }
+    }
+
+    private static Exception Explained(VipsException error)
+    {
+        var reason = Reason(error);
+        if (reason.Contains("out of memory", StringComparison.OrdinalIgnoreCase))
+        {
+            return new InsufficientMemoryException("there is not enough memory to decode the picture", error);
+        }
+
+        return MissingFeature().IsMatch(reason)
+            ? Refusal.Unsupported($"uses a rare part of its format ({reason})")
+            : Refusal.Damaged(reason, error);
     }
 
     /// <summary>libvips's own words for what went wrong, which follow a line of the wrapper's.</summary>

@@ -21,10 +21,8 @@ internal sealed record PsfMatrix(int Width, params double[][] Channels)
     /// <summary>Colour gives each channel its own PSF, unless one is too dim to show it, as of a green bead.</summary>
     public Psf ToPsf()
     {
-        const double LeastShareOfBrightest = 0.1;
         var whole = Psf.FromWeights(Summed(), Width);
-        var lights = Array.ConvertAll(Channels, channel => channel.Sum());
-        if (Channels.Length == 1 || lights.Min() < LeastShareOfBrightest * lights.Max())
+        if (Channels.Length == 1 || HasDimChannel())
         {
             return whole;
         }
@@ -32,6 +30,13 @@ internal sealed record PsfMatrix(int Width, params double[][] Channels)
         var psfs = Array.ConvertAll(Channels, channel => Psf.FromWeights(channel, Width));
         var perChannel = Psf.PerChannel(psfs[0], psfs[1], psfs[2]);
         return perChannel.Channels.Count > 0 ? perChannel : whole;
+    }
+
+    private bool HasDimChannel()
+    {
+        const double LeastShareOfBrightest = 0.1;
+        var lights = Array.ConvertAll(Channels, channel => channel.Sum());
+        return lights.Min() < LeastShareOfBrightest * lights.Max();
     }
 
     private double[] Summed() => Channels.Aggregate((sum, channel) => [.. sum.Zip(channel, (a, b) => a + b)]);

@@ -24,15 +24,18 @@ internal static class TextDecoding
     /// </summary>
     private static Encoding Guess(byte[] bytes)
     {
-        var start = bytes.Take(SampleLength).ToArray();
-        bool HasZerosAt(int parity) =>
-            start.Where((value, index) => index % 2 == parity && value == 0).Count() > start.Length / 4;
+        var length = Math.Min(bytes.Length, SampleLength);
+        var zeros = new int[2]; // at even and at odd places
+        for (var index = 0; index < length; index++)
+        {
+            zeros[index % 2] += bytes[index] == 0 ? 1 : 0;
+        }
 
         return bytes switch
         {
             [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
-            _ when HasZerosAt(1) => Encoding.Unicode,
-            _ when HasZerosAt(0) => Encoding.BigEndianUnicode,
+            _ when zeros[1] > length / 4 => Encoding.Unicode,
+            _ when zeros[0] > length / 4 => Encoding.BigEndianUnicode,
             _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.Latin1,
         };
     }

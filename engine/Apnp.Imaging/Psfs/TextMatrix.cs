@@ -19,10 +19,11 @@ internal static partial class TextMatrix
             throw new InvalidPsfException("it holds no row of numbers");
         }
 
-        List<double> weights = [];
-        foreach (var row in rows)
+        var weights = new double[rows.Sum(row => row.Cells.Length)];
+        for (var index = 0; index < rows.Count; index++)
         {
-            weights.AddRange(row.Cells.Select(cell => RequireNumber(cell, row.Line)));
+            var row = rows[index];
+            var numbers = Array.ConvertAll(row.Cells, cell => RequireNumber(cell, row.Line));
             if (row.Cells.Length != first.Cells.Length)
             {
                 throw new InvalidPsfException(
@@ -30,9 +31,11 @@ internal static partial class TextMatrix
                         + $"and line {first.Line} has {first.Cells.Length}"
                 );
             }
+
+            numbers.CopyTo(weights, index * numbers.Length);
         }
 
-        return new PsfMatrix(first.Cells.Length, weights.ToArray());
+        return new PsfMatrix(first.Cells.Length, weights);
     }
 
     private static List<Row> SplitIntoCells(string text)
@@ -127,7 +130,7 @@ internal static partial class TextMatrix
     private static List<Row> WithoutLabels(List<Row> rows)
     {
         static bool Counts(IEnumerable<string> cells) =>
-            cells.Select((cell, index) => cell == index.ToString(CultureInfo.InvariantCulture)).All(matches => matches);
+            !cells.Where((cell, index) => cell != index.ToString(CultureInfo.InvariantCulture)).Any();
 
         var body = rows.Skip(1).ToList();
         if (

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Apnp.Frames;
 
 namespace Apnp.Misfits;
@@ -58,8 +57,6 @@ internal readonly ref struct Evidence
 
     /// <summary>The largest error that a scene within the frame's contrast leaves.</summary>
     public float SceneLimit { get; }
-
-    public static float ContrastOf(ReadOnlySpan<float> luma) => TensorPrimitives.Max(luma) - TensorPrimitives.Min(luma);
 
     public float Error(int row, int column) => predictor.Error(Values, Width, row, column);
 

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Apnp.Frames;
 using Apnp.Observing;
 
@@ -57,7 +56,7 @@ internal sealed class MisfitSearch(int width)
             designedFor = psf;
         }
 
-        var contrast = Evidence.ContrastOf(frame.Planes.Observed(0));
+        var contrast = Extremes.Of(frame.Planes.Observed(0)).Range;
         var regions = new Regions(frame.Planes, frame.IsGrey, mask, queue, footprint);
         var found = default(SetAside);
         hasRegions = false;
@@ -114,7 +113,7 @@ internal sealed class MisfitSearch(int width)
         predictor.AbsoluteErrors(plane.Values, plane.Width, row, errors);
         var least = Math.Max(plane.LeastNoiseLimit, leastSpike);
         var found = default(SetAside);
-        if (TensorPrimitives.MaxNumber<float>(errors) <= least)
+        if (Extremes.Of(errors).Greatest <= least)
         {
             return found;
         }

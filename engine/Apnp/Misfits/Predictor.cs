@@ -1,6 +1,6 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using Apnp.Kernels.Simd;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Apnp.Misfits;
@@ -75,7 +75,7 @@ internal sealed class Predictor
             filter[tap] = (float)(system[tap * (Taps + 1) + Taps] / centre);
         }
 
-        NoiseResponse = TensorPrimitives.Norm(filter);
+        NoiseResponse = MathF.Sqrt(VectorAlgebra.Dot(filter, filter));
         MeasureResponses(psf);
     }
 

@@ -1,5 +1,5 @@
-using System.Numerics.Tensors;
 using Apnp.Kernels;
+using Apnp.Kernels.Simd;
 
 namespace Apnp.Noise;
 
@@ -48,7 +48,8 @@ internal sealed class Bands
         var laplacians = Means(Table.Of(BlockSpectrum.Bins, LaplacianOfBin));
         activityWeights = Table.Of(Count, band => Sizes[band] * laplacians[band]);
         Emptiest = Table.Ranking(Edges)[..(Count / 4)];
-        IsNearlySharp = TensorPrimitives.Min<float>(Texture) > SharpShare * TensorPrimitives.Max<float>(Texture);
+        var texture = Extremes.Of(Texture);
+        IsNearlySharp = texture.Least > SharpShare * texture.Greatest;
     }
 
     /// <summary>The number of bins in each band.</summary>
@@ -67,7 +68,7 @@ internal sealed class Bands
     public bool IsNearlySharp { get; }
 
     /// <summary>The energy of the gradient of a block with these powers.</summary>
-    public float Activity(ReadOnlySpan<float> powers) => TensorPrimitives.Dot(powers, activityWeights);
+    public float Activity(ReadOnlySpan<float> powers) => VectorAlgebra.Dot(powers, activityWeights);
 
     /// <summary>The power in each band of smoothed noise whose power is 1 at frequency zero.</summary>
     public float[] Smoothed(float correlation) =>

@@ -1,6 +1,6 @@
-using System.Numerics.Tensors;
 using Apnp.Frames;
 using Apnp.Kernels;
+using Apnp.Kernels.Simd;
 
 namespace Apnp.Noise;
 
@@ -136,7 +136,7 @@ internal sealed class NoiseEstimator
         var sum = 0f;
         foreach (var band in bands.Emptiest)
         {
-            sum += TensorPrimitives.Average<float>(blocks.Powers.AsSpan(band * QuietBlocks.Capacity)[tone.Blocks]);
+            sum += VectorAlgebra.Mean(blocks.Powers.AsSpan(band * QuietBlocks.Capacity)[tone.Blocks]);
         }
 
         return sum / bands.Emptiest.Length;
@@ -154,7 +154,10 @@ internal sealed class NoiseEstimator
         }
 
         // Where signal reaches every band, the fit can give all of a busy tone's power to it, and leave no noise.
-        TensorPrimitives.Max(variances, LeastShareOfQuietPower * leastPower, variances);
+        foreach (ref var variance in variances)
+        {
+            variance = Math.Max(variance, LeastShareOfQuietPower * leastPower);
+        }
 
         var curve = NoiseCurve.Fit(tones, variances, offset, bands.IsNearlySharp, blocks.AreOfChroma);
         return new PlaneNoise

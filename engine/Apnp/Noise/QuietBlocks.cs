@@ -1,5 +1,5 @@
-using System.Numerics.Tensors;
 using Apnp.Frames;
+using Apnp.Kernels.Simd;
 
 namespace Apnp.Noise;
 
@@ -129,7 +129,7 @@ internal sealed class QuietBlocks(Bands bands)
         if (!second.IsEmpty)
         {
             BlockSpectrum.AddPower(second, pitch, power);
-            TensorPrimitives.Multiply(power, 0.5f, power);
+            VectorAlgebra.Scale(power, 0.5f, power);
         }
 
         var means = surveyedPowers.AsSpan(index * Bands.Count, Bands.Count);

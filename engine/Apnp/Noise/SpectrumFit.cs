@@ -1,6 +1,6 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using Apnp.Kernels.Simd;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Apnp.Noise;
@@ -104,21 +104,21 @@ internal sealed class SpectrumFit(Bands bands, QuietBlocks blocks)
     {
         CorrelatedShare = correlatedShare;
         var middleBand = blocks.Powers.AsSpan(Bands.Count / 2 * Capacity, blocks.Count);
-        unit = TensorPrimitives.Average<float>(middleBand) + 1e-16f;
+        unit = VectorAlgebra.Mean(middleBand) + 1e-16f;
         Array.Fill(variances, 1);
         Array.Fill(edges, 1);
         Array.Fill(textures, 1);
         foreach (var tone in blocks.Found)
         {
-            variances.AsSpan(tone.Blocks).Fill(TensorPrimitives.Average<float>(middleBand[tone.Blocks]) / unit + Tiny);
+            variances.AsSpan(tone.Blocks).Fill(VectorAlgebra.Mean(middleBand[tone.Blocks]) / unit + Tiny);
         }
 
         // The band of the first ring that has the most signal is taken to be half edges, and a little texture.
         const int SignalBand = 3;
         var textureShare = bands.IsNearlySharp ? 0 : 0.05f;
         var signalBand = blocks.Powers.AsSpan(SignalBand * Capacity, blocks.Count);
-        TensorPrimitives.Multiply(signalBand, 0.5f / unit / bands.Edges[SignalBand], edges);
-        TensorPrimitives.Multiply(signalBand, textureShare / unit / bands.Texture[SignalBand], textures);
+        VectorAlgebra.Scale(signalBand, 0.5f / unit / bands.Edges[SignalBand], edges);
+        VectorAlgebra.Scale(signalBand, textureShare / unit / bands.Texture[SignalBand], textures);
     }
 
     private void SetNoise(float[]? smoothed)
@@ -169,8 +169,8 @@ internal sealed class SpectrumFit(Bands bands, QuietBlocks blocks)
     {
         foreach (var tone in blocks.Found)
         {
-            var numerator = TensorPrimitives.Sum(noiseNumerators.AsSpan(tone.Blocks));
-            var denominator = TensorPrimitives.Sum(noiseDenominators.AsSpan(tone.Blocks));
+            var numerator = VectorAlgebra.Sum(noiseNumerators.AsSpan(tone.Blocks));
+            var denominator = VectorAlgebra.Sum(noiseDenominators.AsSpan(tone.Blocks));
             variances.AsSpan(tone.Blocks).Fill(variances[tone.Blocks.Start] * numerator / denominator);
         }
     }
@@ -189,7 +189,7 @@ internal sealed class SpectrumFit(Bands bands, QuietBlocks blocks)
             }
         }
 
-        return Vector.Sum(total) / TensorPrimitives.Sum(isJudge) / TensorPrimitives.Sum(bands.Sizes);
+        return Vector.Sum(total) / VectorAlgebra.Sum(isJudge) / VectorAlgebra.Sum(bands.Sizes);
     }
 
     /// <summary>V, for a vector of blocks.</summary>

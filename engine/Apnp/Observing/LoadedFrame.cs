@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Apnp.Frames;
 using Apnp.Kernels;
 
@@ -11,11 +10,7 @@ internal readonly record struct LoadedFrame(FramePlanes Planes, bool IsGrey, Noi
 
     /// <summary>Whether a frame has one channel, or three that are equal.</summary>
     public static bool HasNoColour(FramePlanes planes, int channels) =>
-        channels == 1
-        || (
-            TensorPrimitives.IsZeroAll<float>(planes.Observed(1))
-            && TensorPrimitives.IsZeroAll<float>(planes.Observed(2))
-        );
+        channels == 1 || (Extremes.Of(planes.Observed(1)).AreZero && Extremes.Of(planes.Observed(2)).AreZero);
 
     /// <summary>A plane's own noise. The mean of three channels has 1 / √3 of theirs.</summary>
     public PlaneNoise NoiseOf(int plane)

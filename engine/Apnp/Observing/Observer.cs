@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Apnp.Frames;
 using Apnp.Kernels;
 using Apnp.Misfits;
@@ -22,7 +21,7 @@ internal static class Observer
         }
 
         // Samples above white show that nothing was clipped at it.
-        var brightest = TensorPrimitives.Max<float>(frame.Planes.Observed(0));
+        var brightest = Extremes.Of(frame.Planes.Observed(0)).Greatest;
         var isClipped = options.TreatsClippedAsUnknown && Math.Abs(brightest - 1) < SampleCoding.HalfLevel;
         return new Observation(blur.Aligned, planes, luma, chroma)
         {

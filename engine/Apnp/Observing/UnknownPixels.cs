@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Apnp.Frames;
 using Apnp.Kernels;
@@ -77,7 +76,7 @@ internal sealed unsafe class UnknownPixels(int width, int height, PlanOptions op
         source.Load(planes);
         var states = source.Mask(planes.Frame);
         var luma = planes.Observed(0);
-        var isAllKnown = states.IsEmpty && TensorPrimitives.IsFiniteAll<float>(luma);
+        var isAllKnown = states.IsEmpty && Extremes.Of(luma).AreFinite;
         var count = isAllKnown ? 0 : MarkGiven(luma, states, mask.All);
         isMarked[planes.Frame] = count > 0;
         if (count > 0)

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using static System.FormattableString;
 
 namespace Apnp.Psfs;
@@ -42,7 +41,7 @@ internal static class PsfWarnings
 
         // A tightly cropped bell falls away towards its corners, and a box is as bright at its rim as anywhere.
         var isEven = rim[rim.Length / 10] >= level / 4 || rim.Length > LongRim;
-        var isBox = level >= TensorPrimitives.Max<float>(weights) / 2;
+        var isBox = level >= Extremes.Of(weights).Greatest / 2;
         if (isEven && !isBox && share > LeastBackgroundShare)
         {
             yield return Invariant($"the PSF has a bright background that holds about {share * 100:0}% of its light, ")

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using Apnp.Finishing;
 using Apnp.Frames;
 using Apnp.Kernels;
@@ -106,7 +105,7 @@ internal sealed class Restoration : IDisposable
     {
         for (var plane = 0; plane < frame.PlaneCount; plane++)
         {
-            if (!TensorPrimitives.IsFiniteAll<float>(frame.Planes.Restored(plane)))
+            if (!Extremes.Of(frame.Planes.Restored(plane)).AreFinite)
             {
                 throw new InvalidModelException(
                     "the result is not finite: the denoiser gave NaN or infinity, "

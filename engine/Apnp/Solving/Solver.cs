@@ -125,7 +125,7 @@ internal sealed class Solver : IDisposable
 
     /// <summary>Frames share a batch only if all were observed alike, since a batch has one set of constants.</summary>
     private static int FramesTogether(ReadOnlySpan<Observation> frames) =>
-        frames.ContainsAnyExcept(frames[0]) || frames[0].Planes == ColourPlanes.Rgb ? 1 : frames.Length;
+        frames[1..].ContainsAnyExcept(frames[0]) || frames[0].Planes == ColourPlanes.Rgb ? 1 : frames.Length;
 
     private int Together(int planes) => Math.Min(planes, Workspace.Batch);
 
