@@ -12,9 +12,11 @@ internal static class PsfPlacement
         {
             // A PSF may be larger than the grid, and then wraps onto itself.
             var row = grid[(Formulas.Wrap((i - height / 2) % gridHeight, gridHeight) * pitch)..];
-            for (var j = 0; j < width; j++)
+            var column = Formulas.Wrap(-(width / 2) % gridWidth, gridWidth);
+            foreach (var weight in weights.Slice(i * width, width))
             {
-                row[Formulas.Wrap((j - width / 2) % gridWidth, gridWidth)] += weights[i * width + j];
+                row[column] += weight;
+                column = column + 1 == gridWidth ? 0 : column + 1;
             }
         }
     }

@@ -1,3 +1,4 @@
+using Apnp.Kernels;
 using Apnp.Priors;
 
 namespace Apnp;
@@ -86,6 +87,9 @@ public sealed record PlanOptions
     /// Off to use an unrolled model beyond its limits: to measure it, or for the PSF estimator's own rounds.
     /// </summary>
     internal bool HeedsLimits { get; init; } = true;
+
+    /// <summary>Lower for the PSF estimator's own rounds, in which the border counts for little.</summary>
+    internal int MostBorderSteps { get; init; } = Workspace.MostBorderSteps;
 
     /// <summary>Off only to measure what it costs.</summary>
     internal bool ShortensChroma { get; init; } = true;

@@ -1,7 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
-using System.Runtime.Intrinsics.X86;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Apnp.Kernels.Simd;
@@ -67,48 +65,8 @@ internal readonly struct Lanes(Vector<float> re, Vector<float> im)
     [MethodImpl(AggressiveInlining)]
     public static unsafe void Transpose(Lanes* from, nint step, Lanes* to)
     {
-        Transpose((float*)from, step * Length, (float*)to);
-        Transpose((float*)from + Count, step * Length, (float*)to + Count);
-    }
-
-    // Vector<T> has no two-source shuffle, so this is the one place in the FFT that names an instruction set.
-    [MethodImpl(AggressiveInlining)]
-    private static unsafe void Transpose(float* from, nint step, float* to)
-    {
-        if (Avx.IsSupported && Count == Vector256<float>.Count)
-        {
-            TransposeFourColumns(from, step, to);
-            TransposeFourColumns(from + 4, step, to + 4 * Length);
-            return;
-        }
-
-        for (var i = 0; i < Count; i++)
-        {
-            for (var j = 0; j < Count; j++)
-            {
-                to[j * Length + i] = from[i * step + j];
-            }
-        }
-    }
-
-    /// <summary>Rows i and i + 4 share a register, so that each half is a 4 × 4 transpose of its own.</summary>
-    [MethodImpl(AggressiveInlining)]
-    private static unsafe void TransposeFourColumns(float* from, nint step, float* to)
-    {
-        const byte FirstPairs = 0b01_00_01_00;
-        const byte LastPairs = 0b11_10_11_10;
-        var a = Vector256.Create(Vector128.Load(from), Vector128.Load(from + 4 * step));
-        var b = Vector256.Create(Vector128.Load(from + step), Vector128.Load(from + 5 * step));
-        var c = Vector256.Create(Vector128.Load(from + 2 * step), Vector128.Load(from + 6 * step));
-        var d = Vector256.Create(Vector128.Load(from + 3 * step), Vector128.Load(from + 7 * step));
-        var abLow = Avx.UnpackLow(a, b);
-        var abHigh = Avx.UnpackHigh(a, b);
-        var cdLow = Avx.UnpackLow(c, d);
-        var cdHigh = Avx.UnpackHigh(c, d);
-        Avx.Shuffle(abLow, cdLow, FirstPairs).Store(to);
-        Avx.Shuffle(abLow, cdLow, LastPairs).Store(to + Length);
-        Avx.Shuffle(abHigh, cdHigh, FirstPairs).Store(to + 2 * Length);
-        Avx.Shuffle(abHigh, cdHigh, LastPairs).Store(to + 3 * Length);
+        Transposition.Square((float*)from, step * Length, (float*)to, Length);
+        Transposition.Square((float*)from + Count, step * Length, (float*)to + Count, Length);
     }
 }
 

@@ -1,5 +1,4 @@
-using System.Runtime.CompilerServices;
-using static System.Runtime.CompilerServices.MethodImplOptions;
+using System.Numerics.Tensors;
 
 namespace Apnp.Kernels.Simd;
 
@@ -19,7 +18,9 @@ internal sealed unsafe class SimdFourier : Fourier
         spectrum = fft.NewSpectrum(arena);
     }
 
-    [MethodImpl(AggressiveOptimization)]
+    /// <summary>In floats, from one horizontal frequency to the next.</summary>
+    private static int BinStep => 2 * Lanes.Count;
+
     public override void Forward(ReadOnlySpan<float> plane, Span<float> real, Span<float> imaginary)
     {
         for (var row = 0; row < Height; row++)
@@ -28,40 +29,47 @@ internal sealed unsafe class SimdFourier : Fourier
         }
 
         fft.Forward(samples, spectrum);
-        for (var k = 0; k < Rows; k++)
-        {
-            var bin = FirstBin(k);
-            for (var index = k * Width; index < (k + 1) * Width; index++, bin += 2 * Lanes.Count)
-            {
-                real[index] = bin[0];
-                imaginary[index] = bin[Lanes.Count];
-            }
-        }
+        ToPlainOrder(part: 0, real);
+        ToPlainOrder(part: 1, imaginary);
     }
 
-    [MethodImpl(AggressiveOptimization)]
     public override void Inverse(ReadOnlySpan<float> real, ReadOnlySpan<float> imaginary, Span<float> plane)
     {
-        var normalisation = 1f / Width / Height;
-        for (var k = 0; k < Rows; k++)
-        {
-            var bin = FirstBin(k);
-            for (var index = k * Width; index < (k + 1) * Width; index++, bin += 2 * Lanes.Count)
-            {
-                bin[0] = real[index] * normalisation;
-                bin[Lanes.Count] = imaginary[index] * normalisation;
-            }
-        }
-
+        FromPlainOrder(part: 0, real);
+        FromPlainOrder(part: 1, imaginary);
         fft.Inverse(spectrum, samples);
         for (var row = 0; row < Height; row++)
         {
-            samples[row].CopyTo(plane[(row * Width)..]);
+            TensorPrimitives.Multiply(samples[row], 1f / Width / Height, plane[(row * Width)..]);
         }
     }
 
     public override void Dispose() => arena.Dispose();
 
-    /// <summary>The real part of frequency (k, 0). Vertical frequencies lie across the lanes.</summary>
-    private float* FirstBin(int k) => (float*)spectrum.Row(k / Lanes.Count) + k % Lanes.Count;
+    private void ToPlainOrder(int part, Span<float> values)
+    {
+        fixed (float* plain = values[..Bins])
+        {
+            for (var k = 0; k < Rows; k += Lanes.Count)
+            {
+                var lanes = Math.Min(Lanes.Count, Rows - k);
+                Transposition.Rectangle(FirstBin(k, part), BinStep, plain + k * Width, Width, Width, lanes);
+            }
+        }
+    }
+
+    private void FromPlainOrder(int part, ReadOnlySpan<float> values)
+    {
+        fixed (float* plain = values[..Bins])
+        {
+            for (var k = 0; k < Rows; k += Lanes.Count)
+            {
+                var lanes = Math.Min(Lanes.Count, Rows - k);
+                Transposition.Rectangle(plain + k * Width, Width, FirstBin(k, part), BinStep, lanes, Width);
+            }
+        }
+    }
+
+    /// <summary>The real (0) or imaginary (1) part of frequency (k, 0). Vertical frequencies lie across the lanes.</summary>
+    private float* FirstBin(int k, int part) => (float*)spectrum.Row(k / Lanes.Count) + part * Lanes.Count;
 }

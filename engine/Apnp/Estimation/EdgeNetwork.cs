@@ -21,17 +21,22 @@ internal sealed unsafe class EdgeNetwork : IDisposable
     private const int Channels = 6;
     private const float NoiseUnit = 4;
 
+    /// <summary>Beyond this the sigmoid is flat, and its exponential takes a slow path.</summary>
+    private const float Saturation = 20;
+
     private readonly Size size;
     private readonly float sigma;
     private readonly IDeviceMemory input;
     private readonly IDeviceMemory output;
     private readonly IBoundDenoiser network;
+    private readonly Raster edges;
 
     /// <summary>The patch's sides are multiples of 8.</summary>
     public EdgeNetwork(EstimatorModel model, Size size)
     {
         this.size = size;
         sigma = model.Sigma;
+        edges = new Raster(size.Width, size.Height);
         input = model.Host.Allocate((Channels + 1) * Area);
         output = model.Host.Allocate(Channels * Area);
         var tensors = new Tensors(input.Address, output.Address, 1, size.Height, size.Width);
@@ -45,8 +50,7 @@ internal sealed unsafe class EdgeNetwork : IDisposable
     /// <param name="earlier">The z of the step before, if any.</param>
     /// <param name="clipping">The share of each pixel that was clipped.</param>
     /// <param name="noise">The patch's level, on the 0–255 scale.</param>
-    /// <returns>The edges worth trusting.</returns>
-    public Raster[] Run(int step, Raster[] gradient, Raster[]? earlier, Raster clipping, float noise)
+    public void Run(int step, Raster[] gradient, Raster[]? earlier, Raster clipping, float noise)
     {
         for (var axis = 0; axis < 2; axis++)
         {
@@ -75,7 +79,16 @@ internal sealed unsafe class EdgeNetwork : IDisposable
             }
         }
 
-        return Edges();
+        OpenGate();
+    }
+
+    /// <summary>
+    /// The edges worth trusting, (z + correction) · gate. Ask once for each axis; the second overwrites the first.
+    /// </summary>
+    public Raster Edges(int axis)
+    {
+        TensorPrimitives.AddMultiply(Out(Gradient + axis), Change(Correction + axis), Out(Gate), edges.Values);
+        return edges;
     }
 
     public void Dispose()
@@ -85,22 +98,14 @@ internal sealed unsafe class EdgeNetwork : IDisposable
         output.Dispose();
     }
 
-    /// <summary>e = (z + correction) · sigmoid(2 gate / σ + 1).</summary>
-    private Raster[] Edges()
+    /// <summary>gate = sigmoid(2 g / σ + 1), in the place of g.</summary>
+    private void OpenGate()
     {
         var gate = Change(Gate);
         TensorPrimitives.Multiply(gate, 2 / sigma, gate);
         TensorPrimitives.Add(gate, 1, gate);
+        TensorPrimitives.Clamp(gate, -Saturation, Saturation, gate);
         TensorPrimitives.Sigmoid(gate, gate);
-
-        Raster Along(int axis, ReadOnlySpan<float> trust)
-        {
-            var edges = new Raster(size.Width, size.Height);
-            TensorPrimitives.AddMultiply(Out(Gradient + axis), Change(Correction + axis), trust, edges.Values);
-            return edges;
-        }
-
-        return [Along(0, gate), Along(1, gate)];
     }
 
     /// <summary>Output minus input, in the output's place.</summary>

@@ -8,6 +8,12 @@ internal sealed class Evidence(PeriodicGrid grid)
     private readonly HalfSpectrum auto = new(grid.Bins);
     private readonly HalfSpectrum cross = new(grid.Bins);
 
+    public void Clear()
+    {
+        auto.Cleared();
+        cross.Cleared();
+    }
+
     /// <summary>Adds some sharp edges, and what the blur made of them.</summary>
     public void Add(HalfSpectrum edges, HalfSpectrum blurred)
     {

@@ -1,4 +1,6 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace Apnp.Estimation;
 
@@ -10,25 +12,18 @@ internal sealed class HalfSpectrum(int bins)
     public float[] Real { get; } = new float[bins];
     public float[] Imaginary { get; } = new float[bins];
 
-    /// <summary>this += a · b, which is the spectrum of their convolution.</summary>
-    public HalfSpectrum AddProduct(HalfSpectrum a, HalfSpectrum b)
+    public HalfSpectrum Cleared()
     {
-        TensorPrimitives.MultiplyAdd(a.Real, b.Real, Real, Real);
-        SubtractProduct(Real, a.Imaginary, b.Imaginary);
-        TensorPrimitives.MultiplyAdd(a.Real, b.Imaginary, Imaginary, Imaginary);
-        TensorPrimitives.MultiplyAdd(a.Imaginary, b.Real, Imaginary, Imaginary);
+        Array.Clear(Real);
+        Array.Clear(Imaginary);
         return this;
     }
 
+    /// <summary>this += a · b, which is the spectrum of their convolution.</summary>
+    public HalfSpectrum AddProduct(HalfSpectrum a, HalfSpectrum b) => AddProduct(a, imaginarySign: 1, b);
+
     /// <summary>this += conj(a) · b, which is the spectrum of their correlation.</summary>
-    public HalfSpectrum AddCorrelation(HalfSpectrum a, HalfSpectrum b)
-    {
-        TensorPrimitives.MultiplyAdd(a.Real, b.Real, Real, Real);
-        TensorPrimitives.MultiplyAdd(a.Imaginary, b.Imaginary, Real, Real);
-        TensorPrimitives.MultiplyAdd(a.Real, b.Imaginary, Imaginary, Imaginary);
-        SubtractProduct(Imaginary, a.Imaginary, b.Real);
-        return this;
-    }
+    public HalfSpectrum AddCorrelation(HalfSpectrum a, HalfSpectrum b) => AddProduct(a, imaginarySign: -1, b);
 
     /// <summary>this += |a|².</summary>
     public HalfSpectrum AddPower(HalfSpectrum a)
@@ -53,10 +48,10 @@ internal sealed class HalfSpectrum(int bins)
         return this;
     }
 
-    /// <summary>1 / (|this|² + weight · L), as a new array: what a Wiener filter divides by.</summary>
-    public float[] WienerResponse(float[] laplacian, float weight)
+    /// <summary>1 / (|this|² + weight · L): what a Wiener filter divides by.</summary>
+    public float[] WienerResponse(float[] laplacian, float weight, float[]? into = null)
     {
-        var response = new float[bins];
+        var response = into ?? new float[bins];
         TensorPrimitives.Multiply(laplacian, weight, response);
         TensorPrimitives.MultiplyAdd(Real, Real, response, response);
         TensorPrimitives.MultiplyAdd(Imaginary, Imaginary, response, response);
@@ -64,11 +59,20 @@ internal sealed class HalfSpectrum(int bins)
         return response;
     }
 
-    /// <summary>sum −= a · b, by negating twice, as the library has no fused multiply-subtract.</summary>
-    private static void SubtractProduct(float[] sum, float[] a, float[] b)
+    /// <summary>A grid's width, and so the number of bins, is a multiple of 8.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private HalfSpectrum AddProduct(HalfSpectrum a, float imaginarySign, HalfSpectrum b)
     {
-        TensorPrimitives.Negate(sum, sum);
-        TensorPrimitives.MultiplyAdd(a, b, sum, sum);
-        TensorPrimitives.Negate(sum, sum);
+        for (var bin = 0; bin < bins; bin += Vector256<float>.Count)
+        {
+            var aReal = Vector256.Create(a.Real, bin);
+            var aImaginary = Vector256.Create(a.Imaginary, bin) * imaginarySign;
+            var bReal = Vector256.Create(b.Real, bin);
+            var bImaginary = Vector256.Create(b.Imaginary, bin);
+            (Vector256.Create(Real, bin) + aReal * bReal - aImaginary * bImaginary).CopyTo(Real, bin);
+            (Vector256.Create(Imaginary, bin) + aReal * bImaginary + aImaginary * bReal).CopyTo(Imaginary, bin);
+        }
+
+        return this;
     }
 }

@@ -27,25 +27,23 @@ internal sealed class KernelFit(int side, IBackend host) : IDisposable
         var normal = grid.ForwardCentred(auto).Real;
         var stepSize = 1 / TensorPrimitives.Max(normal);
         var threshold = settings.Sparsity * TensorPrimitives.Max(cross.Values);
-        var thresholds = settings.SparesPath
-            ? OffPath(start).Map(share => share * threshold)
-            : cross.Map(_ => threshold);
+        var thresholds = settings.SparesPath ? OffPath(start) : cross.Map(_ => 1);
 
-        var current = start.Weights;
-        var ahead = start.Weights;
+        // The gradient of the cost is (autocorrelation ∗ k) − pull.
+        var pull = new float[side * side];
+        TensorPrimitives.MultiplyAdd(thresholds.Values, -threshold, cross.Values, pull);
+
+        var current = start.Weights.Map(weight => weight);
+        var ahead = start.Weights.Map(weight => weight);
+        var next = new Raster(side, side);
         for (var step = 0; step < settings.Steps; step++)
         {
-            var explained = grid.InverseCentred(grid.ForwardCentred(ahead).Times(normal), side);
-            var next = new Raster(side, side);
-            for (var index = 0; index < next.Values.Length; index++)
-            {
-                var slope = explained.Values[index] - cross.Values[index] + thresholds.Values[index];
-                next.Values[index] = Math.Max(ahead.Values[index] - stepSize * slope, 0);
-            }
-
-            ahead = new Raster(side, side);
+            grid.InverseCentred(grid.ForwardCentred(ahead, into: grid.Spare).Times(normal), side, into: next);
+            TensorPrimitives.Subtract(pull, next.Values, next.Values);
+            TensorPrimitives.MultiplyAdd(next.Values, stepSize, ahead.Values, next.Values);
+            TensorPrimitives.Max(next.Values, 0, next.Values);
             TensorPrimitives.Lerp(next.Values, current.Values, -step / (step + 3f), ahead.Values);
-            current = next;
+            (current, next) = (next, current);
         }
 
         return new Kernel(current);

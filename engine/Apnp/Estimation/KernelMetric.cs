@@ -37,7 +37,7 @@ internal sealed class KernelMetric : IDisposable
     /// <summary>Of a kernel with the same centroid, in a window that is no wider.</summary>
     public double ErrorOf(Kernel kernel)
     {
-        var error = grid.ForwardCentred(kernel.Weights).Minus(truth).Times(rootWeights);
+        var error = grid.ForwardCentred(kernel.Weights, into: grid.Spare).Minus(truth).Times(rootWeights);
         return TensorPrimitives.SumOfSquares(error.Real) + TensorPrimitives.SumOfSquares(error.Imaginary);
     }
 

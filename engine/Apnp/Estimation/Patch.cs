@@ -15,6 +15,7 @@ internal sealed class Patch : IDisposable
     private readonly HalfSpectrum[] blurredGradient;
     private readonly EdgeNetwork network;
     private Raster[]? z;
+    private Raster[]? spare;
 
     public Patch(View view, int window, float noise, PeriodicGrid grid, EstimatorModel model)
     {
@@ -26,7 +27,7 @@ internal sealed class Patch : IDisposable
         inner = Rectangle.Inflate(new Rectangle(Point.Empty, view.Picture.Size), -margin, -margin);
         this.noise = noise;
         blurred = grid.Forward(view.Picture.MadePeriodic(grid.Size));
-        blurredGradient = Array.ConvertAll(view.Picture.InnerGradient(), grid.Forward);
+        blurredGradient = Array.ConvertAll(view.Picture.InnerGradient(), axis => grid.Forward(axis));
         network = new EdgeNetwork(model, view.Picture.Size);
     }
 
@@ -38,13 +39,13 @@ internal sealed class Patch : IDisposable
     /// <param name="evidence">That of all the level's patches.</param>
     public void Examine(int step, XUpdate update, Evidence evidence)
     {
-        var earlier = step == 0 ? null : z;
-        z = update.Solve(blurred, earlier).Gradient();
-        var edges = network.Run(step, z, earlier, clipping, noise);
+        var last = step == 0 ? null : z;
+        z = update.Solve(blurred, last).Gradient(into: spare);
+        spare = last;
+        network.Run(step, z, last, clipping, noise);
         for (var axis = 0; axis < 2; axis++)
         {
-            var kept = edges[axis].Crop(inner).Crop(new Rectangle(new Point(-inner.X, -inner.Y), grid.Size));
-            evidence.Add(grid.Forward(kept), blurredGradient[axis]);
+            evidence.Add(grid.Forward(network.Edges(axis), inner, into: grid.Spare), blurredGradient[axis]);
         }
     }
 

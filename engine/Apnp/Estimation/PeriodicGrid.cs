@@ -4,6 +4,7 @@ using Apnp.Kernels;
 namespace Apnp.Estimation;
 
 /// <summary>A grid on which rasters are convolved and correlated, by the back end's FFT.</summary>
+/// <remarks>A transform fills <c>into</c> if it is given, since fresh memory costs as much as the transform.</remarks>
 internal sealed class PeriodicGrid : IDisposable
 {
     private readonly Fourier fourier;
@@ -23,35 +24,46 @@ internal sealed class PeriodicGrid : IDisposable
     /// <summary>L, the spectrum of DᵀD.</summary>
     public float[] Laplacian => field ??= LaplacianSpectrum();
 
+    /// <summary>Room for a spectrum that is used up at once.</summary>
+    public HalfSpectrum Spare => field ??= new(Bins);
+
+    private Raster Scratch => field ??= new(Size.Width, Size.Height);
+
     /// <summary>Of a raster in the grid's corner, with zeros around it.</summary>
-    public HalfSpectrum Forward(Raster raster)
+    public HalfSpectrum Forward(Raster raster, HalfSpectrum? into = null) =>
+        raster.Size == Size ? Transform(raster, into) : Forward(raster, new Rectangle(Point.Empty, raster.Size), into);
+
+    /// <summary>Of a part of a raster, where it lies and with zeros around it.</summary>
+    public HalfSpectrum Forward(Raster raster, Rectangle part, HalfSpectrum? into)
     {
-        var whole = raster.Size == Size ? raster : raster.Crop(new Rectangle(Point.Empty, Size));
-        var spectrum = new HalfSpectrum(fourier.Bins);
-        fourier.Forward(whole.Values, spectrum.Real, spectrum.Imaginary);
-        return spectrum;
+        Array.Clear(Scratch.Values);
+        for (var y = part.Top; y < part.Bottom; y++)
+        {
+            raster.Row(y)[part.Left..part.Right].CopyTo(Scratch.Row(y)[part.Left..]);
+        }
+
+        return Transform(Scratch, into);
     }
 
     /// <summary>Of a raster whose middle is put on the origin, as a PSF's is.</summary>
-    public HalfSpectrum ForwardCentred(Raster raster)
+    public HalfSpectrum ForwardCentred(Raster raster, HalfSpectrum? into = null)
     {
-        var spectrum = new HalfSpectrum(fourier.Bins);
-        fourier.Transfer(raster.Values, raster.Width, spectrum.Real, spectrum.Imaginary);
-        return spectrum;
+        PsfPlacement.Place(raster.Values, raster.Width, Scratch.Values, Size.Width, pitch: Size.Width);
+        return Transform(Scratch, into);
     }
 
-    public Raster Inverse(HalfSpectrum spectrum)
+    public Raster Inverse(HalfSpectrum spectrum, Raster? into = null)
     {
-        var raster = new Raster(Size.Width, Size.Height);
-        fourier.Inverse(spectrum.Real, spectrum.Imaginary, raster.Values);
-        return raster;
+        into ??= new Raster(Size.Width, Size.Height);
+        fourier.Inverse(spectrum.Real, spectrum.Imaginary, into.Values);
+        return into;
     }
 
     /// <summary>Only the square of odd side around the origin.</summary>
-    public Raster InverseCentred(HalfSpectrum spectrum, int side)
+    public Raster InverseCentred(HalfSpectrum spectrum, int side, Raster? into = null)
     {
-        var whole = Inverse(spectrum);
-        var square = new Raster(side, side);
+        var whole = Inverse(spectrum, Scratch);
+        var square = into ?? new Raster(side, side);
         var radius = side / 2;
         for (var y = 0; y < side; y++)
         {
@@ -64,6 +76,13 @@ internal sealed class PeriodicGrid : IDisposable
     }
 
     public void Dispose() => fourier.Dispose();
+
+    private HalfSpectrum Transform(Raster whole, HalfSpectrum? into)
+    {
+        into ??= new HalfSpectrum(Bins);
+        fourier.Forward(whole.Values, into.Real, into.Imaginary);
+        return into;
+    }
 
     private float[] LaplacianSpectrum()
     {

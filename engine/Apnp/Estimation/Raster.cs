@@ -66,10 +66,10 @@ internal sealed class Raster(int width, int height)
     public void Scale(float factor) => TensorPrimitives.Multiply(Values, factor, Values);
 
     /// <summary>D: the periodic forward differences, across and then down.</summary>
-    public Raster[] Gradient()
+    public Raster[] Gradient(Raster[]? into = null)
     {
-        var across = new Raster(width, height);
-        var down = new Raster(width, height);
+        var across = into?[0] ?? new Raster(width, height);
+        var down = into?[1] ?? new Raster(width, height);
         for (var y = 0; y < height; y++)
         {
             var row = Row(y);
@@ -86,9 +86,8 @@ internal sealed class Raster(int width, int height)
         Array.ConvertAll(Gradient(), axis => axis.Crop(new(0, 0, width - 1, height - 1)));
 
     /// <summary>Dᵀ.</summary>
-    public static Raster GradientAdjoint(Raster across, Raster down)
+    public static void GradientAdjoint(Raster across, Raster down, Raster result)
     {
-        var result = new Raster(across.Width, across.Height);
         for (var y = 0; y < result.Height; y++)
         {
             var row = result.Row(y);
@@ -98,8 +97,6 @@ internal sealed class Raster(int width, int height)
             TensorPrimitives.Add(row, down.Row((y + result.Height - 1) % result.Height), row);
             TensorPrimitives.Subtract(row, down.Row(y), row);
         }
-
-        return result;
     }
 
     /// <summary>Extended to the right and below with a blend towards the opposite edge.</summary>

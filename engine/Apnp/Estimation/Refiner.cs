@@ -14,6 +14,9 @@ internal sealed class Refiner : IDisposable
     /// <summary>Of apnp-fast's network, in a round.</summary>
     public const int Passes = 4;
 
+    /// <summary>Three times as many gave no better kernels.</summary>
+    private const int BorderSteps = 4;
+
     /// <summary>How far from a clipped pixel the gradient is not trusted.</summary>
     private const int ClippingReach = 2;
 
@@ -35,6 +38,14 @@ internal sealed class Refiner : IDisposable
     private readonly KernelFit fit;
     private readonly List<Part> parts;
     private readonly float trustedPixels;
+    private readonly Evidence evidence;
+
+    // Working memory, which every part and every round uses in turn.
+    private readonly HalfSpectrum transfer;
+    private readonly HalfSpectrum edges;
+    private readonly Raster z;
+    private readonly Raster residual;
+    private readonly float[] restored;
 
     /// <summary>For the level and the window of <paramref name="guess"/>, on about so many pixels.</summary>
     public Refiner(Scene scene, Guess guess, int budget, Engine host, PassCounter passes)
@@ -46,6 +57,7 @@ internal sealed class Refiner : IDisposable
         {
             LargestPsf = guess.Kernel.Side,
             HeedsLimits = false,
+            MostBorderSteps = BorderSteps,
             FindsMisfits = false,
             TreatsClippedAsUnknown = false,
         };
@@ -56,36 +68,37 @@ internal sealed class Refiner : IDisposable
         fit = new KernelFit(guess.Kernel.Side, host.Backend);
         parts = views.ConvertAll(view => NewPart(view, new Rectangle(new Point(-layout.Left, -layout.Top), grid.Size)));
         trustedPixels = parts.Sum(part => TensorPrimitives.Sum(part.Trust.Values));
+        evidence = new Evidence(grid);
+        transfer = new HalfSpectrum(grid.Bins);
+        edges = new HalfSpectrum(grid.Bins);
+        z = new Raster(grid.Size.Width, grid.Size.Height);
+        residual = new Raster(grid.Size.Width, grid.Size.Height);
+        restored = new float[views[0].Picture.Values.Length];
     }
 
     /// <summary>One round, at a noise level that is high enough to keep the kernel's own errors out of z.</summary>
     public Kernel Improve(Kernel kernel, float noise)
     {
-        var transfer = grid.ForwardCentred(kernel.Weights);
-        var evidence = new Evidence(grid);
+        grid.ForwardCentred(kernel.Weights, into: transfer);
+        evidence.Clear();
         plan.Psf = kernel.ToPsf();
         var energy = 0f;
         foreach (var part in parts)
         {
             passes.BeforePass(Passes * part.Picture.Values.Length);
-            foreach (var (z, blurred) in DenoisedGradient(part.Picture, noise).Zip(part.Gradient))
+            plan.Restore<float>(part.Picture.Values, noise, restored);
+            for (var axis = 0; axis < 2; axis++)
             {
-                // With M the trusted pixels, the edges are M z and their blur is k ∗ M z + M (D y − k ∗ z). So the
-                // kernel moves only as far as the trusted pixels' residual asks.
-                var residual = grid.Inverse(new HalfSpectrum(grid.Bins).AddProduct(transfer, grid.Forward(z)));
-                TensorPrimitives.Subtract(blurred.Values, residual.Values, residual.Values);
-                TensorPrimitives.Multiply(residual.Values, part.Trust.Values, residual.Values);
-                TensorPrimitives.Multiply(z.Values, part.Trust.Values, z.Values);
+                DenoisedGradient(axis).CopyTo(z.Values);
+                AddEvidence(part.Gradient[axis], part.Trust);
                 energy += TensorPrimitives.SumOfSquares(z.Values);
-                var edges = grid.Forward(z);
-                evidence.Add(edges, grid.Forward(residual).AddProduct(transfer, edges));
             }
         }
 
         if (energy > 0)
         {
             var variance = energy / (2 * trustedPixels);
-            evidence.AddUnseenPower(Uncertainty(transfer, noise / 255, variance), hiddenShare * trustedPixels);
+            evidence.AddUnseenPower(Uncertainty(noise / 255, variance), hiddenShare * trustedPixels);
         }
 
         var weights = fit.Solve(evidence, kernel, Settings).Weights;
@@ -114,7 +127,7 @@ internal sealed class Refiner : IDisposable
     /// The power of the detail that z lacks because the noise hides it: σ² L / (|K|² + σ² L / v), if the gradient were
     /// normal with variance v. A fit that ignored it would make up for z's smoothness with a kernel of dots.
     /// </summary>
-    private float[] Uncertainty(HalfSpectrum transfer, float noise, float variance)
+    private float[] Uncertainty(float noise, float variance)
     {
         var power = transfer.WienerResponse(grid.Laplacian, noise * noise / variance);
         TensorPrimitives.Multiply(power, grid.Laplacian, power);
@@ -122,18 +135,27 @@ internal sealed class Refiner : IDisposable
         return power;
     }
 
-    /// <summary>The z of apnp-fast's last step, on the whole grid.</summary>
-    private unsafe Raster[] DenoisedGradient(Raster picture, float noise)
+    /// <summary>
+    /// With M the trusted pixels, the edges are M z and their blur is k ∗ M z + M (D y − k ∗ z). So the kernel moves
+    /// only as far as the trusted pixels' residual asks. z becomes M z.
+    /// </summary>
+    private void AddEvidence(Raster blurred, Raster trust)
     {
-        plan.Restore<float>(picture.Values, noise, new float[picture.Values.Length]);
+        grid.Inverse(grid.Spare.Cleared().AddProduct(transfer, grid.Forward(z, into: edges)), into: residual);
+        TensorPrimitives.Subtract(blurred.Values, residual.Values, residual.Values);
+        TensorPrimitives.Multiply(residual.Values, trust.Values, residual.Values);
+        TensorPrimitives.Multiply(z.Values, trust.Values, z.Values);
+        grid.Forward(z, into: edges);
+        evidence.Add(edges, grid.Forward(residual, into: grid.Spare).AddProduct(transfer, edges));
+    }
+
+    /// <summary>One axis of the z of apnp-fast's last step, on the whole grid.</summary>
+    private unsafe ReadOnlySpan<float> DenoisedGradient(int axis)
+    {
         var workspace = plan.Solver.Workspace;
-        Raster[] z = [new(grid.Size.Width, grid.Size.Height), new(grid.Size.Width, grid.Size.Height)];
-        var area = z[0].Values.Length;
+        var area = z.Values.Length;
         Debug.Assert(area == workspace.Layout.PaddedArea, "no kernel in the window makes the plan change its grid");
-        var output = new ReadOnlySpan<float>((void*)workspace.DenoiserOutput, 2 * area);
-        output[..area].CopyTo(z[0].Values);
-        output[area..].CopyTo(z[1].Values);
-        return z;
+        return new((float*)workspace.DenoiserOutput + axis * area, area);
     }
 
     /// <param name="Picture">A patch.</param>

@@ -37,10 +37,12 @@ internal sealed class SearchLevel : IDisposable
     /// </summary>
     public Kernel Improve(Kernel kernel, int steps)
     {
+        var update = new XUpdate(grid);
+        var evidence = new Evidence(grid);
         for (var step = 0; step < steps; step++)
         {
-            var update = new XUpdate(kernel, model.Alpha(step, noise), grid);
-            var evidence = new Evidence(grid);
+            update.Set(kernel, model.Alpha(step, noise));
+            evidence.Clear();
             foreach (var patch in patches)
             {
                 passes.BeforePass(patchArea);

@@ -1,3 +1,4 @@
+using Apnp.Psfs;
 using static System.FormattableString;
 
 namespace Apnp.Estimation;
@@ -101,7 +102,27 @@ internal sealed record Shape(ShapeKind Kind, double[] Lengths, double? Degrees =
         return best;
     }
 
-    public Kernel Draw(int side) => Kernel.From(Psf.Parse(Spec), side);
+    /// <summary>In a window of this side, without what does not fit.</summary>
+    public Kernel Draw(int side)
+    {
+        var profile = Kind switch
+        {
+            ShapeKind.Gaussian => PsfProfile.Gaussian(Lengths[0], Lengths[^1], Degrees ?? 0),
+            ShapeKind.Disk => PsfProfile.Disk(Lengths[0]),
+            _ => PsfProfile.Motion(Lengths[0], Degrees ?? 0),
+        };
+        var weights = new Raster(side, side);
+        var half = side / 2;
+        for (var y = -half; y <= half; y++)
+        {
+            for (var x = -half; x <= half; x++)
+            {
+                weights[half + x, half - y] = (float)profile.WeightAt(x, y);
+            }
+        }
+
+        return new Kernel(weights);
+    }
 
     /// <summary>
     /// This shape with one of its numbers a little larger or smaller. An angle moves by that many radians.

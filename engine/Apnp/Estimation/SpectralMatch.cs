@@ -78,7 +78,9 @@ internal sealed class SpectralMatch : IDisposable
     /// </summary>
     public double Score(Kernel kernel)
     {
-        var response = Smoothed(new HalfSpectrum(grid.Bins).AddPower(grid.ForwardCentred(kernel.Weights)));
+        var response = Smoothed(
+            new HalfSpectrum(grid.Bins).AddPower(grid.ForwardCentred(kernel.Weights, into: grid.Spare))
+        );
         var predicted = new float[grid.Bins];
         TensorPrimitives.Multiply(response, scenePower, predicted);
         TensorPrimitives.MultiplyAdd(predicted, Contrast(response, predicted), noisePower, predicted);
@@ -104,7 +106,7 @@ internal sealed class SpectralMatch : IDisposable
                 TensorPrimitives.Multiply(axis.Row(y), down[y], axis.Row(y));
             }
 
-            sum.AddPower(wide.Forward(axis));
+            sum.AddPower(wide.Forward(axis, into: wide.Spare));
         }
 
         var lags = wide.InverseCentred(sum, side);

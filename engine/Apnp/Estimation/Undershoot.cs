@@ -17,7 +17,8 @@ internal static class Undershoot
     {
         var size = views[0].Picture.Size;
         using var grid = new PeriodicGrid(size.Width + kernel.Side, size.Height + kernel.Side, host);
-        var update = new XUpdate(kernel, Alpha, grid);
+        var update = new XUpdate(grid);
+        update.Set(kernel, Alpha);
         var squares = views.Average(view =>
         {
             var black = Math.Min(TensorPrimitives.Min(view.Picture.Values), 0);

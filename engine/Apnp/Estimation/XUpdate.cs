@@ -1,32 +1,30 @@
 namespace Apnp.Estimation;
 
 /// <summary>X = (conj(H) Y + α F(Dᵀ z)) / (|H|² + α L), which minimises ‖k ∗ x − y‖² + α ‖D x − z‖².</summary>
-internal sealed class XUpdate
+internal sealed class XUpdate(PeriodicGrid grid)
 {
-    private readonly PeriodicGrid grid;
-    private readonly float alpha;
-    private readonly HalfSpectrum transfer;
-    private readonly float[] response;
+    private readonly HalfSpectrum transfer = new(grid.Bins);
+    private readonly float[] response = new float[grid.Bins];
+    private readonly Raster x = new(grid.Size.Width, grid.Size.Height);
+    private float alpha;
 
-    public XUpdate(Kernel kernel, float alpha, PeriodicGrid grid)
+    public void Set(Kernel kernel, float weight)
     {
-        this.grid = grid;
-        this.alpha = alpha;
-        transfer = grid.ForwardCentred(kernel.Weights);
-        response = transfer.WienerResponse(grid.Laplacian, alpha);
+        alpha = weight;
+        grid.ForwardCentred(kernel.Weights, into: transfer).WienerResponse(grid.Laplacian, alpha, into: response);
     }
 
-    /// <summary>A null <paramref name="z"/> is zero.</summary>
+    /// <summary>A null <paramref name="z"/> is zero. The next solve overwrites the result.</summary>
     public Raster Solve(HalfSpectrum y, Raster[]? z)
     {
-        var prior = z is null ? new HalfSpectrum(grid.Bins) : grid.Forward(WeightedAdjoint(z));
-        return grid.Inverse(prior.AddCorrelation(transfer, y).Times(response));
+        var prior = z is null ? grid.Spare.Cleared() : grid.Forward(WeightedAdjoint(z), into: grid.Spare);
+        return grid.Inverse(prior.AddCorrelation(transfer, y).Times(response), into: x);
     }
 
     private Raster WeightedAdjoint(Raster[] z)
     {
-        var adjoint = Raster.GradientAdjoint(z[0], z[1]);
-        adjoint.Scale(alpha);
-        return adjoint;
+        Raster.GradientAdjoint(z[0], z[1], x);
+        x.Scale(alpha);
+        return x;
     }
 }

@@ -23,6 +23,9 @@ internal readonly record struct Observation(Psf Psf, ColourPlanes Planes, PlaneL
     /// </summary>
     public float Exposure { get; init; } = 1;
 
+    /// <summary>The most conjugate-gradient steps that the plan allows.</summary>
+    public int StepLimit { get; init; } = Workspace.MostBorderSteps;
+
     /// <summary>The highest noise level that the prior meets.</summary>
     public float HighestNoise =>
         Exposure * (Planes == ColourPlanes.Grey ? Luma.Level : Math.Max(Luma.Level, Chroma.Level));
@@ -49,8 +52,8 @@ internal readonly record struct Observation(Psf Psf, ColourPlanes Planes, PlaneL
     /// <summary>The border needs more steps as the PSF gets rougher. Unknown samples inside need every step.</summary>
     private int MostSteps =>
         float.IsFinite(Ceiling) || Mask is not null
-            ? Workspace.MostBorderSteps
-            : (int)Math.Clamp(Psf.Shape.Roughness + 1.5, LeastSteps, Workspace.MostBorderSteps);
+            ? StepLimit
+            : (int)Math.Clamp(Psf.Shape.Roughness + 1.5, LeastSteps, StepLimit);
 }
 
 /// <summary>What a frame's planes hold.</summary>

@@ -109,20 +109,20 @@ public sealed class Psf
     /// <returns>The PSF.</returns>
     /// <exception cref="InvalidPsfException">A deviation is out of range, or the angle is not finite.</exception>
     public static Psf Gaussian(double sigmaX, double sigmaY, double degrees) =>
-        PsfDrawing.Gaussian(sigmaX, sigmaY, degrees);
+        PsfProfile.Gaussian(sigmaX, sigmaY, degrees).ToPsf();
 
     /// <summary>A lens out of focus.</summary>
     /// <param name="radius">The disk's radius in pixels.</param>
     /// <returns>The PSF.</returns>
     /// <exception cref="InvalidPsfException">The radius is not positive, or too large.</exception>
-    public static Psf Disk(double radius) => PsfDrawing.Disk(radius);
+    public static Psf Disk(double radius) => PsfProfile.Disk(radius).ToPsf();
 
     /// <summary>Steady movement along a line.</summary>
     /// <param name="length">The line's length in pixels.</param>
     /// <param name="degrees">How far it is turned anticlockwise from the horizontal.</param>
     /// <returns>The PSF.</returns>
     /// <exception cref="InvalidPsfException">The length is out of range, or the angle is not finite.</exception>
-    public static Psf Motion(double length, double degrees) => PsfDrawing.Motion(length, degrees);
+    public static Psf Motion(double length, double degrees) => PsfProfile.Motion(length, degrees).ToPsf();
 
     /// <summary>The blur to assume when enlarging a picture that looks sharp.</summary>
     /// <param name="scale">The enlargement.</param>
