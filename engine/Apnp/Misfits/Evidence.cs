@@ -69,9 +69,10 @@ internal readonly ref struct Evidence
 
     /// <summary>
     /// How far past its limit an error must be to start a region. Noise that a camera has smoothed has also been
-    /// through gamma and a mosaic, and has rare values well beyond a normal one's.
+    /// through gamma and a mosaic, and has rare values well beyond a normal one's. In chroma, the mosaic also
+    /// leaves false colours along edges.
     /// </summary>
-    public float Tail => noise.IsWhite ? 1 : 1.5f;
+    public float Tail => noise.IsWhite ? 1 : (IsLuma ? 1.5f : 3);
 
     /// <summary>No pixel's <see cref="NoiseLimit"/> is under this.</summary>
     public float LeastNoiseLimit =>

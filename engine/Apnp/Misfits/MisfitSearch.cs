@@ -30,10 +30,18 @@ internal sealed class MisfitSearch(int width)
 
     private const int MostRounds = 3;
 
+    /// <summary>
+    /// A PSF that spreads less than this many pixels leaves edges so sharp that a camera's mosaic marks them. It also
+    /// makes little of a faint misfit, so a region must then start this far past its limit.
+    /// </summary>
+    private const double MildSpread = 1.3;
+    private const float MildTail = 2;
+
     private readonly Predictor predictor = new();
     private readonly Footprint footprint = new();
     private readonly float[] errors = new float[width];
     private Psf? designedFor;
+    private float leastTail;
     private bool hasRegions;
 
     /// <summary>Adds marks to a mask. Pixels that it already marks must hold first guesses.</summary>
@@ -53,6 +61,7 @@ internal sealed class MisfitSearch(int width)
         {
             predictor.Design(sampled);
             footprint.Design(sampled);
+            leastTail = psf.Shape.Spread < MildSpread * frame.Planes.Layout.Scale ? MildTail : 1;
             designedFor = psf;
         }
 
@@ -199,7 +208,7 @@ internal sealed class MisfitSearch(int width)
             return true;
         }
 
-        var excess = error - plane.Tail * plane.Limit(row, column);
+        var excess = error - Math.Max(plane.Tail, leastTail) * plane.Limit(row, column);
         return excess > 0
             && (regions.IsNearClipping(row * plane.Width + column) || !CanBeAPointOfLight(plane, row, column, excess));
     }

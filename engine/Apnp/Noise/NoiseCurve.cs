@@ -81,6 +81,13 @@ internal readonly record struct NoiseCurve(float FloorVariance, float Gain)
         return isSteady && gain < MostGain && brightest > LeastRise * floor ? new NoiseCurve(floor, gain) : flat;
     }
 
+    /// <summary>Lowered to stay under a variance over a range of brightness, though not below a certain one.</summary>
+    public NoiseCurve AtMost(float most, float range, float certain)
+    {
+        var floor = Math.Min(FloorVariance, Math.Max(most, certain));
+        return new NoiseCurve(floor, range > 0 ? Math.Clamp((most - floor) / range, 0, Gain) : 0);
+    }
+
     /// <summary>A quantile, over the frame's blocks, of what a slope leaves of their tone's variance.</summary>
     private static float Intercept(
         ReadOnlySpan<Tone> tones,

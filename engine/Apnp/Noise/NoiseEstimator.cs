@@ -20,10 +20,21 @@ internal sealed class NoiseEstimator
     private const float EvidenceIfPure = 0.008f;
     private const float PureShare = 0.72f;
 
+    /// <summary>What brightness needs if the colour's noise is white, and at least this share of its own.</summary>
+    private const float EvidenceAgainstChroma = 0.1f;
+    private const float LeastChromaShare = 0.5f;
+
     /// <summary>With fewer quiet blocks, a spectrum's shape is mostly chance.</summary>
     private const int LeastBlocksForASpectrum = 12;
 
     private const float LeastShareOfQuietPower = 0.9f;
+
+    /// <summary>
+    /// Texture can pass for smoothed noise, and under a nearly sharp PSF for white noise. Taking it out must not cost
+    /// more than the blur did. So beyond the quietest tone's, smoothed noise is believed only up to the change that the
+    /// PSF makes to the picture, and white noise up to this many times that.
+    /// </summary>
+    private const float MostChangesIfSharp = 3;
 
     private static readonly float[] Correlations = [0.45f, 0.7f, 1.0f, 1.45f];
 
@@ -56,29 +67,44 @@ internal sealed class NoiseEstimator
     /// <summary>Measures a loaded frame, whose unknown pixels have a brightness of NaN.</summary>
     public NoiseModel Estimate(FramePlanes planes, bool isGrey)
     {
-        float Allowance(int plane) => PsfAllowance.Of(planes.Observed(plane), planes.Layout.Width, psf, scale);
+        float Change(int plane) => PsfAllowance.Change(planes.Observed(plane), planes.Layout.Width, psf, scale);
 
         WasPlain = true;
         blocks.Find(planes, isGrey, measuresChroma: false);
         var offset = blocks.Count == 0 ? 0 : blocks.Found[0].Brightness;
-        var brightness = Allowing(Measure(planes.Observed(0), offset), Allowance(0));
+        var lumaChange = Change(0);
+        var ofLuma = Measure(planes.Observed(0), offset, lumaChange);
         var model = new NoiseModel
         {
-            Brightness = brightness,
-            Chroma = brightness,
             Offset = 255 * offset,
             IsEstimate = true,
             IsGrey = isGrey,
         };
         if (isGrey)
         {
-            return model;
+            var grey = Allowing(ofLuma.Best, lumaChange);
+            return model with { Brightness = grey, Chroma = grey };
         }
 
         blocks.Find(planes, isGrey, measuresChroma: true);
-        var chroma = Allowing(Measure(planes.Observed(1), offset), (Allowance(1) + Allowance(2)) / 2);
-        return model with { Brightness = brightness.Times(OpponentColour.Root3), Chroma = chroma };
+        var chromaChange = (Change(1) + Change(2)) / 2;
+        var chroma = Measure(planes.Observed(1), offset, chromaChange).Best;
+        var luma = IsTexture(ofLuma, chroma) ? ofLuma.White : ofLuma.Best;
+        return model with
+        {
+            Brightness = Allowing(luma, lumaChange).Times(OpponentColour.Root3),
+            Chroma = Allowing(chroma, chromaChange),
+        };
     }
+
+    /// <summary>
+    /// A camera smooths the noise of colour at least as much as that of brightness. So where the colour has kept its
+    /// white noise, a faint sign of smoothing in the brightness is the scene's.
+    /// </summary>
+    private static bool IsTexture(Measured luma, PlaneNoise chroma) =>
+        chroma.IsWhite
+        && chroma.Floor > LeastChromaShare * OpponentColour.Root3 * luma.White.Floor
+        && luma.Lead < EvidenceAgainstChroma;
 
     /// <summary>
     /// For a picture that has no whole block: from the mean size of second differences, as of white noise.
@@ -99,23 +125,26 @@ internal sealed class NoiseEstimator
     /// <summary>Turns NaN, which samples far beyond white can lead to, into the limit.</summary>
     private static float AtMostWhite(float levels) => levels < 255 ? levels : 255;
 
-    private PlaneNoise Allowing(PlaneNoise measured, float allowance)
+    private PlaneNoise Allowing(PlaneNoise measured, float change)
     {
+        var allowance = PsfAllowance.For(change);
         WasPlain &= measured.IsWhite && measured.Gain == 0 && measured.Floor >= allowance;
         return measured.WithWhiteAtLeast(allowance);
     }
 
-    private PlaneNoise Measure(ReadOnlySpan<float> plane, float offset)
+    private Measured Measure(ReadOnlySpan<float> plane, float offset, float change)
     {
         if (blocks.Count == 0)
         {
-            return FromDifferences(plane);
+            var rough = FromDifferences(plane);
+            return new Measured(rough, rough, Lead: 0);
         }
 
         var whiteCost = fit.FitWhite();
         var leastCost = whiteCost;
         var showsSpectrum = blocks.Count >= LeastBlocksForASpectrum && !bands.IsNearlySharp;
-        var best = Fitted(offset, correlation: 0);
+        var white = Fitted(offset, change, correlation: 0);
+        var best = white;
         for (var index = 0; showsSpectrum && index < Correlations.Length; index++)
         {
             var cost = fit.FitSmoothed(smoothedSpectra[index]);
@@ -123,11 +152,11 @@ internal sealed class NoiseEstimator
             if (cost < leastCost && cost < whiteCost - needed)
             {
                 leastCost = cost;
-                best = Fitted(offset, Correlations[index]);
+                best = Fitted(offset, change, Correlations[index]);
             }
         }
 
-        return best;
+        return new Measured(white, best, whiteCost - leastCost);
     }
 
     /// <summary>A tone's mean power in the bands that have least signal, which white noise cannot exceed.</summary>
@@ -142,24 +171,31 @@ internal sealed class NoiseEstimator
         return sum / bands.Emptiest.Length;
     }
 
-    private PlaneNoise Fitted(float offset, float correlation)
+    private PlaneNoise Fitted(float offset, float change, float correlation)
     {
         var tones = blocks.Found;
         Span<float> variances = stackalloc float[tones.Length];
         var leastPower = float.MaxValue;
         for (var index = 0; index < tones.Length; index++)
         {
-            variances[index] = bands.IsNearlySharp ? QuietPower(tones[index]) : fit.Variance(tones[index]);
+            variances[index] = fit.Variance(tones[index]);
             leastPower = Math.Min(leastPower, QuietPower(tones[index]));
         }
 
         // Where signal reaches every band, the fit can give all of a busy tone's power to it, and leave no noise.
+        leastPower *= bands.IsNearlySharp ? 1 : LeastShareOfQuietPower;
         foreach (ref var variance in variances)
         {
-            variance = Math.Max(variance, LeastShareOfQuietPower * leastPower);
+            variance = Math.Max(variance, leastPower);
         }
 
         var curve = NoiseCurve.Fit(tones, variances, offset, bands.IsNearlySharp, blocks.AreOfChroma);
+        if (correlation > 0 || bands.IsNearlySharp)
+        {
+            var most = correlation > 0 ? change : MostChangesIfSharp * change;
+            curve = curve.AtMost(most * most, tones[^1].Brightness - offset, Extremes.Of(variances).Least);
+        }
+
         return new PlaneNoise
         {
             Floor = AtMostWhite(255 * MathF.Sqrt(curve.FloorVariance)),
@@ -168,4 +204,9 @@ internal sealed class NoiseEstimator
             Correlation = correlation,
         };
     }
+
+    /// <param name="White">The fit of white noise.</param>
+    /// <param name="Best">That of smoothed noise if it is believed, and otherwise the same.</param>
+    /// <param name="Lead">By how much the best is the likelier, for each bin.</param>
+    private readonly record struct Measured(PlaneNoise White, PlaneNoise Best, float Lead);
 }

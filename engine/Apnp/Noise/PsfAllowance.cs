@@ -13,9 +13,12 @@ internal static class PsfAllowance
 
     private const float MostLevels = 2;
 
-    /// <summary>On the 0–255 scale. Unknown pixels are NaN.</summary>
+    /// <summary>On the 0–255 scale, for a <see cref="Change"/>.</summary>
+    public static float For(float change) => Math.Min(255 * PsfError * change, MostLevels);
+
+    /// <summary>The root mean square of h ∗ y − y, where white is 1. Unknown pixels are NaN.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static float Of(ReadOnlySpan<float> plane, int width, Psf psf, int scale)
+    public static float Change(ReadOnlySpan<float> plane, int width, Psf psf, int scale)
     {
         var height = plane.Length / width;
         var lattice = Lattice.ForConvolving(psf, width, height);
@@ -42,6 +45,6 @@ internal static class PsfAllowance
             }
         }
 
-        return Math.Min(255 * PsfError * (float)Math.Sqrt(total / Math.Max(count, 1)), MostLevels);
+        return (float)Math.Sqrt(total / Math.Max(count, 1));
     }
 }

@@ -17,10 +17,10 @@ internal sealed class SignalSpectrum
     private const float TypicalGradient = 12;
 
     /// <summary>
-    /// The least noise at any frequency, as a share of the level's variance. Where smoothing has removed the noise it
-    /// has removed signal too, and an error in the PSF is left.
+    /// The solver's spectrum is this far from the model's towards white. Smoothing that removed fine noise has removed
+    /// signal too, and a scene's texture makes the coarse noise look stronger than it is.
     /// </summary>
-    private const float LeastPower = 0.15f;
+    private const float Whiteness = 0.4f;
 
     private readonly float[] energy = new float[Side * Side];
     private readonly float[] laplacian = new float[Side * Side];
@@ -90,7 +90,7 @@ internal sealed class SignalSpectrum
         }
 
         var mean = (float)(weighted / total);
-        power = power.Times(1 / mean);
-        return (deviation * MathF.Sqrt(mean), power with { Flat = Math.Max(power.Flat, LeastPower) });
+        power = power.Times((1 - Whiteness) / mean);
+        return (deviation * MathF.Sqrt(mean), power with { Flat = power.Flat + Whiteness });
     }
 }
