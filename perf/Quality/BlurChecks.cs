@@ -98,15 +98,23 @@ internal static class BlurChecks
             ("motion", data.Motions, 1, 2.55f),
             ("motion", data.Motions, 1, 0.5f),
         ];
-        yield return ["real borders", "PSNR", "without 20 pixels", "worst mean error of the rim"];
+        yield return ["real borders", "PSNR", "without 20 pixels", "error of the rim's mean", "worst", "over 3"];
         foreach (var (name, psfs, scale, noise) in cases)
         {
-            var runs = data.WithRealBorders(psfs, scale, noise, count: 8)
+            var runs = data.WithRealBorders(psfs, scale, noise, count: 32)
                 .ConvertAll(problem => (problem.Sharp, Restored: data.Restore(problem, Data.Open)));
             var whole = runs.Average(run => Metrics.Psnr(run.Restored, run.Sharp));
             var middle = runs.Average(run => Metrics.Psnr(run.Restored.WithoutBorder(20), run.Sharp.WithoutBorder(20)));
-            var rim = runs.Max(run => Math.Abs(MeanOfRim(run.Restored) - MeanOfRim(run.Sharp)));
-            yield return [$"{name}, scale {scale}, noise {noise}", $"{whole:0.00}", $"{middle:0.00}", $"{rim:0.0}"];
+            var rims = runs.ConvertAll(run => Math.Abs(MeanOfRim(run.Restored) - MeanOfRim(run.Sharp)));
+            yield return
+            [
+                $"{name}, scale {scale}, noise {noise}",
+                $"{whole:0.00}",
+                $"{middle:0.00}",
+                $"{rims.Average():0.0}",
+                $"{rims.Max():0.0}",
+                $"{rims.Count(error => error > 3)}",
+            ];
         }
     }
 
