@@ -22,6 +22,7 @@ internal static class CameraChecks
             ("4, smoothed by 0.7", (shot, seed) => Smoothed(shot, 4, 0.7, seed)),
             ("3, smoothed by 1.2", (shot, seed) => Smoothed(shot, 3, 1.2, seed)),
             ("phone, 1,000 at white, JPEG 90", (shot, seed) => Phone(shot, 1000, 90, seed)),
+            ("phone, 300 at white, JPEG 85", (shot, seed) => Phone(shot, 300, 85, seed)),
             ("phone, 10,000 at white, JPEG 80", (shot, seed) => Phone(shot, 10_000, 80, seed)),
         ];
         var shots = data.ColourShots(Pictures, data.EverydayPsfs);

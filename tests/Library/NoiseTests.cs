@@ -42,6 +42,29 @@ public class NoiseTests
     }
 
     [Test]
+    public void ColourNoiseThatSubsamplingHidesIsNotAmplified()
+    {
+        var psf = Psf.Disk(8);
+        var blurred = Scenes.Blurred(Side, Side, psf, 0);
+        Grid Noise(int seed, double smoothing)
+        {
+            var white = new float[Side * Side];
+            ForwardModel.AddNoise(white, 22f / 255, seed);
+            return Grid.Of(ForwardModel.Observe(white, Side, Psf.Gaussian(smoothing), 1, Boundary.Periodic), Side);
+        }
+
+        var brightness = blurred + 0.6 * Noise(1, 0.3);
+        var colour = Noise(2, 2.5);
+        var y = Scenes.Interleave(brightness + colour, brightness, brightness - colour);
+        using var plan = Scenes.Cpu.Plan(Side, Side, psf, new() { Channels = 3 });
+
+        var (restored, _) = Restore(plan, y, plan.EstimateNoiseModel<float>(y.Floats()));
+
+        var left = new Grid(Side, Side, (i, j) => (restored[i, 3 * j] - restored[i, 3 * j + 2]) / 2);
+        Assert.That(left.Dot(left), Is.LessThan(colour.Dot(colour)));
+    }
+
+    [Test]
     public void AStatedSpectrumBeatsWhiteNoiseOfTheSameDeviation()
     {
         var y = Scenes.Blurred(Side, Side, Psf.Gaussian(1.6), 0) + SmoothedNoise();

@@ -36,10 +36,18 @@ internal sealed class NoiseEstimator
     /// </summary>
     private const float MostChangesIfSharp = 3;
 
+    /// <summary>Colour has at least this share of the brightness's noise, up to a level that apnp-fast can take.</summary>
+    private const float HiddenShare = 0.75f;
+    private const float MostHidden = 22;
+
+    /// <summary>The grey levels above the offset at which two planes' noise is compared.</summary>
+    private const float MidGrey = 100;
+
     private static readonly float[] Correlations = [0.45f, 0.7f, 1.0f, 1.45f];
 
     private readonly Psf psf;
     private readonly int scale;
+    private readonly SignalSpectrum spectrum;
     private readonly Bands bands;
     private readonly QuietBlocks blocks;
     private readonly SpectrumFit fit;
@@ -49,6 +57,7 @@ internal sealed class NoiseEstimator
     {
         this.psf = psf;
         this.scale = scale;
+        this.spectrum = spectrum;
         bands = new Bands(spectrum);
         blocks = new QuietBlocks(bands);
         fit = new SpectrumFit(bands, blocks);
@@ -93,7 +102,7 @@ internal sealed class NoiseEstimator
         return model with
         {
             Brightness = Allowing(luma, lumaChange).Times(OpponentColour.Root3),
-            Chroma = Allowing(chroma, chromaChange),
+            Chroma = Allowing(WithHiddenPart(chroma, luma.Times(OpponentColour.Root3)), chromaChange),
         };
     }
 
@@ -124,6 +133,19 @@ internal sealed class NoiseEstimator
 
     /// <summary>Turns NaN, which samples far beyond white can lead to, into the limit.</summary>
     private static float AtMostWhite(float levels) => levels < 255 ? levels : 255;
+
+    /// <summary>
+    /// JPEG and video keep colour at half the resolution. Its fine noise is then gone, and the coarse noise that is left
+    /// cannot be told from the scene. It is taken to be nearly as strong as that of the brightness.
+    /// </summary>
+    private PlaneNoise WithHiddenPart(PlaneNoise chroma, PlaneNoise brightness)
+    {
+        float Level(PlaneNoise noise) => spectrum.Whiten(noise, noise.Deviation(MidGrey)).Level;
+
+        var least = Math.Min(HiddenShare * Level(brightness), MostHidden);
+        var missing = least * least - MathF.Pow(Level(chroma), 2);
+        return missing > 0 ? chroma.PlusWhite(MathF.Sqrt(missing)) : chroma;
+    }
 
     private PlaneNoise Allowing(PlaneNoise measured, float change)
     {
