@@ -29,12 +29,6 @@ internal sealed class PageRestorer(Engine engine, RestoreSettings settings) : ID
     /// </summary>
     private const double EstimatePixels = 3e6;
 
-    /// <summary>
-    /// JPEG smooths colour detail along with colour noise. What it has removed counts as white noise, of this many
-    /// times the smoothed noise's deviation.
-    /// </summary>
-    private const float ChromaLoss = 1.5f;
-
     private readonly PlanCache plans = new(engine);
 
     private readonly MaskFile? mask = settings.MaskPath is { } path ? MaskFile.Read(path) : null;
@@ -51,10 +45,11 @@ internal sealed class PageRestorer(Engine engine, RestoreSettings settings) : ID
         var picture = page.Picture;
         ReadOnlySpan<T> source = picture.Page<T>(page.Index);
         var states = States(page);
+        var compression = CompressionOf(source, picture);
         var format = new FrameFormat(picture.Width, picture.Height, picture.Channels, page.White)
         {
             Mask = states,
-            IsCompressed = picture.CompressionNoise > 0,
+            IsCompressed = compression > 0,
         };
         var estimating = EstimatingShare(picture);
         var finding = new Stage(progress, "finding the PSF", 0, estimating);
@@ -77,7 +72,8 @@ internal sealed class PageRestorer(Engine engine, RestoreSettings settings) : ID
         plan.White = page.White;
         plan.ClipsAtWhite = settings.White is not null || picture.StatedWhite is not null; // a guess is no limit
 
-        var noise = settings.StatedNoise ?? WithCompression(plan.EstimateNoiseModel(source, mask: states), picture);
+        var noise = settings.StatedNoise
+            ?? Compression.AddedTo(plan.EstimateNoiseModel(source, mask: states), compression);
         var report = plan.Restore(
             source,
             choice.AllowForDoubt(noise),
@@ -105,22 +101,12 @@ internal sealed class PageRestorer(Engine engine, RestoreSettings settings) : ID
         return estimating / (estimating + pixels);
     }
 
-    private static NoiseModel WithCompression(NoiseModel estimate, Picture picture)
+    /// <summary>The file's own word is the better one, unless the seams show an earlier, much coarser compression.</summary>
+    private static float CompressionOf<T>(ReadOnlySpan<T> page, Picture picture)
+        where T : unmanaged, INumber<T>
     {
-        var added = picture.CompressionNoise;
-        if (added == 0)
-        {
-            return estimate;
-        }
-
-        // JPEG quantises the mean of three channels. Their sum over √3 is what a colour picture's level is of.
-        var ofBrightness = added * MathF.Sqrt(estimate.IsGrey ? 1 : picture.Channels);
-        var smoothedChroma = estimate.Chroma.Floor * MathF.Sqrt(estimate.Chroma.CorrelatedShare);
-        return estimate with
-        {
-            Brightness = estimate.Brightness.PlusWhite(ofBrightness),
-            Chroma = estimate.Chroma.PlusWhite(float.Hypot(added, ChromaLoss * smoothedChroma)),
-        };
+        var seen = Compression.OfSeams(page, picture.Width, picture.Height, picture.Channels);
+        return seen > 2 * picture.CompressionNoise ? seen : picture.CompressionNoise;
     }
 
     /// <summary>The mask file's marks, and the transparent pixels, whose hidden colour must have no effect.</summary>

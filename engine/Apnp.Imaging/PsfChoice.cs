@@ -57,7 +57,7 @@ internal sealed record PsfChoice(Psf? Psf, PsfEstimate? Estimate)
 /// <summary>How a frame's packed samples are laid out. Without a white level, their type's is meant.</summary>
 internal readonly record struct FrameFormat(int Width, int Height, int Channels, float? White)
 {
-    /// <summary>Whether the samples came from a JPEG.</summary>
+    /// <summary>Whether the samples have been through lossy compression.</summary>
     public bool IsCompressed { get; init; }
 
     /// <summary>Null or empty if every pixel is known.</summary>

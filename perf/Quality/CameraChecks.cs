@@ -1,6 +1,5 @@
 using Apnp.Cli.Evaluation;
 using Apnp.Imaging;
-using NetVips;
 
 namespace Apnp.Perf.Quality;
 
@@ -77,7 +76,7 @@ internal static class CameraChecks
         );
     }
 
-    private static Picture Smoothed(Shot shot, float deviation, double smoothing, int seed)
+    public static Picture Smoothed(Shot shot, float deviation, double smoothing, int seed)
     {
         var filter = Psf.Gaussian(smoothing);
         var gain = deviation / MathF.Sqrt(filter.Weights.ToArray().Sum(weight => weight * weight));
@@ -93,26 +92,16 @@ internal static class CameraChecks
     }
 
     /// <summary>Shot noise on a Bayer mosaic of the light, bilinear demosaicing, gamma and JPEG.</summary>
-    private static Picture Phone(Shot shot, float photonsAtWhite, int quality, int seed)
+    public static Picture Phone(Shot shot, float photonsAtWhite, int quality, int seed)
     {
         const float Gamma = 2.2f;
         static float Curve(float value, float power) => 255 * MathF.Pow(Math.Max(value, 0) / 255, power);
 
         var light = Photons(Shot.Map(shot.Observed, (_, _, _, value) => Curve(value, Gamma)), photonsAtWhite, seed);
-        var developed = Shot.InBytes(
-            Shot.Map(light, (channel, row, column, _) =>
-                Curve(Demosaiced(light[channel], channel, row, column), 1 / Gamma)
-            )
+        var developed = Shot.Map(light, (channel, row, column, _) =>
+            Curve(Demosaiced(light[channel], channel, row, column), 1 / Gamma)
         );
-        using var image = Image.NewFromMemoryCopy<byte>(
-            (byte[])developed.Samples,
-            shot.Width,
-            shot.Height,
-            3,
-            Enums.BandFormat.Uchar
-        );
-        using var file = new MemoryStream(image.JpegsaveBuffer(q: quality));
-        return PictureReader.Read(file);
+        return Shot.Encoded(developed, image => image.JpegsaveBuffer(q: quality));
     }
 
     /// <summary>

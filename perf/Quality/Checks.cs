@@ -21,6 +21,7 @@ internal static class Checks
         ["misfits"] = MisfitChecks.Misfits,
         ["alarms"] = MisfitChecks.FalseAlarms,
         ["cameras"] = CameraChecks.Cameras,
+        ["harm"] = HarmCheck.Run,
         ["blind"] = BlindChecks.Synthetic,
         ["blind-captures"] = BlindChecks.Captures,
         ["blind-sharp"] = BlindChecks.Sharp,

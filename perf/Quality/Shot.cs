@@ -1,5 +1,6 @@
 using Apnp.Cli.Evaluation;
 using Apnp.Imaging;
+using NetVips;
 
 namespace Apnp.Perf.Quality;
 
@@ -55,6 +56,21 @@ internal sealed record Shot(Grey[] Sharp, Grey[] Observed, Psf Psf)
         }
 
         return picture;
+    }
+
+    /// <summary>As it is read back from a file.</summary>
+    public static Picture Encoded(Grey[] planes, Func<Image, byte[]> save)
+    {
+        var samples = (byte[])InBytes(planes).Samples;
+        using var image = Image.NewFromMemoryCopy<byte>(
+            samples,
+            planes[0].Width,
+            planes[0].Height,
+            planes.Length,
+            Enums.BandFormat.Uchar
+        );
+        using var file = new MemoryStream(save(image));
+        return PictureReader.Read(file);
     }
 
     public static Grey[] PlanesOf(Picture picture) =>

@@ -76,6 +76,7 @@ internal sealed class StreamCommand : ApnpCommand
         new FramePipeline<T>(input, output, length, length * scale * scale).Run(
             (frame, restored) =>
             {
+                var compression = Compression.OfSeams<T>(frame, layout.Width, layout.Height, layout.Channels);
                 if (choice is null)
                 {
                     choice = PsfChoice.For<T>(
@@ -85,6 +86,7 @@ internal sealed class StreamCommand : ApnpCommand
                         layout with
                         {
                             Mask = mask,
+                            IsCompressed = compression > 0,
                         },
                         progress: null,
                         CancellationToken.None
@@ -98,8 +100,9 @@ internal sealed class StreamCommand : ApnpCommand
                     return;
                 }
 
-                var noise = choice.AllowForDoubt(settings.StatedNoise ?? plan.EstimateNoiseModel<T>(frame, mask: mask));
-                var report = plan.Restore<T>(frame, noise, restored, mask: mask);
+                var noise = settings.StatedNoise
+                    ?? Compression.AddedTo(plan.EstimateNoiseModel<T>(frame, mask: mask), compression);
+                var report = plan.Restore<T>(frame, choice.AllowForDoubt(noise), restored, mask: mask);
 
                 // Each line is said only once, and the counts of what was set aside only for the first such frame.
                 var notes = ReportText

@@ -2,10 +2,7 @@ using Apnp.Imaging.Storage;
 
 namespace Apnp.Imaging.Formats;
 
-/// <summary>
-/// JPEG removes the fine noise that an estimate looks for, and adds its own at the low frequencies that deblurring
-/// amplifies. The size of that is in the file's quantisation table, which libvips does not expose.
-/// </summary>
+/// <summary>A JPEG's <see cref="Compression"/>, from its quantisation table, which libvips does not expose.</summary>
 internal static class JpegNoise
 {
     /// <summary>The first 14 AC coefficients in zigzag order.</summary>
@@ -28,12 +25,6 @@ internal static class JpegNoise
         }
 
         type.Decode(table, isBigEndian: true, steps);
-        return NoiseOf(steps.Skip(1).Average());
+        return Compression.OfStep(steps.Skip(1).Average());
     }
-
-    /// <summary>
-    /// A fitted curve. It is more than step / √12 for fine steps, which hide sensor noise, and less for coarse ones,
-    /// which exceed most coefficients.
-    /// </summary>
-    private static float NoiseOf(double step) => 1.1f * (float)Math.Sqrt(Math.Max(step - 0.75, 0));
 }

@@ -17,7 +17,11 @@ internal static class WebPFile
             using var image = Image.WebploadBuffer(bytes, n: -1, memory: true, failOn: Enums.FailOn.Error);
             return VipsPixels.ToPicture(image, scale, pages: image.Height / image.PageHeight);
         });
-        return picture with { Warnings = picture.Pages > 1 ? ["the animation's timing is left out"] : [] };
+        return picture with
+        {
+            Warnings = picture.Pages > 1 ? ["the animation's timing is left out"] : [],
+            CompressionNoise = WebPNoise.Of(bytes),
+        };
     }
 
     public static void Write(Picture picture, Stream file, List<string> warnings) =>
