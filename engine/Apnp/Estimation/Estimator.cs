@@ -23,7 +23,7 @@ internal sealed class Estimator(Engine host, PsfEstimateOptions options, PassCou
     private const double LeastScore = 0.55;
 
     /// <summary>A kernel that has outgrown its window is mostly echoes of the scene, or a piece of the blur.</summary>
-    private const double LeastScoreIfOutgrown = 0.72;
+    private const double LeastScoreIfOutgrown = 0.8;
 
     /// <summary>
     /// At the coarsest levels a scene's own pattern can pass for a long blur. So a wide kernel has a rival: that of a
