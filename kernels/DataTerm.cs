@@ -19,6 +19,9 @@ internal readonly record struct DataTerm()
     /// <summary>N(ω).</summary>
     public NoisePower Noise { get; init; } = NoisePower.White;
 
+    /// <summary>Whether H has no dips, as a Gaussian's has none. G then reaches only a few PSFs far.</summary>
+    public bool IsSmooth { get; init; }
+
     /// <summary>The most conjugate-gradient steps that one x-update spends on the unknown samples.</summary>
     public int MostSteps { get; init; } = Workspace.MostBorderSteps;
 

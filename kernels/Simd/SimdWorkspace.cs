@@ -31,7 +31,7 @@ internal sealed unsafe class SimdWorkspace : Workspace
         x = solver.Fine.NewPlane(arena);
         y = solver.Coarse.NewPlane(arena);
         split = new SplitVariables(layout, x, solver.Spare, arena);
-        unknowns = new UnknownSamples(layout, solver, y, arena);
+        unknowns = new UnknownSamples(layout, solver, y, workers, arena);
     }
 
     public override int Batch => 1;
@@ -48,6 +48,7 @@ internal sealed unsafe class SimdWorkspace : Workspace
 
     public override void SetPsf(ReadOnlySpan<float> weights, int width)
     {
+        unknowns.SetPsf(weights, width, room: x);
         PsfPlacement.Place(weights, width, x.All, x.Width, x.Pitch);
         solver.SetPsf(x);
     }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using static System.Runtime.CompilerServices.MethodImplOptions;
@@ -28,6 +29,27 @@ internal sealed unsafe class SpectralSolver
     private float leastEnergy;
 
     public SpectralSolver(Layout layout, Workers workers, Arena arena, long spareFloats)
+        : this(layout, workers, arena)
+    {
+        transfer = Fine.NewSpectrum(arena);
+        var spareLanes = spareFloats / (2 * Lanes.Count) + 1;
+        var spare = arena.Take<Lanes>(Math.Max(Fine.SpectrumLength + Coarse.SpectrumLength, spareLanes));
+        Spare = (float*)spare;
+        unknown = Fine.SpectrumAt(spare);
+
+        // An open grid's Y is made anew in each solve. A periodic one's must last from solve to solve.
+        data = layout.IsOpen ? Coarse.SpectrumAt(spare + Fine.SpectrumLength) : Coarse.NewSpectrum(arena);
+    }
+
+    /// <summary>One that only filters, in the memory of a larger one's Y. It needs H only while its PSF is set.</summary>
+    public SpectralSolver(Layout layout, Workers workers, Arena arena, SpectralSolver lender)
+        : this(layout, workers, arena)
+    {
+        Debug.Assert(Fine.SpectrumLength <= lender.Coarse.SpectrumLength, "the lender's Y has room");
+        transfer = data = Fine.SpectrumAt(lender.data.Row(0));
+    }
+
+    private SpectralSolver(Layout layout, Workers workers, Arena arena)
     {
         this.workers = workers;
         scale = layout.Scale;
@@ -36,16 +58,7 @@ internal sealed unsafe class SpectralSolver
         Coarse = scale == 1 ? Fine : new RealFft(layout.CoarseWidth, layout.CoarseHeight, 1, workers, arena);
         laplacian = new LaplacianTable(Fine, layout.Operator, arena);
         coarseLaplacian = new LaplacianTable(Coarse, AnalysisOperator.Gradient, arena);
-        transfer = Fine.NewSpectrum(arena);
         energy = arena.Take<Vector<float>>((long)Coarse.Blocks * Coarse.Width);
-
-        var spareLanes = spareFloats / (2 * Lanes.Count) + 1;
-        var spare = arena.Take<Lanes>(Math.Max(Fine.SpectrumLength + Coarse.SpectrumLength, spareLanes));
-        Spare = (float*)spare;
-        unknown = Fine.SpectrumAt(spare);
-
-        // An open grid's Y is made anew in each solve. A periodic one's must last from solve to solve.
-        data = layout.IsOpen ? Coarse.SpectrumAt(spare + Fine.SpectrumLength) : Coarse.NewSpectrum(arena);
     }
 
     public RealFft Fine { get; }
@@ -76,12 +89,15 @@ internal sealed unsafe class SpectralSolver
         Coarse.InverseColumns(data, result);
     }
 
-    /// <summary>Applies G, or the preconditioner 1 / (G + floor). It spoils Y.</summary>
-    public void Filter(SparsePlane plane, NoisePower weight, bool precondition, SparsePlane result)
+    /// <summary>The floor of the preconditioner 1 / (G + floor).</summary>
+    public float Floor(NoisePower weight) => Formulas.PreconditionerFloor / (weight.Flat + leastEnergy);
+
+    /// <summary>Applies G, or with a floor the preconditioner. It may work in place, and it spoils Y.</summary>
+    public void Filter(SparsePlane plane, NoisePower weight, float? floor, SparsePlane result)
     {
         Coarse.ForwardColumns(plane, data);
-        workers.For(Coarse.Blocks, (Solver: this, weight, precondition), static (in job, block, worker) =>
-            job.Solver.FilterBlock(job.weight, job.precondition, block, worker)
+        workers.For(Coarse.Blocks, (Solver: this, weight, floor), static (in job, block, worker) =>
+            job.Solver.FilterBlock(job.weight, job.floor, block, worker)
         );
         Coarse.InverseColumns(data, result);
     }
@@ -182,16 +198,16 @@ internal sealed unsafe class SpectralSolver
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private void FilterBlock(NoisePower weight, bool precondition, int block, int worker)
+    private void FilterBlock(NoisePower weight, float? floor, int block, int worker)
     {
         Coarse.TransformRows(data, block, worker);
         var row = data.Row(block);
         var normalisation = new Vector<float>(1f / Coarse.Width / Coarse.Height);
-        var floor = new Vector<float>(Formulas.PreconditionerFloor / (weight.Flat + leastEnergy));
+        var floors = new Vector<float>(floor ?? 0);
         for (var l = 0; l < Coarse.Width; l++)
         {
             var gain = Gain(weight, block, l);
-            row[l] *= precondition ? normalisation / (gain + floor) : normalisation * gain;
+            row[l] *= floor is null ? normalisation * gain : normalisation / (gain + floors);
         }
 
         Coarse.TransformRows(data, block, worker);

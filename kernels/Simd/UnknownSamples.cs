@@ -5,7 +5,7 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 namespace Apnp.Kernels.Simd;
 
 /// <summary>The samples of y that are unknowns, and the vectors of conjugate gradients over those alone.</summary>
-internal sealed unsafe class UnknownSamples(Layout layout, SpectralSolver solver, Plane y, Arena arena)
+internal sealed unsafe class UnknownSamples(Layout layout, SpectralSolver solver, Plane y, Workers workers, Arena arena)
 {
     private const int Vectors = 4;
 
@@ -13,6 +13,8 @@ internal sealed unsafe class UnknownSamples(Layout layout, SpectralSolver solver
     private readonly int* places = arena.Reserve<int>((long)y.Width * y.Height);
     private readonly float* vectors = arena.Reserve<float>((long)Vectors * y.Width * y.Height);
     private readonly byte* mask = arena.Reserve<byte>(layout.ObservedArea);
+    private readonly BorderBand[] bands = BorderBand.For(layout, solver, workers, arena);
+    private bool bandsSuitPsf;
     private DataTerm term;
     private int count;
     private float firstProduct;
@@ -26,6 +28,17 @@ internal sealed unsafe class UnknownSamples(Layout layout, SpectralSolver solver
     private Span<float> Direction => Vector(2);
     private Span<float> Filtered => Vector(3);
 
+    private bool IsOnlyBorder => !term.HasMask && !float.IsFinite(term.Ceiling);
+
+    private bool UsesBands => bandsSuitPsf && IsOnlyBorder;
+
+    /// <summary>It spoils the plane, and Y.</summary>
+    public void SetPsf(ReadOnlySpan<float> weights, int width, Plane room) =>
+        bandsSuitPsf =
+            bands is [var level, var upright]
+            && level.TrySetPsf(weights, width, room)
+            && upright.TrySetPsf(weights, width, room);
+
     /// <summary>Lists the border, and the picture's samples that are masked or clipped.</summary>
     public void Find(DataTerm data)
     {
@@ -35,6 +48,11 @@ internal sealed unsafe class UnknownSamples(Layout layout, SpectralSolver solver
         {
             FindInStrip(strip * RealFft.Strip);
             starts[strip + 1] = count;
+        }
+
+        foreach (var band in UsesBands ? bands : [])
+        {
+            band.Find(new ReadOnlySpan<int>(starts, solver.Coarse.Strips + 1), places);
         }
     }
 
@@ -46,7 +64,7 @@ internal sealed unsafe class UnknownSamples(Layout layout, SpectralSolver solver
 
     public bool ChooseDirection(NoisePower weight, int step, float settledProduct)
     {
-        solver.Filter(AsPlane(Residual), weight, precondition: true, AsPlane(Filtered));
+        Filter(Residual, weight, solver.Floor(weight));
         var previous = product;
         product = VectorAlgebra.Dot(Residual, Filtered);
         if (step == 0)
@@ -64,7 +82,7 @@ internal sealed unsafe class UnknownSamples(Layout layout, SpectralSolver solver
 
     public void Descend(NoisePower weight)
     {
-        solver.Filter(AsPlane(Direction), weight, precondition: false, AsPlane(Filtered));
+        Filter(Direction, weight, floor: null);
         var length = Formulas.Ratio(product, VectorAlgebra.Dot(Direction, Filtered));
         VectorAlgebra.AddScaled(Residual, -length, Filtered, Residual);
         VectorAlgebra.AddScaled(Change, length, Direction, Change);
@@ -90,11 +108,27 @@ internal sealed unsafe class UnknownSamples(Layout layout, SpectralSolver solver
         }
     }
 
+    private void Filter(Span<float> vector, NoisePower weight, float? floor)
+    {
+        // The preconditioner need not be exact. G must be, and where H has dips it reaches far beyond a band.
+        if (!UsesBands || (floor is null && !term.IsSmooth))
+        {
+            solver.Filter(AsPlane(vector), weight, floor, AsPlane(Filtered));
+            return;
+        }
+
+        Filtered.Clear();
+        foreach (var band in bands)
+        {
+            band.AddFiltered(vector, weight, floor, Filtered);
+        }
+    }
+
     [MethodImpl(AggressiveOptimization)]
     private void FindInStrip(int left)
     {
         var width = Math.Min(RealFft.Strip, y.Width - left);
-        var onlyBorder = !term.HasMask && !float.IsFinite(term.Ceiling);
+        var onlyBorder = IsOnlyBorder;
         for (var row = 0; row < y.Height; row++)
         {
             if (onlyBorder && IsInPicture(row, left) && IsInPicture(row, left + width - 1))

@@ -43,6 +43,7 @@ internal readonly record struct Observation(Psf Psf, ColourPlanes Planes, PlaneL
         {
             HasMask = Mask is not null,
             Noise = Chroma.Power,
+            IsSmooth = Psf.Shape is { Roughness: < EasyRoughness, Softness: >= 1 },
             MostSteps = MostSteps,
         };
 
