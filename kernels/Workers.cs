@@ -10,8 +10,13 @@ namespace Apnp.Kernels;
 /// </summary>
 internal sealed unsafe class Workers : IDisposable
 {
-    /// <summary>A loop ends with its last chunk, so the others wait less for a small one.</summary>
-    private const int ChunksPerThread = 32;
+    /// <summary>
+    /// A loop ends with its last chunk, so the other threads wait less for a small one. But taking one costs time too,
+    /// so only a long loop gets the most.
+    /// </summary>
+    private const int LeastChunksPerThread = 4;
+    private const int MostChunksPerThread = 32;
+    private const int ItemsPerChunk = 4;
 
     /// <summary>100 µs: longer than the gap between two phases of an FFT.</summary>
     private static readonly long SpinTicks = Stopwatch.Frequency / 10_000;
@@ -35,7 +40,7 @@ internal sealed unsafe class Workers : IDisposable
 
     public Workers(int count)
     {
-        isTaken = new int[ChunksPerThread * count];
+        isTaken = new int[MostChunksPerThread * count];
         helpers = [.. Enumerable.Range(1, count - 1).Select(StartHelper)];
     }
 
@@ -96,9 +101,9 @@ internal sealed unsafe class Workers : IDisposable
     private void Share(int count)
     {
         items = count;
-        chunks = Math.Min(count, ChunksPerThread * Count);
+        chunks = Math.Min(count, Math.Clamp(count / ItemsPerChunk, LeastChunksPerThread * Count, isTaken.Length));
         unfinished = chunks;
-        Array.Clear(isTaken);
+        Array.Clear(isTaken, 0, chunks);
         Interlocked.Exchange(ref unclaimed, chunks);
         if (Volatile.Read(ref sleepers) > 0)
         {

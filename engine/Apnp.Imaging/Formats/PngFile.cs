@@ -47,7 +47,7 @@ internal static class PngFile
             ? Enums.ForeignKeep.Icc | Enums.ForeignKeep.Xmp
             : Enums.ForeignKeep.All;
         var encoded = Vips.Encode(picture, image =>
-            image.PngsaveBuffer(compression: 3, filter: Enums.ForeignPngFilter.Up, keep: keep)
+            image.PngsaveBuffer(compression: 2, filter: Enums.ForeignPngFilter.Up, keep: keep)
         );
         file.Write(encoded.AsSpan(0, HeaderLength));
         if (picture.Metadata.Native is PngMetadata native)

@@ -47,8 +47,8 @@ internal static class VipsPixels
     public static Array SamplesOf(Image image) =>
         image.Format switch
         {
-            Enums.BandFormat.Uchar => image.WriteToMemory<byte>(),
-            Enums.BandFormat.Ushort => image.WriteToMemory<ushort>(),
+            Enums.BandFormat.Uchar => SamplesOf<byte>(image),
+            Enums.BandFormat.Ushort => SamplesOf<ushort>(image),
             _ => image.WriteToMemory<float>(),
         };
 
@@ -100,6 +100,22 @@ internal static class VipsPixels
             );
 
         return ChangePages(picture, picture.Alpha!, Resample);
+    }
+
+    /// <summary>WriteToMemory would fill a native buffer first, and then copy that.</summary>
+    private static T[] SamplesOf<T>(Image image)
+        where T : unmanaged
+    {
+        var samples = new T[image.Width * image.Height * image.Bands];
+        using var view = Image.NewFromMemory<T>(
+            samples.AsMemory(),
+            image.Width,
+            image.Height,
+            image.Bands,
+            image.Format
+        );
+        image.Write(view);
+        return samples;
     }
 
     /// <summary>A picture's samples or its alpha as an image, without a copy.</summary>
