@@ -63,6 +63,7 @@ public sealed class FileRestorer : IDisposable
             throw new InvalidPictureException($"{input}: {error.Message}", error);
         }
 
+        pictures.FreeOutsizedPlan(); // encoding takes memory too
         return restored.Save(output);
     }
 
@@ -94,7 +95,9 @@ public sealed class FileRestorer : IDisposable
         var file = InputFile.Seekable(input);
         var picture = PictureReader.Read(file, scale) with { Jpeg = JpegToKeep(file) };
         PictureWriter.Check(format, picture, scale);
-        return Restore(picture, progress, cancellation).Save(output, format);
+        var restored = Restore(picture, progress, cancellation);
+        pictures.FreeOutsizedPlan();
+        return restored.Save(output, format);
     }
 
     /// <summary>Frees the plans. The engine stays open.</summary>

@@ -92,6 +92,8 @@ internal sealed class PageRestorer(Engine engine, RestoreSettings settings) : ID
         };
     }
 
+    public void FreeOutsizedPlan() => plans.FreeOutsized();
+
     public void Dispose() => plans.Dispose();
 
     private double EstimatingShare(Picture picture)

@@ -59,6 +59,8 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
         return new RestoredPicture(result, outcome);
     }
 
+    public void FreeOutsizedPlan() => pages.FreeOutsizedPlan();
+
     public void Dispose() => pages.Dispose();
 
     /// <summary>The share of their range that 16-bit counts reach; zero for other samples.</summary>

@@ -32,6 +32,15 @@ internal sealed class PlanCache(Engine engine) : IDisposable
         return plan;
     }
 
+    /// <summary>Frees a plan that is past the cache's limit by itself, and so is the only one.</summary>
+    public void FreeOutsized()
+    {
+        if (recent is [{ Key.Pixels: > MostPixels }])
+        {
+            Dispose();
+        }
+    }
+
     public void Dispose()
     {
         recent.ForEach(entry => entry.Plan.Dispose());
