@@ -50,6 +50,8 @@ internal static class NoiseModelJson
             ["gain"] = noise.Gain,
             ["correlated_share"] = noise.CorrelatedShare,
             ["correlation"] = noise.Correlation,
+            ["row_stripes"] = noise.RowStripes,
+            ["column_stripes"] = noise.ColumnStripes,
         };
 
     private static PlaneNoise ReadPlane(JsonNode plane)
@@ -68,6 +70,8 @@ internal static class NoiseModelJson
             Gain = Number(plane, "gain"),
             CorrelatedShare = Number(plane, "correlated_share"),
             Correlation = Number(plane, "correlation"),
+            RowStripes = Number(plane, "row_stripes"),
+            ColumnStripes = Number(plane, "column_stripes"),
         };
     }
 

@@ -3,8 +3,8 @@ using Apnp.Imaging.Storage;
 namespace Apnp.Imaging;
 
 /// <summary>
-/// Restores picture files, keeping their depth and metadata. It reuses its plans from one file to the next, so keep it
-/// for as long as there are files. It takes one call at a time: give each thread its own, on a shared engine.
+/// Restores picture files, keeping their depth and metadata. It reuses its plans, other than very large ones, so keep
+/// it for as long as there are files. It takes one call at a time: give each thread its own, on a shared engine.
 /// </summary>
 public sealed class FileRestorer : IDisposable
 {

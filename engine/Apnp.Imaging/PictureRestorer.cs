@@ -32,6 +32,7 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
         var overflows = hadRoom && Fullness(result) == 1;
         var fit = outcomes.Max(page => page.Report.Fit);
         var first = outcomes.Find(page => page.Choice.Psf is not null) ?? outcomes[0];
+        var suspectsPsf = outcomes.Any(page => page.Noise.SuspectsPsf && page.Choice.Estimate is null);
         var outcome = new RestoreOutcome
         {
             Width = result.Width,
@@ -54,7 +55,7 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
                 .. ReportText.SetAside(setAside),
                 .. UnchangedNotes(outcomes),
             ],
-            Warnings = [.. ReportText.Warnings(fit), .. overflows ? [Overflow] : Array.Empty<string>()],
+            Warnings = [.. ReportText.Warnings(fit, suspectsPsf), .. overflows ? [Overflow] : Array.Empty<string>()],
         };
         return new RestoredPicture(result, outcome);
     }

@@ -20,7 +20,7 @@ internal static class ReportText
 
         if (report.Fit == Fit.Stiffened)
         {
-            yield return "the first result did not explain the input, so it was solved again for more noise";
+            yield return "the first result had ripples or did not match the input, so it was solved for more noise";
         }
     }
 
@@ -32,8 +32,14 @@ internal static class ReportText
         }
     }
 
-    public static IEnumerable<string> Warnings(Fit fit)
+    public static IEnumerable<string> Warnings(Fit fit, bool suspectsPsf)
     {
+        if (suspectsPsf && fit != Fit.Poor)
+        {
+            yield return "the picture has detail that this PSF would have erased, so it was restored gently; "
+                + "the PSF may be too large, which --refine-psf can mend";
+        }
+
         if (fit == Fit.Poor)
         {
             yield return "the result has ripples or, blurred again, does not match the input, so it may be worse; "

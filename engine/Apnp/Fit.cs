@@ -6,7 +6,7 @@ public enum Fit
     /// <summary>It does.</summary>
     Good,
 
-    /// <summary>It did not for the estimated noise, so the frame was solved again for more. Now it does.</summary>
+    /// <summary>It did not, or had ripples, so the frame was solved again for more noise. Now it does.</summary>
     Stiffened,
 
     /// <summary>

@@ -36,6 +36,12 @@ public readonly record struct NoiseModel
     /// </summary>
     public bool IsGrey { get; init; }
 
+    /// <summary>
+    /// Whether the frame has detail that its PSF would have erased, as when the PSF is too large. The estimate counts
+    /// that detail as noise, so that it does not become ripples.
+    /// </summary>
+    public bool SuspectsPsf { get; init; }
+
     /// <summary>White noise that is the same at every brightness.</summary>
     /// <param name="level">Its deviation.</param>
     /// <returns>The model of that noise.</returns>

@@ -3,6 +3,9 @@ namespace Apnp;
 /// <summary>The noise of brightness or of chroma in a <see cref="NoiseModel"/>, where white is 255.</summary>
 public readonly record struct PlaneNoise
 {
+    /// <summary>The grey levels above the offset at which noises are compared.</summary>
+    internal const float MidGrey = 100;
+
     private const float White = 255;
     private const float WidestCorrelation = 8;
 
@@ -40,6 +43,24 @@ public readonly record struct PlaneNoise
         init => field = Limits.InRange("the noise's correlation", value, 0, WidestCorrelation);
     }
 
+    /// <summary>The deviation of an offset that each row has as a whole, besides the other noise.</summary>
+    /// <exception cref="InvalidOptionException">The value is not from 0 to 255.</exception>
+    public float RowStripes
+    {
+        get;
+        init => field = Limits.InRange("the noise's row stripes", value, 0, White);
+    }
+
+    /// <summary>The same for each column.</summary>
+    /// <exception cref="InvalidOptionException">The value is not from 0 to 255.</exception>
+    public float ColumnStripes
+    {
+        get;
+        init => field = Limits.InRange("the noise's column stripes", value, 0, White);
+    }
+
+    internal float StripeVariance => RowStripes * RowStripes + ColumnStripes * ColumnStripes;
+
     internal bool IsWhite => CorrelatedShare == 0 || Correlation == 0;
 
     /// <summary>Adds white noise, such as an allowance for compression or for a doubtful PSF.</summary>
@@ -64,10 +85,32 @@ public readonly record struct PlaneNoise
         return missing > 0 ? PlusWhite(MathF.Sqrt(missing)) : this;
     }
 
+    /// <summary>Adds smoothed noise, whose correlation then serves for what was smoothed already.</summary>
+    internal PlaneNoise PlusSmoothed(float deviation, float correlation, float aboveOffset)
+    {
+        var before = MathF.Pow(Deviation(aboveOffset), 2);
+        var white = IsWhite ? before : before * (1 - CorrelatedShare);
+        return this with
+        {
+            Floor = Math.Min(float.Hypot(Floor, deviation), White),
+            CorrelatedShare = Math.Clamp(1 - white / (before + deviation * deviation), 0, 1),
+            Correlation = correlation,
+        };
+    }
+
+    internal PlaneNoise WithStripesOf(PlaneNoise other) =>
+        this with
+        {
+            RowStripes = other.RowStripes,
+            ColumnStripes = other.ColumnStripes,
+        };
+
     internal PlaneNoise Times(float factor) =>
         this with
         {
             Floor = Math.Min(factor * Floor, White),
             Gain = Math.Min(factor * factor * Gain, White),
+            RowStripes = Math.Min(factor * RowStripes, White),
+            ColumnStripes = Math.Min(factor * ColumnStripes, White),
         };
 }

@@ -17,6 +17,13 @@ internal static class Table
         return table;
     }
 
+    /// <summary>Sorts the values.</summary>
+    public static float Median(Span<float> values)
+    {
+        values.Sort();
+        return (values[(values.Length - 1) / 2] + values[values.Length / 2]) / 2;
+    }
+
     /// <summary>The indices of the values, from the least value to the greatest.</summary>
     public static int[] Ranking(float[] values)
     {

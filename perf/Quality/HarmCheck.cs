@@ -3,18 +3,18 @@ using NetVips;
 
 namespace Apnp.Perf.Quality;
 
-/// <summary>Looks for results that are worse than their input, with the true PSF and default flags.</summary>
+/// <summary>Looks for results that are worse than their input, with default flags.</summary>
 internal static class HarmCheck
 {
     private const int Pictures = 12;
 
-    private static readonly string[] Specs =
+    private static readonly (string Spec, string TooLarge)[] Blurs =
     [
-        "gaussian:0.45",
-        "gaussian:0.8",
-        "gaussian:2.5",
-        "disk:5",
-        "motion:15,30",
+        ("gaussian:0.45", "gaussian:0.6"),
+        ("gaussian:0.8", "gaussian:1.05"),
+        ("gaussian:2.5", "gaussian:3.3"),
+        ("disk:5", "disk:6.5"),
+        ("motion:15,30", "motion:20,30"),
     ];
 
     private static readonly (string Name, Func<Shot, int, Picture> Camera)[] Cameras =
@@ -25,26 +25,36 @@ internal static class HarmCheck
         ("JPEG 50", (shot, seed) => Saved(shot, seed, image => image.JpegsaveBuffer(q: 50))),
         ("JPEG 75, saved again as PNG", (shot, seed) => Saved(shot, seed, JpegThenPng)),
         ("WebP 75", (shot, seed) => Saved(shot, seed, image => image.WebpsaveBuffer(q: 75))),
+        ("noise of 5, smoothed by 1.2", (shot, seed) => CameraChecks.Smoothed(shot, 5, 1.2, seed)),
         ("noise of 3, smoothed by 2", (shot, seed) => CameraChecks.Smoothed(shot, 3, 2, seed)),
         ("stripes of 2 along the rows", Striped),
     ];
 
     public static IEnumerable<string[]> Run(Data data)
     {
-        var shotsOfEach = Array.ConvertAll(Specs, spec => data.ColourShots(Pictures, [Psf.Parse(spec)]));
-        yield return ["least gain over the input (dB)", .. Specs];
+        var shotsOfEach = Array.ConvertAll(Blurs, blur => data.ColourShots(Pictures, [Psf.Parse(blur.Spec)]));
+        yield return ["least gain over the input (dB)", .. Blurs.Select(blur => blur.Spec)];
         foreach (var (name, camera) in Cameras)
         {
-            var gains = shotsOfEach.Select(shots => shots.Select((shot, seed) => Gain(data, shot, camera(shot, seed))));
-            yield return [name, .. gains.Select(each => $"{each.Min():0.0}")];
+            yield return [name, .. shotsOfEach.Select(shots => LeastGain(data, shots, camera))];
         }
+
+        var misjudged = shotsOfEach.Zip(Blurs, (shots, blur) =>
+            shots.Select(shot => shot with { Psf = Psf.Parse(blur.TooLarge) })
+        );
+        yield return ["a PSF a third too large", .. misjudged.Select(shots => LeastGain(data, shots, Plain))];
     }
+
+    private static string LeastGain(Data data, IEnumerable<Shot> shots, Func<Shot, int, Picture> camera) =>
+        $"{shots.Select((shot, seed) => Gain(data, shot, camera(shot, seed))).Min():0.0}";
 
     private static double Gain(Data data, Shot shot, Picture picture)
     {
         var before = shot.Psnr(Shot.PlanesOf(picture));
         return shot.Psnr(data.Restore(picture, new() { Psf = shot.Psf }).Planes) - before;
     }
+
+    private static Picture Plain(Shot shot, int seed) => Shot.InBytes(shot.WithWhiteNoise(2, seed).Observed);
 
     private static Picture Saved(Shot shot, int seed, Func<Image, byte[]> save) =>
         Shot.Encoded(shot.WithWhiteNoise(2, seed).Observed, save);

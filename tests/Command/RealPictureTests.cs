@@ -105,6 +105,23 @@ public class RealPictureTests : InFolder
         Assert.That(Load("again.png").Distance(Load("first.png")), Is.Zero);
     }
 
+    [Test]
+    public void StripesAreReportedAndCanBeReused()
+    {
+        var blurred = Scenes.Blurred(160, 160, Psf.Disk(3), 2);
+        var offsets = new float[160];
+        ForwardModel.AddNoise(offsets, 3f / 255, seed: 1);
+        Save(Scenes.AsBytes(new Grid(160, 160, (i, j) => blurred[i, j] + offsets[i])), "in.png");
+
+        var first = Succeeds($"restore in.png -o first.png {Flags}");
+        File.WriteAllText("noise.json", first.Output);
+        Succeeds($"restore in.png -o again.png {Flags} --noise-model noise.json");
+
+        var noise = first.Json.GetProperty("noise_model").GetProperty("brightness");
+        Assert.That(noise.GetProperty("row_stripes").GetDouble(), Is.InRange(1.8, 4.2));
+        Assert.That(Load("again.png").Distance(Load("first.png")), Is.Zero);
+    }
+
     [TestCase("""{"brightness": {"flor": 2}}""", "flor")]
     [TestCase("""{"brightness": {"floor": -2}}""", "floor")]
     [TestCase("""{"brightness": {"floor": "two"}}""", "noise.json")]

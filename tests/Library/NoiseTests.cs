@@ -42,6 +42,45 @@ public class NoiseTests
     }
 
     [Test]
+    public void CoarseNoiseIsFoundInADisksDips()
+    {
+        var y = Scenes.Blurred(Side, Side, Psf.Disk(5), 0) + SmoothedNoise(smoothing: 1.2);
+        using var plan = Scenes.Cpu.Plan(Side, Side, Psf.Disk(5));
+        var model = plan.EstimateNoiseModel<float>(y.Floats());
+        Assert.That(model.Brightness.Floor, Is.EqualTo(4).Within(25).Percent);
+        Assert.That(model.Brightness.Correlation, Is.InRange(1, 1.45f));
+        Assert.That(Scenes.Psnr(Restore(plan, y, model).Restored, Sharp), Is.GreaterThan(Scenes.Psnr(y, Sharp) + 2));
+    }
+
+    [Test]
+    public void StripesAreMeasuredAndRemoved([Values("disk:5", "gaussian:2.5")] string spec, [Values] bool alongRows)
+    {
+        var offsets = WhiteNoise(2);
+        var clean = Scenes.Blurred(Side, Side, Psf.Parse(spec), 2);
+        var y = clean + new Grid(Side, Side, (i, j) => offsets[Side / 2, alongRows ? i : j]);
+        using var plan = Scenes.Cpu.Plan(Side, Side, Psf.Parse(spec));
+
+        var model = plan.EstimateNoiseModel<float>(y.Floats());
+
+        var (rows, columns) = (model.Brightness.RowStripes, model.Brightness.ColumnStripes);
+        Assert.That(alongRows ? rows : columns, Is.InRange(1.2, 2.8)); // from only 224 lines
+        Assert.That(alongRows ? columns : rows, Is.Zero);
+        var unstriped = Scenes.Psnr(Restore(plan, clean, 2).Restored, Sharp);
+        Assert.That(Scenes.Psnr(Restore(plan, y, model).Restored, Sharp), Is.GreaterThan(unstriped - 1));
+    }
+
+    [TestCase(5, false)]
+    [TestCase(6.5, true)]
+    public void DetailThatThePsfWouldEraseMakesItSuspect(double radius, bool expected)
+    {
+        var plain = new Grid(Side, Side, (i, j) => i < Side / 2 ? 0.5 : Sharp[i, j]);
+        var blurred = ForwardModel.Observe(plain.Floats(), Side, Psf.Disk(5), 1, Boundary.Open);
+        var y = Grid.Of(blurred, Side) + WhiteNoise(1);
+        using var plan = Scenes.Cpu.Plan(Side, Side, Psf.Disk(radius));
+        Assert.That(plan.EstimateNoiseModel<float>(y.Floats()).SuspectsPsf, Is.EqualTo(expected));
+    }
+
+    [Test]
     public void ColourNoiseThatSubsamplingHidesIsNotAmplified()
     {
         var psf = Psf.Disk(8);
@@ -163,6 +202,7 @@ public class NoiseTests
     {
         Assert.Throws<InvalidOptionException>(() => _ = new PlaneNoise { Gain = -1 });
         Assert.Throws<InvalidOptionException>(() => _ = new PlaneNoise { CorrelatedShare = 2 });
+        Assert.Throws<InvalidOptionException>(() => _ = new PlaneNoise { RowStripes = -1 });
         Assert.Throws<InvalidOptionException>(() => _ = new NoiseModel { Offset = float.NaN });
     }
 
@@ -184,11 +224,11 @@ public class NoiseTests
         return Grid.Of(noise, Side);
     }
 
-    /// <summary>A deviation of 4 after smoothing by a Gaussian of 0.7.</summary>
-    private static Grid SmoothedNoise()
+    /// <summary>A deviation of 4 after smoothing by a Gaussian.</summary>
+    private static Grid SmoothedNoise(double smoothing = 0.7)
     {
         var smoothed = Grid.Of(
-            ForwardModel.Observe(WhiteNoise(1).Floats(), Side, Psf.Gaussian(0.7), 1, Boundary.Periodic),
+            ForwardModel.Observe(WhiteNoise(1).Floats(), Side, Psf.Gaussian(smoothing), 1, Boundary.Periodic),
             Side
         );
         return 4.0 / 255 / Math.Sqrt(smoothed.Dot(smoothed) / smoothed.Values.Length) * smoothed;

@@ -109,7 +109,8 @@ internal sealed class StreamCommand : ApnpCommand
                     .Notes(settings.Options, report)
                     .Concat(hasSetAside ? [] : ReportText.SetAside(report.SetAside));
                 notes.Where(said.Add).ToList().ForEach(Streams.Say);
-                Streams.Warn([.. ReportText.Warnings(report.Fit).Where(said.Add)]);
+                var suspectsPsf = noise.SuspectsPsf && choice.Estimate is null;
+                Streams.Warn([.. ReportText.Warnings(report.Fit, suspectsPsf).Where(said.Add)]);
                 hasSetAside |= report.SetAside != default;
             }
         );

@@ -62,7 +62,8 @@ internal static class ResidualCheck
             );
             var residual = 255 * (seen - explained);
             var deviation = Math.Max(noise.Deviation(255 * seen - frame.Noise.Offset), observation.Luma.Level);
-            capped += Math.Min(residual * residual / (deviation * deviation + Rounding * Rounding), Cap);
+            var variance = deviation * deviation + noise.StripeVariance + Rounding * Rounding;
+            capped += Math.Min(residual * residual / variance, Cap);
             squares += residual * residual;
             count++;
         }

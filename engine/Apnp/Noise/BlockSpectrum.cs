@@ -14,23 +14,12 @@ internal static class BlockSpectrum
     /// <summary>Frequency (k down, l across) is at k · 16 + l, for k up to 8.</summary>
     public const int Bins = (Side / 2 + 1) * Side;
 
-    private static readonly float[] Window = Table.Of(Side, Hann);
+    private static readonly float[] Window = Hann.Window(Side);
     private static readonly float[] Cosines = Basis(double.CosPi);
     private static readonly float[] Sines = Basis(double.SinPi);
 
     /// <summary>|W|²: the share of a frequency that shows in a bin so many bins away, along one axis.</summary>
-    public static double Leakage(double bins)
-    {
-        var real = 0.0;
-        var imaginary = 0.0;
-        for (var j = 0; j < Side; j++)
-        {
-            real += Window[j] * double.CosPi(2 * bins * j / Side);
-            imaginary += Window[j] * double.SinPi(2 * bins * j / Side);
-        }
-
-        return (real * real + imaginary * imaginary) / Side;
-    }
+    public static double Leakage(double bins) => Hann.Leakage(Window, bins);
 
     /// <summary>The block's brightness, weighted as its noise's variance is. NaN if any sample is.</summary>
     [MethodImpl(AggressiveOptimization)]
@@ -147,14 +136,10 @@ internal static class BlockSpectrum
     private static Vector512<float> Row(ReadOnlySpan<float> block, int pitch, int row) =>
         Vector512.Create(block.Slice(row * pitch, Side));
 
-    /// <summary>Scaled so that its squares sum to 1.</summary>
-    private static float Hann(int j) =>
-        (float)(Math.Pow(double.SinPi((j + 0.5) / Side), 2) / Math.Sqrt(3.0 / 8 * Side));
-
     /// <summary>The windowed DFT's matrix as [frequency][sample], and then the same as [sample][frequency].</summary>
     private static float[] Basis(Func<double, double> wave)
     {
-        float Entry(int frequency, int sample) => Hann(sample) * (float)wave(-2.0 * frequency * sample / Side);
+        float Entry(int frequency, int sample) => Window[sample] * (float)wave(-2.0 * frequency * sample / Side);
 
         return Table.Of(2 * Side * Side, index =>
         {

@@ -40,9 +40,6 @@ internal sealed class NoiseEstimator
     private const float HiddenShare = 0.75f;
     private const float MostHidden = 22;
 
-    /// <summary>The grey levels above the offset at which two planes' noise is compared.</summary>
-    private const float MidGrey = 100;
-
     private static readonly float[] Correlations = [0.45f, 0.7f, 1.0f, 1.45f];
 
     private readonly Psf psf;
@@ -140,7 +137,7 @@ internal sealed class NoiseEstimator
     /// </summary>
     private PlaneNoise WithHiddenPart(PlaneNoise chroma, PlaneNoise brightness)
     {
-        float Level(PlaneNoise noise) => spectrum.Whiten(noise, noise.Deviation(MidGrey)).Level;
+        float Level(PlaneNoise noise) => spectrum.Whiten(noise, noise.Deviation(PlaneNoise.MidGrey)).Level;
 
         var least = Math.Min(HiddenShare * Level(brightness), MostHidden);
         var missing = least * least - MathF.Pow(Level(chroma), 2);

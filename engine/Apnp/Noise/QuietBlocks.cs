@@ -76,7 +76,8 @@ internal sealed class QuietBlocks(Bands bands)
         }
     }
 
-    private static bool ShowsItsNoise(FramePlanes planes, bool isGrey, int corner)
+    /// <summary>Whether the block at a corner is neither constant nor clipped, in any channel.</summary>
+    public static bool ShowsItsNoise(FramePlanes planes, bool isGrey, int corner)
     {
         var width = planes.Layout.Width;
         return BlockSpectrum.ShowsItsNoise(planes.Observed(0)[corner..], width)

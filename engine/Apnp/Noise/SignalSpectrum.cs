@@ -22,6 +22,14 @@ internal sealed class SignalSpectrum
     /// </summary>
     private const float Whiteness = 0.4f;
 
+    /// <summary>The ring of the <see cref="Rays"/> that is nearest to each frequency, or one beyond them.</summary>
+    private static readonly int[] RingOf = Table.Of(Side * Side, index =>
+    {
+        var (k, l) = Math.DivRem(index, Side);
+        var radius = float.Hypot(Math.Min(k, Side - k), Math.Min(l, Side - l)) * Rays.Side / Side;
+        return Math.Max((int)(radius + 0.5f) - Rays.FirstRadius, 0);
+    });
+
     private readonly float[] energy = new float[Side * Side];
     private readonly float[] laplacian = new float[Side * Side];
 
@@ -71,20 +79,14 @@ internal sealed class SignalSpectrum
     /// </summary>
     public (float Level, NoisePower Power) Whiten(PlaneNoise noise, float deviation)
     {
-        var correlated = noise.CorrelatedShare / MeanPower(noise.Correlation);
-        var power = NoisePower.Smoothed(noise.Correlation) with
-        {
-            Flat = 1 - noise.CorrelatedShare,
-            Correlated = correlated,
-        };
-        var alpha = MathF.Pow(Math.Max(deviation, 0.1f) / TypicalGradient, 2);
+        var power = Shape(noise);
+        var alpha = Alpha(deviation);
         var weighted = 0.0;
         var total = 0.0;
         for (var index = 1; index < energy.Length; index++)
         {
-            // The squared gain of the linear solve: |H|² / (|H|² + α N L)².
             var relative = power.At(laplacian[index]);
-            var passed = energy[index] / laplacian[index] / Math.Pow(energy[index] + alpha * relative + 1e-12, 2);
+            var passed = SquaredGain(index, alpha * relative);
             weighted += passed * relative;
             total += passed;
         }
@@ -92,5 +94,54 @@ internal sealed class SignalSpectrum
         var mean = (float)(weighted / total);
         power = power.Times((1 - Whiteness) / mean);
         return (deviation * MathF.Sqrt(mean), power with { Flat = power.Flat + Whiteness });
+    }
+
+    /// <summary>By what factor that level rises if the noise has at least a given power at each ring.</summary>
+    /// <param name="noise">The noise.</param>
+    /// <param name="deviation">Its deviation.</param>
+    /// <param name="rings">The power, where white is 1. It does not rise from one ring to the next.</param>
+    public float Excess(PlaneNoise noise, float deviation, ReadOnlySpan<float> rings)
+    {
+        var shape = Shape(noise);
+        var variance = Math.Max(deviation * deviation, 1e-6f);
+        var excess = 1f;
+
+        // A higher level moves the band that counts, so it takes a few rounds.
+        for (var round = 0; round < 3 && (round == 0 || excess > 1.05); round++)
+        {
+            var raised = 0.0;
+            var modelled = 0.0;
+            for (var index = 1; index < energy.Length; index++)
+            {
+                var relative = shape.At(laplacian[index]);
+                var least = RingOf[index] < rings.Length ? 255 * 255 * rings[RingOf[index]] / variance : 0;
+                var passed = SquaredGain(index, Alpha(excess * deviation) * relative);
+                raised += passed * Math.Max(relative, least);
+                modelled += passed * relative;
+            }
+
+            excess = (float)Math.Sqrt(raised / modelled);
+        }
+
+        return excess;
+    }
+
+    private static float Alpha(float level) => Math.Max(level * level, 0.01f) / (TypicalGradient * TypicalGradient);
+
+    /// <summary>The noise's power over its variance.</summary>
+    public NoisePower Shape(PlaneNoise noise) =>
+        noise.IsWhite
+            ? NoisePower.White
+            : NoisePower.Smoothed(noise.Correlation) with
+            {
+                Flat = 1 - noise.CorrelatedShare,
+                Correlated = noise.CorrelatedShare / MeanPower(noise.Correlation),
+            };
+
+    /// <summary>Of the linear solve: |H|² / (|H|² + α N L)².</summary>
+    private double SquaredGain(int index, float alphaTimesNoise)
+    {
+        var denominator = energy[index] + alphaTimesNoise + 1e-12;
+        return energy[index] / (laplacian[index] * denominator * denominator);
     }
 }

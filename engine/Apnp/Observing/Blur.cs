@@ -9,6 +9,7 @@ internal sealed class Blur
     private readonly PlanOptions options;
     private SignalSpectrum? spectrum;
     private NoiseEstimator? estimator;
+    private CoarseNoise? coarseNoise;
 
     public Blur(Psf psf, PlanOptions options)
     {
@@ -27,6 +28,8 @@ internal sealed class Blur
 
     public NoiseEstimator Estimator => estimator ??= new NoiseEstimator(Given, options.Scale, Spectrum);
 
+    public CoarseNoise CoarseNoise => coarseNoise ??= new CoarseNoise(Given, Spectrum);
+
     public Psf Align(Psf psf) => options.AlignCentres ? PsfDrawing.Centred(psf, options.Scale) : psf;
 
     public void Change(Psf given, Psf aligned)
@@ -35,5 +38,6 @@ internal sealed class Blur
         Aligned = aligned;
         spectrum = null;
         estimator = null;
+        coarseNoise = null;
     }
 }

@@ -14,9 +14,15 @@ internal sealed class Restoration : IDisposable
     /// <summary>A frame that fails its check is solved again for this many times what was left unexplained.</summary>
     private const float Stiffening = 1.3f;
 
+    /// <summary>One that has ripples is solved again for this many times its noise, up to a level.</summary>
+    private const float StiffeningOfRipples = 3;
+    private const float StiffestOfRipples = 15;
+
     private readonly Arena arena = new();
     private readonly PlanOptions options;
     private readonly UnknownPixels unknown;
+    private readonly Destriper destriper;
+    private readonly NoiseSurvey survey;
     private readonly KeptPixels kept;
     private readonly LoadedFrame[] frames;
     private readonly Observation[] observations;
@@ -25,6 +31,8 @@ internal sealed class Restoration : IDisposable
     {
         this.options = options;
         unknown = new UnknownPixels(width, height, options, arena);
+        destriper = new Destriper(width, height, options.Scale);
+        survey = new NoiseSurvey(options, unknown, destriper);
         kept = new KeptPixels(width * height, options, arena);
         frames = new LoadedFrame[options.Frames];
         observations = new Observation[options.Frames];
@@ -32,20 +40,7 @@ internal sealed class Restoration : IDisposable
 
     /// <summary>Estimates the first frame's noise.</summary>
     public LoadedFrame Estimate<T>(in Source<T> source, Solver solver, Blur blur)
-        where T : unmanaged, INumber<T>
-    {
-        var planes = solver.PlanesOf(frame: 0);
-        unknown.LoadGiven(source, planes);
-        var frame = Measure(planes, blur);
-        if (blur.Estimator.WasPlain || !unknown.Searches)
-        {
-            return frame;
-        }
-
-        // A caption or a lamp looks like noise that grows with the light. So it is measured again without them.
-        unknown.Load(source, planes, frame.Noise, blur.Given, out var found);
-        return found.Captions + found.Lamps + found.Bars + found.HotPixels > 0 ? Measure(planes, blur) : frame;
-    }
+        where T : unmanaged, INumber<T> => survey.Run(source, solver.PlanesOf(frame: 0), blur);
 
     /// <summary>Nothing is written to the destination until nothing more can fail.</summary>
     public Report Run<T>(
@@ -63,6 +58,7 @@ internal sealed class Restoration : IDisposable
         {
             var planes = solver.PlanesOf(index);
             frames[index] = unknown.Load(source, planes, noise, blur.Given, out var found);
+            destriper.Remove(frames[index], unknown.Of(index), blur.Given);
             observations[index] = Observer.Observe(frames[index], unknown.Of(index), blur, options);
             setAside += found;
         }
@@ -75,6 +71,7 @@ internal sealed class Restoration : IDisposable
             foreach (var frame in frames)
             {
                 unknown.Reload(source, frame.Planes);
+                destriper.Remove(frame, unknown.Of(frame.Planes.Frame), blur.Given);
             }
 
             report = Solve(solver, tracker);
@@ -99,7 +96,11 @@ internal sealed class Restoration : IDisposable
         return solver.Restore(observations, tracker);
     }
 
-    public void Dispose() => arena.Dispose();
+    public void Dispose()
+    {
+        survey.Dispose();
+        arena.Dispose();
+    }
 
     private static void CheckFinite(in LoadedFrame frame)
     {
@@ -113,13 +114,6 @@ internal sealed class Restoration : IDisposable
                 );
             }
         }
-    }
-
-    private LoadedFrame Measure(FramePlanes planes, Blur blur)
-    {
-        var isGrey = LoadedFrame.HasNoColour(planes, options.Channels);
-        unknown.MakeHoles(planes);
-        return new LoadedFrame(planes, isGrey, blur.Estimator.Estimate(planes, isGrey));
     }
 
     /// <summary>Takes the frames from observed to restored. Before and after, colour is in opponent planes.</summary>
@@ -148,26 +142,20 @@ internal sealed class Restoration : IDisposable
         return report;
     }
 
-    /// <summary>
-    /// Whether every result explains its input, and without ripples. If asked, raises the noise of the frames that
-    /// leave too much unexplained.
-    /// </summary>
+    /// <summary>Whether each result explains its input without ripples. If asked, raises a failure's noise.</summary>
     private Fit Check<T>(in Source<T> source, bool stiffens)
         where T : unmanaged, INumber<T>
     {
         var fit = Fit.Good;
-        var rings = false;
         for (var index = 0; index < frames.Length; index++)
         {
             var observation = observations[index];
-            rings |= options.Boundary == Boundary.Open && RingingCheck.Rings(source, frames[index], observation.Mask);
-            if (ResidualCheck.Unexplained(source, frames[index], observation) is not { } unexplained)
+            if (NeededLevel(source, frames[index], observation) is not { } level)
             {
                 continue;
             }
 
             fit = stiffens ? Fit.Stiffened : Fit.Poor;
-            var level = Math.Max(Stiffening * unexplained, observation.Luma.Level);
             if (stiffens)
             {
                 observations[index] = observation with
@@ -178,7 +166,21 @@ internal sealed class Restoration : IDisposable
             }
         }
 
-        return fit == Fit.Good && rings ? Fit.Poor : fit;
+        return fit;
+    }
+
+    /// <summary>The noise to solve a frame for again, or null if its result is good.</summary>
+    private float? NeededLevel<T>(in Source<T> source, in LoadedFrame frame, in Observation observation)
+        where T : unmanaged, INumber<T>
+    {
+        var level = observation.Luma.Level;
+        if (ResidualCheck.Unexplained(source, frame, observation) is { } unexplained)
+        {
+            return Math.Max(Stiffening * unexplained, level);
+        }
+
+        var rings = options.Boundary == Boundary.Open && RingingCheck.Rings(source, frame, observation.Mask);
+        return rings ? Math.Max(Math.Min(StiffeningOfRipples * level, StiffestOfRipples), level) : null;
     }
 
     private void Finish<T>(in Source<T> source, in Destination<T> destination)

@@ -1,0 +1,113 @@
+using Apnp.Frames;
+using Apnp.Kernels;
+
+namespace Apnp.Noise;
+
+/// <summary>Raises an estimate that a frame's <see cref="Stopband"/> shows to be too low.</summary>
+internal sealed class CoarseNoise(Psf psf, SignalSpectrum spectrum)
+{
+    /// <summary>Noise shows best in the quietest windows, and a wrong PSF in all but those with a stray mark.</summary>
+    private const float QuietShare = 1f / 6;
+    private const float UsualShare = 0.9f;
+
+    /// <summary>An estimate stands unless the stopband's level is this many times its own.</summary>
+    private const float LeastExcess = 1.4f;
+
+    /// <summary>The stopband gives only the least excess. The true one is typically this many times that.</summary>
+    private const float Shortfall = 1.7f;
+
+    /// <summary>Noise is alike everywhere. Where the usual windows show this many times more, it is the PSF.</summary>
+    private const float PsfExcess = 1.5f;
+
+    /// <summary>apnp-fast's limit, in grey levels.</summary>
+    private const float HighestLevel = 24;
+
+    private readonly Stopband stopband = new(psf);
+    private readonly SmoothedCover cover = new(spectrum);
+
+    /// <summary>The model, with as much smoothed noise added as the frame shows it to lack.</summary>
+    public NoiseModel Complete(NoiseModel model, FramePlanes planes, Periodograms periodograms)
+    {
+        if (!periodograms.Place(planes, model.IsGrey))
+        {
+            return model;
+        }
+
+        var toLuma = model.IsGrey ? 1 : 1 / OpponentColour.Root3;
+        periodograms.Take(planes, ofChroma: false);
+        var (luma, suspectsPsf) = Complete(model.Brightness.Times(toLuma), model.Offset, periodograms);
+        if (luma is { } raised)
+        {
+            model = model with { Brightness = raised.Times(1 / toLuma), SuspectsPsf = suspectsPsf };
+        }
+
+        if (model.IsGrey)
+        {
+            return model with { Chroma = model.Brightness };
+        }
+
+        periodograms.Take(planes, ofChroma: true);
+        return model with { Chroma = Complete(model.Chroma, model.Offset, periodograms).Raised ?? model.Chroma };
+    }
+
+    private (PlaneNoise? Raised, bool SuspectsPsf) Complete(
+        PlaneNoise estimate,
+        float offset,
+        Periodograms periodograms
+    )
+    {
+        var quietest = periodograms.MeanOfQuietest(QuietShare);
+        var noise = cover.Covering(estimate, 255 * quietest.Brightness - offset, stopband.LeastNoise(quietest.Power));
+        var quiet = Shown(quietest, noise, offset);
+        var usual = Shown(periodograms.MeanOfQuietest(UsualShare), noise, offset);
+        var worst = usual.Factor > quiet.Factor ? usual : quiet;
+        if (!(worst.Factor > LeastExcess))
+        {
+            return (noise == estimate ? null : noise, false);
+        }
+
+        var level = Level(noise, worst.AboveOffset) * (1 + Shortfall * (worst.Factor - 1));
+        var raised = Raised(noise, worst.AboveOffset, Math.Min(level, HighestLevel));
+        return (raised, usual.Factor > PsfExcess * quiet.Factor);
+    }
+
+    private Excess Shown(Periodogram periodogram, PlaneNoise noise, float offset)
+    {
+        var aboveOffset = 255 * periodogram.Brightness - offset;
+        var factor = spectrum.Excess(noise, noise.Deviation(aboveOffset), stopband.LeastNoise(periodogram.Power));
+        return new Excess(factor, aboveOffset);
+    }
+
+    private float Level(PlaneNoise noise, float aboveOffset) =>
+        noise.IsWhite ? noise.Deviation(aboveOffset) : spectrum.Whiten(noise, noise.Deviation(aboveOffset)).Level;
+
+    /// <summary>Of the smoothed noises that would bring it to a level, the one of least variance is added.</summary>
+    private PlaneNoise Raised(PlaneNoise noise, float aboveOffset, float level)
+    {
+        var best = noise;
+        var least = float.MaxValue;
+        foreach (var correlation in SmoothedCover.Correlations)
+        {
+            var low = 0f;
+            var high = 2 * level;
+            for (var halving = 0; halving < 8; halving++)
+            {
+                var middle = (low + high) / 2;
+                var isEnough = Level(noise.PlusSmoothed(middle, correlation, aboveOffset), aboveOffset) >= level;
+                (low, high) = isEnough ? (low, middle) : (middle, high);
+            }
+
+            if (high < least)
+            {
+                least = high;
+                best = noise.PlusSmoothed(high, correlation, aboveOffset);
+            }
+        }
+
+        return best;
+    }
+
+    /// <param name="Factor">The least level that the stopband allows, over that of the estimate.</param>
+    /// <param name="AboveOffset">The brightness at which it holds.</param>
+    private readonly record struct Excess(float Factor, float AboveOffset);
+}

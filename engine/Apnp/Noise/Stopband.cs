@@ -1,0 +1,109 @@
+using Apnp.Kernels.Simd;
+
+namespace Apnp.Noise;
+
+/// <summary>
+/// Finds power where the PSF lets almost none through. A scene's power does not rise along a ray, so what the inner
+/// rings show bounds it further out. The rest is noise, however coarse, or the sign of a PSF that is too large.
+/// </summary>
+internal sealed class Stopband
+{
+    /// <summary>|H|² is taken at this many frequencies for each bin, and a bin sees so many to each side.</summary>
+    private const int Oversampling = 2;
+    private const int LeakageReach = 5;
+
+    /// <summary>A scene may exceed its bound by this factor, since the bound is measured too.</summary>
+    private const float SceneMargin = 1.5f;
+
+    private static readonly float[] Leakage = LeakageTable();
+
+    /// <summary>|H|² at each point of the rays, as a window shows it.</summary>
+    private readonly float[] passed;
+    private readonly float[] bounds = new float[Rays.Count];
+    private readonly float[] noise = new float[Rays.Rings];
+
+    /// <summary>For each ring, the half of its rays on which the PSF passes least.</summary>
+    private readonly int[][] emptiest;
+
+    public Stopband(Psf psf)
+    {
+        const int Side = Oversampling * Rays.Side;
+        using var device = new SimdDevice(threads: 1);
+        using var fourier = device.PlanFourier(Side, Side);
+        var real = new float[fourier.Bins];
+        var imaginary = new float[fourier.Bins];
+        fourier.Transfer(psf.Weights, psf.Width, real, imaginary);
+
+        passed = Table.Of(Rays.Points, point =>
+        {
+            var (k, l) = Rays.Frequency(point);
+            var sum = 1e-12f;
+            for (var i = -LeakageReach; i <= LeakageReach; i++)
+            {
+                var down = Oversampling * k + i;
+                for (var j = -LeakageReach; j <= LeakageReach; j++)
+                {
+                    var across = Oversampling * l + j;
+                    var bin = Math.Abs(down) * Side + ((down < 0 ? -across : across) & (Side - 1));
+                    var power = real[bin] * real[bin] + imaginary[bin] * imaginary[bin];
+                    sum += power * Leakage[Math.Abs(i)] * Leakage[Math.Abs(j)];
+                }
+            }
+
+            return sum;
+        });
+        emptiest = Table.Of(Rays.Rings, ring =>
+            Table.Ranking(passed[(ring * Rays.Count)..((ring + 1) * Rays.Count)])[..(Rays.Count / 2)]
+        );
+    }
+
+    /// <summary>The least power that noise can have at each ring. It lasts until the next call.</summary>
+    public ReadOnlySpan<float> LeastNoise(ReadOnlySpan<float> power)
+    {
+        Span<float> excess = stackalloc float[Rays.Count / 2];
+        Array.Fill(bounds, float.MaxValue);
+        for (var ring = 0; ring < Rays.Rings; ring++)
+        {
+            TightenBounds(power, ring);
+            for (var index = 0; index < excess.Length; index++)
+            {
+                var ray = emptiest[ring][index];
+                var point = ring * Rays.Count + ray;
+                excess[index] = power[point] - SceneMargin * bounds[ray] * passed[point];
+            }
+
+            // The median, since a fence or a fabric has peaks on a few rays.
+            noise[ring] = Math.Max(Table.Median(excess), 0);
+        }
+
+        // Noise does not rise with frequency either.
+        for (var ring = Rays.Rings - 2; ring >= 0; ring--)
+        {
+            noise[ring] = Math.Max(noise[ring], noise[ring + 1]);
+        }
+
+        return noise;
+    }
+
+    private static float[] LeakageTable()
+    {
+        var window = Hann.Window(Rays.Side);
+        return Table.Of(LeakageReach + 1, step =>
+            (float)Hann.Leakage(window, (double)step / Oversampling) / Oversampling
+        );
+    }
+
+    /// <summary>A ray's bound is the least P / |H|² so far. Its neighbours keep chance from lowering that.</summary>
+    private void TightenBounds(ReadOnlySpan<float> power, int ring)
+    {
+        for (var ray = 0; ray < Rays.Count; ray++)
+        {
+            var point = ring * Rays.Count + ray;
+            var before = Rays.Beside(point, -1);
+            var after = Rays.Beside(point, 1);
+            var own = power[point] / passed[point];
+            var around = (power[before] / passed[before] + own + power[after] / passed[after]) / 3;
+            bounds[ray] = Math.Min(bounds[ray], Math.Max(own, around));
+        }
+    }
+}

@@ -1,0 +1,70 @@
+using System.Numerics;
+using Apnp.Frames;
+using Apnp.Noise;
+
+namespace Apnp.Observing;
+
+/// <summary>Estimates a frame's noise: that of its quiet blocks, then stripes, then coarser noise.</summary>
+internal sealed class NoiseSurvey(PlanOptions options, UnknownPixels unknown, Destriper destriper) : IDisposable
+{
+    private Periodograms? periodograms;
+
+    public LoadedFrame Run<T>(in Source<T> source, FramePlanes planes, Blur blur)
+        where T : unmanaged, INumber<T>
+    {
+        unknown.LoadGiven(source, planes);
+        var frame = FromBlocks(planes, blur);
+        if (!unknown.Searches)
+        {
+            return Completed(frame, blur);
+        }
+
+        if (blur.Estimator.WasPlain && Completed(frame, blur).Noise == frame.Noise)
+        {
+            return frame;
+        }
+
+        // A caption or a lamp looks like noise that is not plain. So it is measured again without them.
+        unknown.Load(source, planes, frame.Noise, blur.Given, out var found);
+        unknown.MakeHoles(planes);
+        var isChanged = found.Captions + found.Lamps + found.Bars + found.HotPixels > 0;
+        return Completed(isChanged ? FromBlocks(planes, blur) : frame, blur);
+    }
+
+    public void Dispose() => periodograms?.Dispose();
+
+    private LoadedFrame FromBlocks(FramePlanes planes, Blur blur)
+    {
+        var isGrey = LoadedFrame.HasNoColour(planes, options.Channels);
+        unknown.MakeHoles(planes);
+        return new LoadedFrame(planes, isGrey, blur.Estimator.Estimate(planes, isGrey));
+    }
+
+    private LoadedFrame Completed(LoadedFrame frame, Blur blur)
+    {
+        var mask = unknown.Of(frame.Planes.Frame);
+        var striped = frame with { Noise = destriper.WithStripes(frame, mask, blur.Given) };
+        if (striped.Noise != frame.Noise)
+        {
+            destriper.Remove(striped, mask, blur.Given);
+            var rest = blur.Estimator.Estimate(frame.Planes, frame.IsGrey);
+            frame = frame with
+            {
+                Noise = rest with
+                {
+                    Brightness = rest.Brightness.WithStripesOf(striped.Noise.Brightness),
+                    Chroma = rest.Chroma.WithStripesOf(striped.Noise.Chroma),
+                },
+            };
+        }
+
+        // Where a picture is to be enlarged, aliasing fills the stopband.
+        if (options.Scale > 1)
+        {
+            return frame;
+        }
+
+        periodograms ??= new Periodograms();
+        return frame with { Noise = blur.CoarseNoise.Complete(frame.Noise, frame.Planes, periodograms) };
+    }
+}
