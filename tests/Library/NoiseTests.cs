@@ -52,6 +52,20 @@ public class NoiseTests
         Assert.That(Scenes.Psnr(Restore(plan, y, model).Restored, Sharp), Is.GreaterThan(Scenes.Psnr(y, Sharp) + 2));
     }
 
+    /// <summary>Like pebbles or coral, this scene has more power at their size than at coarser scales.</summary>
+    [Test]
+    public void ACoarsePatternIsNotTakenForNoise([Values("gaussian:1.6", "disk:3")] string spec)
+    {
+        static Grid Blur(Grid x, Psf psf) =>
+            Grid.Of(ForwardModel.Observe(x.Floats(), Side, psf, 1, Boundary.Open), Side);
+
+        var grain = WhiteNoise(255, seed: 2);
+        var pattern = Blur(grain, Psf.Gaussian(1.5)) - Blur(grain, Psf.Gaussian(2.2));
+        var y = Blur(new Grid(Side, Side, (i, j) => 0.5 + pattern[i, j]), Psf.Parse(spec)) + WhiteNoise(2);
+        using var plan = Scenes.Cpu.Plan(Side, Side, Psf.Parse(spec));
+        Assert.That(plan.EstimateNoise<float>(y.Floats()).Level, Is.EqualTo(2).Within(25).Percent);
+    }
+
     [Test]
     public void StripesAreMeasuredAndRemoved([Values("disk:5", "gaussian:2.5")] string spec, [Values] bool alongRows)
     {
@@ -217,10 +231,10 @@ public class NoiseTests
         Assert.That(plan.EstimateNoise<float>(samples).Level, level > 1 ? Is.InRange(0, 255) : Is.LessThan(0.01));
     }
 
-    private static Grid WhiteNoise(float deviation)
+    private static Grid WhiteNoise(float deviation, int seed = 1)
     {
         var noise = new float[Side * Side];
-        ForwardModel.AddNoise(noise, deviation / 255, seed: 1);
+        ForwardModel.AddNoise(noise, deviation / 255, seed);
         return Grid.Of(noise, Side);
     }
 

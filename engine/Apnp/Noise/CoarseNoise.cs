@@ -26,7 +26,7 @@ internal sealed class CoarseNoise(Psf psf, SignalSpectrum spectrum)
     private readonly SmoothedCover cover = new(spectrum);
 
     /// <summary>The model, with as much smoothed noise added as the frame shows it to lack.</summary>
-    public NoiseModel Complete(NoiseModel model, FramePlanes planes, Periodograms periodograms)
+    public NoiseModel Complete(NoiseModel model, FramePlanes planes, Periodograms periodograms, bool hasRegions)
     {
         if (!periodograms.Place(planes, model.IsGrey))
         {
@@ -35,7 +35,7 @@ internal sealed class CoarseNoise(Psf psf, SignalSpectrum spectrum)
 
         var toLuma = model.IsGrey ? 1 : 1 / OpponentColour.Root3;
         periodograms.Take(planes, ofChroma: false);
-        var (luma, suspectsPsf) = Complete(model.Brightness.Times(toLuma), model.Offset, periodograms);
+        var (luma, suspectsPsf) = Complete(model.Brightness.Times(toLuma), model.Offset, periodograms, hasRegions);
         if (luma is { } raised)
         {
             model = model with { Brightness = raised.Times(1 / toLuma), SuspectsPsf = suspectsPsf };
@@ -47,19 +47,25 @@ internal sealed class CoarseNoise(Psf psf, SignalSpectrum spectrum)
         }
 
         periodograms.Take(planes, ofChroma: true);
-        return model with { Chroma = Complete(model.Chroma, model.Offset, periodograms).Raised ?? model.Chroma };
+        return model with
+        {
+            Chroma = Complete(model.Chroma, model.Offset, periodograms, hasRegions).Raised ?? model.Chroma,
+        };
     }
 
     private (PlaneNoise? Raised, bool SuspectsPsf) Complete(
         PlaneNoise estimate,
         float offset,
-        Periodograms periodograms
+        Periodograms periodograms,
+        bool hasRegions
     )
     {
         var quietest = periodograms.MeanOfQuietest(QuietShare);
         var noise = cover.Covering(estimate, 255 * quietest.Brightness - offset, stopband.LeastNoise(quietest.Power));
         var quiet = Shown(quietest, noise, offset);
-        var usual = Shown(periodograms.MeanOfQuietest(UsualShare), noise, offset);
+
+        // What is left of a caption would pass for the sign of a wrong PSF.
+        var usual = hasRegions ? quiet : Shown(periodograms.MeanOfQuietest(UsualShare), noise, offset);
         var worst = usual.Factor > quiet.Factor ? usual : quiet;
         if (!(worst.Factor > LeastExcess))
         {

@@ -15,6 +15,9 @@ internal sealed class Stopband
     /// <summary>A scene may exceed its bound by this factor, since the bound is measured too.</summary>
     private const float SceneMargin = 1.5f;
 
+    /// <summary>Where |H|² is above this, the scene's power may still rise, as that of a coarse pattern does.</summary>
+    private const float LeastOfPassband = 0.1f;
+
     private static readonly float[] Leakage = LeakageTable();
 
     /// <summary>|H|² at each point of the rays, as a window shows it.</summary>
@@ -103,7 +106,8 @@ internal sealed class Stopband
             var after = Rays.Beside(point, 1);
             var own = power[point] / passed[point];
             var around = (power[before] / passed[before] + own + power[after] / passed[after]) / 3;
-            bounds[ray] = Math.Min(bounds[ray], Math.Max(own, around));
+            var here = Math.Max(own, around);
+            bounds[ray] = passed[point] > LeastOfPassband ? here : Math.Min(bounds[ray], here);
         }
     }
 }

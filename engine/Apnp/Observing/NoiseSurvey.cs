@@ -28,7 +28,7 @@ internal sealed class NoiseSurvey(PlanOptions options, UnknownPixels unknown, De
         unknown.Load(source, planes, frame.Noise, blur.Given, out var found);
         unknown.MakeHoles(planes);
         var isChanged = found.Captions + found.Lamps + found.Bars + found.HotPixels > 0;
-        return Completed(isChanged ? FromBlocks(planes, blur) : frame, blur);
+        return Completed(isChanged ? FromBlocks(planes, blur) : frame, blur, found.Captions + found.Lamps > 0);
     }
 
     public void Dispose() => periodograms?.Dispose();
@@ -40,7 +40,7 @@ internal sealed class NoiseSurvey(PlanOptions options, UnknownPixels unknown, De
         return new LoadedFrame(planes, isGrey, blur.Estimator.Estimate(planes, isGrey));
     }
 
-    private LoadedFrame Completed(LoadedFrame frame, Blur blur)
+    private LoadedFrame Completed(LoadedFrame frame, Blur blur, bool hasRegions = false)
     {
         var mask = unknown.Of(frame.Planes.Frame);
         var striped = frame with { Noise = destriper.WithStripes(frame, mask, blur.Given) };
@@ -65,6 +65,6 @@ internal sealed class NoiseSurvey(PlanOptions options, UnknownPixels unknown, De
         }
 
         periodograms ??= new Periodograms();
-        return frame with { Noise = blur.CoarseNoise.Complete(frame.Noise, frame.Planes, periodograms) };
+        return frame with { Noise = blur.CoarseNoise.Complete(frame.Noise, frame.Planes, periodograms, hasRegions) };
     }
 }
