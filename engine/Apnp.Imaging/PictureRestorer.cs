@@ -32,7 +32,7 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
         var overflows = hadRoom && Fullness(result) == 1;
         var fit = outcomes.Max(page => page.Report.Fit);
         var first = outcomes.Find(page => page.Choice.Psf is not null) ?? outcomes[0];
-        var suspectsPsf = outcomes.Any(page => page.Noise.SuspectsPsf && page.Choice.Estimate is null);
+        var suspectsPsf = outcomes.Any(page => page.Choice.IsSuspect(page.Noise));
         var outcome = new RestoreOutcome
         {
             Width = result.Width,

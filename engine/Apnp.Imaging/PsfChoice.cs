@@ -52,6 +52,9 @@ internal sealed record PsfChoice(Psf? Psf, PsfEstimate? Estimate)
 
     /// <summary>The noise to restore with, given the frame's own noise.</summary>
     public NoiseModel AllowForDoubt(NoiseModel noise) => Estimate?.AllowForDoubt(noise) ?? noise;
+
+    /// <summary>Whether the PSF may be too large, and has not been found or refined already.</summary>
+    public bool IsSuspect(NoiseModel noise) => noise.SuspectsPsf && Estimate is null;
 }
 
 /// <summary>How a frame's packed samples are laid out. Without a white level, their type's is meant.</summary>

@@ -109,8 +109,7 @@ internal sealed class StreamCommand : ApnpCommand
                     .Notes(settings.Options, report)
                     .Concat(hasSetAside ? [] : ReportText.SetAside(report.SetAside));
                 notes.Where(said.Add).ToList().ForEach(Streams.Say);
-                var suspectsPsf = noise.SuspectsPsf && choice.Estimate is null;
-                Streams.Warn([.. ReportText.Warnings(report.Fit, suspectsPsf).Where(said.Add)]);
+                Streams.Warn([.. ReportText.Warnings(report.Fit, choice.IsSuspect(noise)).Where(said.Add)]);
                 hasSetAside |= report.SetAside != default;
             }
         );

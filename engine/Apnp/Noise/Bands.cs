@@ -21,9 +21,7 @@ internal sealed class Bands
     private static readonly double[] RingEdges = [1.5, 2.5, 3.3, 4.3, 5.3, 6.4, 7.6, 8.8, 12];
 
     /// <summary>The window's leakage over one period, from an offset of zero.</summary>
-    private static readonly float[] Leakage = Table.Of(SignalSpectrum.Side, step =>
-        (float)BlockSpectrum.Leakage((double)step / Oversampling) / Oversampling
-    );
+    private static readonly float[] Leakage = Hann.Leakage(BlockSpectrum.Side, Oversampling, SignalSpectrum.Side);
 
     private readonly float[] activityWeights;
     private readonly int[][] bins;

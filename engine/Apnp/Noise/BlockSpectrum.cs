@@ -18,9 +18,6 @@ internal static class BlockSpectrum
     private static readonly float[] Cosines = Basis(double.CosPi);
     private static readonly float[] Sines = Basis(double.SinPi);
 
-    /// <summary>|W|²: the share of a frequency that shows in a bin so many bins away, along one axis.</summary>
-    public static double Leakage(double bins) => Hann.Leakage(Window, bins);
-
     /// <summary>The block's brightness, weighted as its noise's variance is. NaN if any sample is.</summary>
     [MethodImpl(AggressiveOptimization)]
     public static float Brightness(ReadOnlySpan<float> block, int pitch)

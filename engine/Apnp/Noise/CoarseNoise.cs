@@ -60,32 +60,37 @@ internal sealed class CoarseNoise(Psf psf, SignalSpectrum spectrum)
         bool hasRegions
     )
     {
-        var quietest = periodograms.MeanOfQuietest(QuietShare);
-        var noise = cover.Covering(estimate, 255 * quietest.Brightness - offset, stopband.LeastNoise(quietest.Power));
-        var quiet = Shown(quietest, noise, offset);
+        var rings = LeastNoise(periodograms.MeanOfQuietest(QuietShare), offset, out var aboveOffset);
+        var noise = cover.Covering(estimate, aboveOffset, rings);
+        var quiet = Shown(noise, aboveOffset, rings);
 
         // What is left of a caption would pass for the sign of a wrong PSF.
-        var usual = hasRegions ? quiet : Shown(periodograms.MeanOfQuietest(UsualShare), noise, offset);
+        var usual = quiet;
+        if (!hasRegions)
+        {
+            rings = LeastNoise(periodograms.MeanOfQuietest(UsualShare), offset, out aboveOffset);
+            usual = Shown(noise, aboveOffset, rings);
+        }
+
         var worst = usual.Factor > quiet.Factor ? usual : quiet;
         if (!(worst.Factor > LeastExcess))
         {
             return (noise == estimate ? null : noise, false);
         }
 
-        var level = Level(noise, worst.AboveOffset) * (1 + Shortfall * (worst.Factor - 1));
+        var level = spectrum.Level(noise, worst.AboveOffset) * (1 + Shortfall * (worst.Factor - 1));
         var raised = Raised(noise, worst.AboveOffset, Math.Min(level, HighestLevel));
         return (raised, usual.Factor > PsfExcess * quiet.Factor);
     }
 
-    private Excess Shown(Periodogram periodogram, PlaneNoise noise, float offset)
+    private ReadOnlySpan<float> LeastNoise(Periodogram periodogram, float offset, out float aboveOffset)
     {
-        var aboveOffset = 255 * periodogram.Brightness - offset;
-        var factor = spectrum.Excess(noise, noise.Deviation(aboveOffset), stopband.LeastNoise(periodogram.Power));
-        return new Excess(factor, aboveOffset);
+        aboveOffset = 255 * periodogram.Brightness - offset;
+        return stopband.LeastNoise(periodogram.Power);
     }
 
-    private float Level(PlaneNoise noise, float aboveOffset) =>
-        noise.IsWhite ? noise.Deviation(aboveOffset) : spectrum.Whiten(noise, noise.Deviation(aboveOffset)).Level;
+    private Excess Shown(PlaneNoise noise, float aboveOffset, ReadOnlySpan<float> rings) =>
+        new(spectrum.Excess(noise, noise.Deviation(aboveOffset), rings), aboveOffset);
 
     /// <summary>Of the smoothed noises that would bring it to a level, the one of least variance is added.</summary>
     private PlaneNoise Raised(PlaneNoise noise, float aboveOffset, float level)
@@ -99,7 +104,8 @@ internal sealed class CoarseNoise(Psf psf, SignalSpectrum spectrum)
             for (var halving = 0; halving < 8; halving++)
             {
                 var middle = (low + high) / 2;
-                var isEnough = Level(noise.PlusSmoothed(middle, correlation, aboveOffset), aboveOffset) >= level;
+                var tried = noise.PlusSmoothed(middle, correlation, aboveOffset);
+                var isEnough = spectrum.Level(tried, aboveOffset) >= level;
                 (low, high) = isEnough ? (low, middle) : (middle, high);
             }
 

@@ -13,8 +13,18 @@ internal static class Hann
         }
     }
 
-    /// <summary>|W|²: the share of a frequency that shows in a bin so many bins away.</summary>
-    public static double Leakage(float[] window, double bins)
+    /// <summary>The share of a frequency that shows in a bin, at each step away from it.</summary>
+    /// <param name="length">The window's.</param>
+    /// <param name="oversampling">The steps in one bin.</param>
+    /// <param name="steps">How many to give, from an offset of zero.</param>
+    public static float[] Leakage(int length, int oversampling, int steps)
+    {
+        var window = Window(length);
+        return Table.Of(steps, step => (float)Power(window, (double)step / oversampling) / oversampling);
+    }
+
+    /// <summary>|W|², so many bins from the centre.</summary>
+    private static double Power(float[] window, double bins)
     {
         var real = 0.0;
         var imaginary = 0.0;

@@ -137,7 +137,7 @@ internal sealed class NoiseEstimator
     /// </summary>
     private PlaneNoise WithHiddenPart(PlaneNoise chroma, PlaneNoise brightness)
     {
-        float Level(PlaneNoise noise) => spectrum.Whiten(noise, noise.Deviation(PlaneNoise.MidGrey)).Level;
+        float Level(PlaneNoise noise) => spectrum.Level(noise, PlaneNoise.MidGrey);
 
         var least = Math.Min(HiddenShare * Level(brightness), MostHidden);
         var missing = least * least - MathF.Pow(Level(chroma), 2);

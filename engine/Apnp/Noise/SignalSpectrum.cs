@@ -1,5 +1,4 @@
 using Apnp.Kernels;
-using Apnp.Kernels.Simd;
 
 namespace Apnp.Noise;
 
@@ -36,19 +35,12 @@ internal sealed class SignalSpectrum
     public SignalSpectrum(Psf psf, int scale)
     {
         var fineSide = Side * scale;
-        using var device = new SimdDevice(threads: 1);
-        using var fourier = device.PlanFourier(fineSide, fineSide);
-        var real = new float[fourier.Bins];
-        var imaginary = new float[fourier.Bins];
-        fourier.Transfer(psf.Weights, psf.Width, real, imaginary);
-
+        var power = new PsfPower(psf, fineSide);
         var along = Table.Of(fineSide, k => Lengths.Laplacian(k, fineSide));
         for (var index = 1; index < fineSide * fineSide; index++)
         {
             var (k, l) = Math.DivRem(index, fineSide);
-            var bin = k < fourier.Rows ? index : (fineSide - k) * fineSide + (fineSide - l) % fineSide;
-            var power = real[bin] * real[bin] + imaginary[bin] * imaginary[bin];
-            energy[k % Side * Side + l % Side] += power / (along[k] + along[l]) / (scale * scale);
+            energy[k % Side * Side + l % Side] += power.At(k, l) / (along[k] + along[l]) / (scale * scale);
         }
 
         for (var index = 0; index < laplacian.Length; index++)
@@ -96,6 +88,10 @@ internal sealed class SignalSpectrum
         return (deviation * MathF.Sqrt(mean), power with { Flat = power.Flat + Whiteness });
     }
 
+    /// <summary>That level alone, at a brightness.</summary>
+    public float Level(PlaneNoise noise, float aboveOffset) =>
+        noise.IsWhite ? noise.Deviation(aboveOffset) : Whiten(noise, noise.Deviation(aboveOffset)).Level;
+
     /// <summary>By what factor that level rises if the noise has at least a given power at each ring.</summary>
     /// <param name="noise">The noise.</param>
     /// <param name="deviation">Its deviation.</param>
@@ -126,8 +122,6 @@ internal sealed class SignalSpectrum
         return excess;
     }
 
-    private static float Alpha(float level) => Math.Max(level * level, 0.01f) / (TypicalGradient * TypicalGradient);
-
     /// <summary>The noise's power over its variance.</summary>
     public NoisePower Shape(PlaneNoise noise) =>
         noise.IsWhite
@@ -137,6 +131,8 @@ internal sealed class SignalSpectrum
                 Flat = 1 - noise.CorrelatedShare,
                 Correlated = noise.CorrelatedShare / MeanPower(noise.Correlation),
             };
+
+    private static float Alpha(float level) => Math.Max(level * level, 0.01f) / (TypicalGradient * TypicalGradient);
 
     /// <summary>Of the linear solve: |H|² / (|H|² + α N L)².</summary>
     private double SquaredGain(int index, float alphaTimesNoise)

@@ -17,8 +17,6 @@ internal sealed class SmoothedCover(SignalSpectrum spectrum)
     /// <summary>At every ring, the new spectrum keeps this much of the old one.</summary>
     private const float KeptShare = 0.7f;
 
-    private readonly float[] meanPowers = Array.ConvertAll(Correlations, spectrum.MeanPower);
-
     public static float[] Correlations { get; } = [0.45f, 0.7f, 0.85f, 1.0f, 1.2f, 1.45f, 1.7f, 2.0f, 2.8f];
 
     /// <param name="noise">The estimate.</param>
@@ -57,18 +55,19 @@ internal sealed class SmoothedCover(SignalSpectrum spectrum)
     private (float Variance, float Correlation) LeastThatCovers(ReadOnlySpan<float> needed)
     {
         var best = (Variance: float.MaxValue, Correlation: 0f);
-        for (var index = 0; index < Correlations.Length; index++)
+        foreach (var correlation in Correlations)
         {
-            var shape = NoisePower.Smoothed(Correlations[index]);
+            var shape = NoisePower.Smoothed(correlation);
             var peak = 0f;
             for (var ring = 0; ring < Rays.Rings; ring++)
             {
                 peak = Math.Max(peak, needed[ring] / shape.At(Rays.Laplacian(ring)));
             }
 
-            if (peak * meanPowers[index] < best.Variance)
+            var variance = peak * spectrum.MeanPower(correlation);
+            if (variance < best.Variance)
             {
-                best = (peak * meanPowers[index], Correlations[index]);
+                best = (variance, correlation);
             }
         }
 

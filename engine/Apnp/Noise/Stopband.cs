@@ -1,5 +1,3 @@
-using Apnp.Kernels.Simd;
-
 namespace Apnp.Noise;
 
 /// <summary>
@@ -18,7 +16,7 @@ internal sealed class Stopband
     /// <summary>Where |H|² is above this, the scene's power may still rise, as that of a coarse pattern does.</summary>
     private const float LeastOfPassband = 0.1f;
 
-    private static readonly float[] Leakage = LeakageTable();
+    private static readonly float[] Leakage = Hann.Leakage(Rays.Side, Oversampling, steps: LeakageReach + 1);
 
     /// <summary>|H|² at each point of the rays, as a window shows it.</summary>
     private readonly float[] passed;
@@ -30,25 +28,16 @@ internal sealed class Stopband
 
     public Stopband(Psf psf)
     {
-        const int Side = Oversampling * Rays.Side;
-        using var device = new SimdDevice(threads: 1);
-        using var fourier = device.PlanFourier(Side, Side);
-        var real = new float[fourier.Bins];
-        var imaginary = new float[fourier.Bins];
-        fourier.Transfer(psf.Weights, psf.Width, real, imaginary);
-
+        var psfPower = new PsfPower(psf, Oversampling * Rays.Side);
         passed = Table.Of(Rays.Points, point =>
         {
             var (k, l) = Rays.Frequency(point);
             var sum = 1e-12f;
             for (var i = -LeakageReach; i <= LeakageReach; i++)
             {
-                var down = Oversampling * k + i;
                 for (var j = -LeakageReach; j <= LeakageReach; j++)
                 {
-                    var across = Oversampling * l + j;
-                    var bin = Math.Abs(down) * Side + ((down < 0 ? -across : across) & (Side - 1));
-                    var power = real[bin] * real[bin] + imaginary[bin] * imaginary[bin];
+                    var power = psfPower.At(Oversampling * k + i, Oversampling * l + j);
                     sum += power * Leakage[Math.Abs(i)] * Leakage[Math.Abs(j)];
                 }
             }
@@ -86,14 +75,6 @@ internal sealed class Stopband
         }
 
         return noise;
-    }
-
-    private static float[] LeakageTable()
-    {
-        var window = Hann.Window(Rays.Side);
-        return Table.Of(LeakageReach + 1, step =>
-            (float)Hann.Leakage(window, (double)step / Oversampling) / Oversampling
-        );
     }
 
     /// <summary>A ray's bound is the least P / |H|² so far. Its neighbours keep chance from lowering that.</summary>
