@@ -23,6 +23,7 @@ internal static class OutcomeText
             [NoiseModelJson.Key] = outcome.NoiseModel.ToJson(),
             ["set_aside"] = ToJson(outcome.SetAside),
             ["fit"] = Flags.Name(outcome.Fit),
+            ["held_back"] = Math.Round(outcome.HeldBack, 3),
             ["white"] = outcome.White,
             ["seconds"] = Math.Round(outcome.Elapsed.TotalSeconds, 6),
             ["unchanged"] = outcome.IsUnchanged,

@@ -31,6 +31,7 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
         var setAside = outcomes.Aggregate(default(SetAside), (sum, page) => sum + page.Report.SetAside);
         var overflows = hadRoom && Fullness(result) == 1;
         var fit = outcomes.Max(page => page.Report.Fit);
+        var heldBack = outcomes.Max(page => page.Report.HeldBack);
         var first = outcomes.Find(page => page.Choice.Psf is not null) ?? outcomes[0];
         var suspectsPsf = outcomes.Any(page => page.Choice.IsSuspect(page.Noise));
         var outcome = new RestoreOutcome
@@ -47,12 +48,14 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
             NoiseModel = first.Noise,
             SetAside = setAside,
             Fit = fit,
+            HeldBack = heldBack,
             White = white,
             Elapsed = TimeSpan.FromTicks(outcomes.Sum(page => page.Report.Elapsed.Ticks)),
             Notes =
             [
                 .. outcomes.SelectMany(page => page.Notes).Distinct(),
                 .. ReportText.SetAside(setAside),
+                .. ReportText.HeldBack(heldBack),
                 .. UnchangedNotes(outcomes),
             ],
             Warnings = [.. ReportText.Warnings(fit, suspectsPsf), .. overflows ? [Overflow] : Array.Empty<string>()],

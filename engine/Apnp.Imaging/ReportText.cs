@@ -5,6 +5,8 @@ namespace Apnp.Imaging;
 /// <summary>Puts a solve's report into lines for the user.</summary>
 internal static class ReportText
 {
+    private const float LeastHeldBack = 0.05f;
+
     /// <summary>Where a solve departed from the options.</summary>
     public static IEnumerable<string> Notes(PlanOptions options, Report report)
     {
@@ -44,6 +46,17 @@ internal static class ReportText
         {
             yield return "the result has ripples or, blurred again, does not match the input, so it may be worse; "
                 + "check the PSF, or try a higher --noise";
+        }
+    }
+
+    /// <summary>One line if a share of the change that could be seen was held back.</summary>
+    public static IEnumerable<string> HeldBack(float share)
+    {
+        if (share >= LeastHeldBack)
+        {
+            yield return Invariant(
+                $"{100 * share:0}% of the change was held back, since it looked like noise or ripples; "
+            ) + "check the PSF, or give --full-strength to keep it all";
         }
     }
 

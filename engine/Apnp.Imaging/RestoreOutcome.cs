@@ -33,6 +33,9 @@ public sealed record RestoreOutcome
     /// <summary>Whether the result, blurred again, matches the input. For several pages, the worst.</summary>
     public Fit Fit { get; init; }
 
+    /// <summary>The share of the change that was held back, from 0 to 1. For several pages, the most.</summary>
+    public float HeldBack { get; init; }
+
     /// <summary>The sample value that was taken for white.</summary>
     public float White { get; init; }
 

@@ -77,6 +77,12 @@ public sealed record PlanOptions
     /// </summary>
     public bool FindsMisfits { get; init; } = true;
 
+    /// <summary>
+    /// Keeps all of a result, even one that looks worse than its input. By default such a result is moved back towards
+    /// the input, if the noise is an estimate, the scale is 1 and the boundary is open.
+    /// </summary>
+    public bool FullStrength { get; init; }
+
     /// <summary>In place of the model's, for tuning.</summary>
     internal Constants? Constants { get; init; }
 

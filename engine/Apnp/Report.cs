@@ -21,6 +21,12 @@ public readonly struct Report
     /// <summary>Whether the result, blurred again, matches the input within its noise. Of a batch, the worst.</summary>
     public Fit Fit { get; internal init; }
 
+    /// <summary>
+    /// The share of the change that was held back, since the result looked worse with it: 0 for none, and 1 for all.
+    /// Of a batch, the most. See <see cref="PlanOptions.FullStrength"/>.
+    /// </summary>
+    public float HeldBack { get; internal init; }
+
     /// <summary>The whole call.</summary>
     public TimeSpan Elapsed { get; internal init; }
 

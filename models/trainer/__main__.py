@@ -8,6 +8,7 @@ from pathlib import Path
 
 import torch
 
+from . import judge, trials
 from .drunet import DruNet, from_published
 from .export import export
 from .narrow import narrowed
@@ -48,6 +49,15 @@ def narrow(arguments: argparse.Namespace) -> None:
     export(narrowed(task, photographs, arguments.width, arguments.memory), task.metadata(), arguments.output)
 
 
+def run_trials(arguments: argparse.Namespace) -> None:
+    photographs = Photographs(arguments.data, trials.SCENE_SIDE)
+    trials.collect(photographs, arguments.apnp, arguments.output, arguments.rounds, arguments.seed)
+
+
+def train_judge(arguments: argparse.Namespace) -> None:
+    judge.export(judge.train(judge.Trials.read(arguments.trials), arguments.steps, arguments.seed), arguments.output)
+
+
 def convert(arguments: argparse.Namespace) -> None:
     export(from_published(arguments.weights) if arguments.weights else DruNet(channels=1), {}, arguments.output)
 
@@ -80,6 +90,21 @@ def parser() -> argparse.ArgumentParser:
     command.add_argument("--data", type=Path, required=True, help="a folder of sharp photographs")
     command.add_argument("--width", type=int, required=True, help="channels at the finest level; multiples of 16 are quickest")
     command.add_argument("--memory", type=int, required=True, help="how many of them go on to the next step")
+    command.add_argument("-o", "--output", type=Path, required=True)
+
+    command = commands.add_parser("trials", help="restore random shots with the apnp command, for the judge to learn from")
+    command.set_defaults(action=run_trials)
+    command.add_argument("--data", type=Path, action="append", required=True, help="a folder of sharp photographs (repeatable)")
+    command.add_argument("--apnp", type=Path, default=Path("apnp"), help="the command, if it is not on the path")
+    command.add_argument("--rounds", type=int, default=500, help=f"of {trials.SHOTS_IN_A_ROUND} shots and 7 MB each")
+    command.add_argument("--seed", type=int, default=1)
+    command.add_argument("-o", "--output", type=Path, required=True, help="the folder to fill, or to go on filling")
+
+    command = commands.add_parser("judge", help="train the judge on a folder of trials, and export it")
+    command.set_defaults(action=train_judge)
+    command.add_argument("trials", type=Path)
+    command.add_argument("--steps", type=int, default=12_000)
+    command.add_argument("--seed", type=int, default=1)
     command.add_argument("-o", "--output", type=Path, required=True)
 
     command = commands.add_parser("convert", help="turn DPIR's drunet_gray.pth into a model for the engine")

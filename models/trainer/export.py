@@ -58,6 +58,10 @@ def export(network: Prior | DruNet, metadata: dict[str, str], path: Path, ranges
         output.type.tensor_type.shape.dim[1].dim_value = count
     if ranges:
         Rewriter(model, ranges).rewrite()
+    write(model, metadata, path)
+
+
+def write(model: onnx.ModelProto, metadata: dict[str, str], path: Path) -> None:
     onnx.helper.set_model_props(model, metadata)
     onnx.checker.check_model(model)
 

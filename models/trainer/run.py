@@ -50,7 +50,7 @@ class Run:
         saved, losses = time.monotonic(), []
         while (progress := self.seconds / 60 / minutes if minutes else self.step / (steps or self.recipe.steps)) < 1:
             started = time.process_time()
-            losses.append(self.advance(photographs, min((self.step + 1) / WARM_UP_STEPS, (1 - progress) / DECAY_SHARE, 1)))
+            losses.append(self.advance(photographs, rate_share(self.step, progress)))
             self.seconds += time.process_time() - started
             if time.monotonic() - saved > CHECKPOINT_SECONDS:
                 self.save(checkpoint)
@@ -58,7 +58,7 @@ class Run:
                 saved, losses = time.monotonic(), []
         self.save(checkpoint)
 
-    def advance(self, photographs: Photographs, rate_share: float) -> float:
+    def advance(self, photographs: Photographs, share: float) -> float:
         self.task.zero_grad(set_to_none=True)
         loss = self.task.loss(photographs, np.random.default_rng([self.seed, self.step]), self.recipe.batch, self.recipe.patch)
         loss.backward()
@@ -66,7 +66,7 @@ class Run:
         if nn.utils.clip_grad_norm_(self.task.parameters(), 1.0).isfinite():
             for optimiser, peak in zip(self.optimisers, self.peak_rates):
                 for group in optimiser.param_groups:
-                    group["lr"] = peak * rate_share
+                    group["lr"] = peak * share
                 optimiser.step()
         if isinstance(self.task.network, Prior):
             self.task.network.constrain()
@@ -99,6 +99,11 @@ class Run:
         for optimiser, state in zip(run.optimisers, saved["optimisers"]):
             optimiser.load_state_dict(state)
         return run
+
+
+def rate_share(step: int, progress: float) -> float:
+    """Of the peak rate: it rises, holds, and falls to zero as the progress reaches 1."""
+    return min((step + 1) / WARM_UP_STEPS, (1 - progress) / DECAY_SHARE, 1)
 
 
 def has_bfloat16() -> bool:

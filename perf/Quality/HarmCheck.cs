@@ -27,6 +27,7 @@ internal static class HarmCheck
         ("WebP 75", (shot, seed) => Saved(shot, seed, image => image.WebpsaveBuffer(q: 75))),
         ("noise of 5, smoothed by 1.2", (shot, seed) => CameraChecks.Smoothed(shot, 5, 1.2, seed)),
         ("noise of 3, smoothed by 2", (shot, seed) => CameraChecks.Smoothed(shot, 3, 2, seed)),
+        ("noise of 8, smoothed by 1.5", (shot, seed) => CameraChecks.Smoothed(shot, 8, 1.5, seed)),
         ("stripes of 2 along the rows", Striped),
     ];
 

@@ -21,6 +21,19 @@ public class RealPictureTests : InFolder
     }
 
     [Test]
+    public void OneLineSaysWhatWasHeldBackUnlessTheFullStrengthIsAskedFor()
+    {
+        const string Command = "restore in.png --psf gaussian:2.4 --json";
+        Save(Scenes.AsBytes(Scenes.Blurred(160, 160, Psf.Gaussian(1.4), 2)), "in.png");
+        var held = Succeeds($"{Command} -o held.png");
+        Assert.That(held.Errors, Does.Match(@"\d\d% of the change was held back"));
+        Assert.That(held.Json.GetProperty("held_back").GetDouble(), Is.InRange(0.2, 1));
+        var full = Succeeds($"{Command} -o full.png --full-strength");
+        Assert.That(full.Errors, Does.Not.Contain("held back"));
+        Assert.That(full.Json.GetProperty("held_back").GetDouble(), Is.Zero);
+    }
+
+    [Test]
     public void WhatAMaskMarksComesThroughUnchanged([Values(1, 255)] int mark)
     {
         Save(Scenes.AsBytes(Y), "in.png");

@@ -15,13 +15,19 @@ public class MildBlurTests
         var sharp = new Grid(Side, Side, (i, j) => (0.02 + 0.5 * j / Side) * (1 + 0.7 * texture[i, j]));
         var y = Blurred(sharp, Psf.Gaussian(sigma)).Floats();
         ForwardModel.AddNoise(y, 0.5f / 255, seed: 4);
-        using var plan = Scenes.Cpu.Plan(Side, Side, Psf.Gaussian(sigma));
-        var restored = new float[y.Length];
 
-        plan.Restore<float>(y, plan.EstimateNoiseModel<float>(y), restored);
+        double Gain(PlanOptions options)
+        {
+            using var plan = Scenes.Cpu.Plan(Side, Side, Psf.Gaussian(sigma), options);
+            var restored = new float[y.Length];
+            plan.Restore<float>(y, plan.EstimateNoiseModel<float>(y), restored);
+            return Scenes.Psnr(Grid.Of(restored, Side), sharp) - Scenes.Psnr(Grid.Of(y, Side), sharp);
+        }
 
-        var gain = Scenes.Psnr(Grid.Of(restored, Side), sharp) - Scenes.Psnr(Grid.Of(y, Side), sharp);
-        Assert.That(gain, Is.GreaterThan(1));
+        Assert.That(Gain(new() { FullStrength = true }), Is.GreaterThan(1));
+
+        // This texture is made of noise, so the judge may hold some of the change back.
+        Assert.That(Gain(new()), Is.GreaterThan(0.5));
     }
 
     [Test]

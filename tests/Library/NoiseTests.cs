@@ -238,15 +238,7 @@ public class NoiseTests
         return Grid.Of(noise, Side);
     }
 
-    /// <summary>A deviation of 4 after smoothing by a Gaussian.</summary>
-    private static Grid SmoothedNoise(double smoothing = 0.7)
-    {
-        var smoothed = Grid.Of(
-            ForwardModel.Observe(WhiteNoise(1).Floats(), Side, Psf.Gaussian(smoothing), 1, Boundary.Periodic),
-            Side
-        );
-        return 4.0 / 255 / Math.Sqrt(smoothed.Dot(smoothed) / smoothed.Values.Length) * smoothed;
-    }
+    private static Grid SmoothedNoise(double smoothing = 0.7) => Scenes.SmoothedNoise(Side, 4, smoothing);
 
     private static (Grid Restored, Report Report) Restore(Plan plan, Grid y, NoiseModel noise)
     {

@@ -37,6 +37,15 @@ internal static class Scenes
         return Grid.Of(observed, width + 2 * Margin).Crop(Margin, Margin, width, height);
     }
 
+    /// <summary>With that deviation, in grey levels, after smoothing by a Gaussian.</summary>
+    public static Grid SmoothedNoise(int side, double deviation, double smoothing)
+    {
+        var white = new float[side * side];
+        ForwardModel.AddNoise(white, 1f / 255, seed: 1);
+        var smoothed = Grid.Of(ForwardModel.Observe(white, side, Psf.Gaussian(smoothing), 1, Boundary.Periodic), side);
+        return deviation / 255 / Math.Sqrt(smoothed.Dot(smoothed) / smoothed.Values.Length) * smoothed;
+    }
+
     public static Grid Restore(Grid y, Psf psf, float noise, PlanOptions? options = null, Engine? engine = null)
     {
         options ??= new();

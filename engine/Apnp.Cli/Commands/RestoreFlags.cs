@@ -46,6 +46,11 @@ internal sealed class RestoreFlags(Command command, bool estimatesByDefault = tr
         "Do not look for hot pixels, bars, captions and clipped lights."
     );
 
+    private readonly Option<bool> fullStrength = command.Switch(
+        "--full-strength",
+        "Keep all of a result, even if it looks worse than its input."
+    );
+
     private readonly Option<Method?> method = command.Value("--method", Flags.Methods, "Default: apnp-fast.");
 
     private readonly PriorFlags prior = new(command);
@@ -81,6 +86,7 @@ internal sealed class RestoreFlags(Command command, bool estimatesByDefault = tr
             Boundary = blur.Boundary(given),
             LinearLight = given.GetValue(linear),
             FindsMisfits = !given.GetValue(noSearch),
+            FullStrength = given.GetValue(fullStrength),
             AlignCentres = given.GetValue(centres),
         };
         options.Validate();

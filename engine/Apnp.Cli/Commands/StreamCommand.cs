@@ -73,6 +73,7 @@ internal sealed class StreamCommand : ApnpCommand
         var mask = settings.MaskPath is { } path ? MaskFile.Read(path).StatesFor(plan.Width, plan.Height) : [];
         var said = new HashSet<string>();
         var hasSetAside = false;
+        var hasHeldBack = false;
         new FramePipeline<T>(input, output, length, length * scale * scale).Run(
             (frame, restored) =>
             {
@@ -104,13 +105,15 @@ internal sealed class StreamCommand : ApnpCommand
                     ?? Compression.AddedTo(plan.EstimateNoiseModel<T>(frame, mask: mask), compression);
                 var report = plan.Restore<T>(frame, choice.AllowForDoubt(noise), restored, mask: mask);
 
-                // Each line is said only once, and the counts of what was set aside only for the first such frame.
+                // Each line is said only once, and one with figures only for the first such frame.
                 var notes = ReportText
                     .Notes(settings.Options, report)
-                    .Concat(hasSetAside ? [] : ReportText.SetAside(report.SetAside));
+                    .Concat(hasSetAside ? [] : ReportText.SetAside(report.SetAside))
+                    .Concat(hasHeldBack ? [] : ReportText.HeldBack(report.HeldBack));
                 notes.Where(said.Add).ToList().ForEach(Streams.Say);
                 Streams.Warn([.. ReportText.Warnings(report.Fit, choice.IsSuspect(noise)).Where(said.Add)]);
                 hasSetAside |= report.SetAside != default;
+                hasHeldBack |= ReportText.HeldBack(report.HeldBack).Any();
             }
         );
     }

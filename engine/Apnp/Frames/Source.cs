@@ -29,15 +29,19 @@ internal readonly ref struct Source<T>(
 
     /// <summary>One pixel's brightness, where white is 1.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public float Luma(int frame, int row, int column)
+    public float Luma(int frame, int row, int column) => Opponent(frame, row, column).X;
+
+    /// <summary>That and its two opponent colours.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public Triple Opponent(int frame, int row, int column)
     {
         var pixel = Pixel(frame, row, column);
         if (pixel.Length == 1)
         {
-            return coding.Decode(pixel[0]);
+            return new Triple(coding.Decode(pixel[0]), 0, 0);
         }
 
-        return OpponentColour.FromRgb(coding.Decode(pixel[0]), coding.Decode(pixel[1]), coding.Decode(pixel[2])).X;
+        return OpponentColour.FromRgb(coding.Decode(pixel[0]), coding.Decode(pixel[1]), coding.Decode(pixel[2]));
     }
 
     /// <summary>Fills a frame's observed planes: its brightness, and for colour the two opponent planes.</summary>

@@ -31,12 +31,12 @@ internal sealed class Bands
     {
         var signal = SeenThroughWindow(spectrum.Energy);
         var bySignal = Array.FindAll(Table.Ranking(signal), bin => bin > 0 && IsDistinct(bin));
-        shadingBins = Array.FindAll(bySignal, bin => Radius(bin) <= RingEdges[0]);
+        shadingBins = Array.FindAll(bySignal, bin => BlockSpectrum.Radius(bin) <= RingEdges[0]);
         bins = Table.Of(Count, band =>
         {
             var (ring, part) = Math.DivRem(band, PartsOfARing);
             var members = Array.FindAll(bySignal, bin =>
-                Radius(bin) > RingEdges[ring] && Radius(bin) <= RingEdges[ring + 1]
+                BlockSpectrum.Radius(bin) > RingEdges[ring] && BlockSpectrum.Radius(bin) <= RingEdges[ring + 1]
             );
             return members[(part * members.Length / PartsOfARing)..((part + 1) * members.Length / PartsOfARing)];
         });
@@ -100,12 +100,6 @@ internal sealed class Bands
     /// <summary>The first and the last row of a half spectrum hold each frequency twice.</summary>
     private static bool IsDistinct(int bin) =>
         bin / BlockSpectrum.Side % (BlockSpectrum.Side / 2) != 0 || bin % BlockSpectrum.Side <= BlockSpectrum.Side / 2;
-
-    private static double Radius(int bin)
-    {
-        var (k, l) = Math.DivRem(bin, BlockSpectrum.Side);
-        return double.Hypot(k, Math.Min(l, BlockSpectrum.Side - l));
-    }
 
     private static float LaplacianOfBin(int bin) =>
         Laplacian(bin / BlockSpectrum.Side * Oversampling, bin % BlockSpectrum.Side * Oversampling);

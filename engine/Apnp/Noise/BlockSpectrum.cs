@@ -18,6 +18,13 @@ internal static class BlockSpectrum
     private static readonly float[] Cosines = Basis(double.CosPi);
     private static readonly float[] Sines = Basis(double.SinPi);
 
+    /// <summary>A bin's distance from frequency zero, in bins.</summary>
+    public static double Radius(int bin)
+    {
+        var (k, l) = Math.DivRem(bin, Side);
+        return double.Hypot(k, Math.Min(l, Side - l));
+    }
+
     /// <summary>The block's brightness, weighted as its noise's variance is. NaN if any sample is.</summary>
     [MethodImpl(AggressiveOptimization)]
     public static float Brightness(ReadOnlySpan<float> block, int pitch)

@@ -19,6 +19,12 @@ internal static class BuiltInModels
         return bytes;
     }
 
+    public static NamedWeights Weights(string name)
+    {
+        using var resource = Open(name);
+        return new NamedWeights(resource);
+    }
+
     /// <summary>Null for a model that only ONNX Runtime can run.</summary>
     public static CompactModel? Compact(string name)
     {

@@ -1,6 +1,7 @@
 using System.Numerics;
 using Apnp.Finishing;
 using Apnp.Frames;
+using Apnp.Judging;
 using Apnp.Kernels;
 using Apnp.Observing;
 
@@ -26,6 +27,7 @@ internal sealed class Restoration : IDisposable
     private readonly KeptPixels kept;
     private readonly LoadedFrame[] frames;
     private readonly Observation[] observations;
+    private Restraint? restraint;
 
     public Restoration(int width, int height, PlanOptions options)
     {
@@ -78,12 +80,14 @@ internal sealed class Restoration : IDisposable
             fit = Check(source, stiffens: false) == Fit.Good ? Fit.Stiffened : Fit.Poor;
         }
 
+        var heldBack = noise.IsEstimate ? HoldBack(source) : 0;
         Finish(source, destination);
         var first = observations[0];
         return report with
         {
             SetAside = setAside,
             Fit = fit,
+            HeldBack = heldBack,
             Noise = Observer.AsNoiseLevel(first.Luma.Level, first.Chroma.Level, first.Planes),
         };
     }
@@ -181,6 +185,26 @@ internal sealed class Restoration : IDisposable
 
         var rings = options.Boundary == Boundary.Open && RingingCheck.Rings(source, frame, observation.Mask);
         return rings ? Math.Max(Math.Min(StiffeningOfRipples * level, StiffestOfRipples), level) : null;
+    }
+
+    /// <summary>The most that was held back of any frame.</summary>
+    private float HoldBack<T>(in Source<T> source)
+        where T : unmanaged, INumber<T>
+    {
+        // An enlarged picture has no input of its own size to go back to.
+        if (options is not { FullStrength: false, Scale: 1, Boundary: Boundary.Open })
+        {
+            return 0;
+        }
+
+        restraint ??= new Restraint();
+        var most = 0f;
+        for (var index = 0; index < frames.Length; index++)
+        {
+            most = Math.Max(most, restraint.Apply(source, frames[index], observations[index].Mask));
+        }
+
+        return most;
     }
 
     private void Finish<T>(in Source<T> source, in Destination<T> destination)
