@@ -6,6 +6,7 @@ import torch
 from scipy import ndimage
 from torch import Tensor
 from torch.fft import fft2, irfft2, rfft2
+from torch.nn import functional
 
 from . import blurred_shots, psfs
 from .degradations import Problems
@@ -14,23 +15,26 @@ from .photographs import Plane
 
 SLACK = 2  # pixels of margin on each side, besides the PSF's own
 HOLE_SHARE = 0.25
+MOST_OFFSET = 2  # pixels by which a measured shake is off its centre
+RIM = 4  # pixels
 CONJUGATE_STEPS = 7
 
 # As in the engine's Formulas, FirstEstimate and LearnedSchedule.
 PRECONDITIONER_FLOOR = 1e-3
 RELAXATION_STEPS = (7.56, 1.87, 1.07)
-FAR_SPREAD = 7
+FAR_SPREAD = 5  # the model states this one
 
 
 def draw_psf(random: np.random.Generator) -> Plane:
     """Mostly shakes, whose borders are the hardest."""
     kind = random.random()
-    if kind < 0.3:
+    if kind < 0.2:
         return psfs.draw(random, scale=1)
-    if kind < 0.4:
-        return psfs.motion(random.uniform(7, 35), random.uniform(0, np.pi))
-    path = blurred_shots.drift(random) if kind < 0.65 else blurred_shots.tremor(random)
-    return blurred_shots.traced(random, path, random.uniform(9, 33), psfs.SIZE, softest=0.8)
+    if kind < 0.42:
+        return psfs.motion(random.uniform(7, 30), random.uniform(0, np.pi))
+    path = blurred_shots.drift(random) if kind < 0.68 else blurred_shots.tremor(random)
+    shake = blurred_shots.traced(random, path, random.uniform(11, 31), psfs.SIZE, softest=0.8)
+    return np.roll(shake, random.integers(-MOST_OFFSET, MOST_OFFSET + 1, 2), (0, 1))
 
 
 def draw_known(random: np.random.Generator, psf: Plane, side: int) -> Plane:
@@ -53,8 +57,16 @@ def first_guess(y: Plane, known: Plane) -> Plane:
 
 
 def spread(psf: Plane) -> float:
-    """The root-mean-square distance of the light from the centre."""
-    return float(np.sqrt((psf * (psfs.ROWS**2 + psfs.COLUMNS**2)).sum()))
+    """The root-mean-square distance of the light from its centroid."""
+    variances = ((psf * offsets**2).sum() - (psf * offsets).sum() ** 2 for offsets in (psfs.ROWS, psfs.COLUMNS))
+    return float(np.sqrt(sum(variances)))
+
+
+def rim_bias(errors: Tensor, known: Tensor) -> Tensor:
+    """The mean square of the error's local mean along the rim, which the eye sees as a dark or a bright band."""
+    rim = known * functional.max_pool2d(1 - known, 2 * RIM + 1, 1, RIM)
+    sums, areas = (functional.avg_pool2d(values, 16, 8, 4) for values in (errors * rim, rim))
+    return (sums.square() / (areas + 1e-3)).sum((1, 2, 3)) / areas.sum((1, 2, 3))
 
 
 class OpenDataStep(DataStep):

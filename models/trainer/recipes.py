@@ -45,7 +45,7 @@ RECIPES = {
     "gradient": Recipe(2, Shape(), batch=12, patch=64, steps=20_000, adam_rate=0.002, muon_rate=0.008),
     "image": Recipe(1, Shape(), batch=12, patch=64, steps=20_000, adam_rate=0.002, muon_rate=0.008),
     "fast": Recipe(2, Shape((32, 64, 96), memory=16, detectors=(48, 64, 96)),
-                   batch=6, patch=80, steps=38_000, adam_rate=0.0015, muon_rate=0.006, unroll=4, open_share=0.25),
+                   batch=6, patch=80, steps=38_000, adam_rate=0.0015, muon_rate=0.006, unroll=4, open_share=0.3),
     "live": Recipe(2, Shape((16, 32, 48), (1, 1, 1), memory=8),
                    batch=8, patch=80, steps=40_000, adam_rate=0.003, muon_rate=0.01, unroll=3, open_share=0.25),
     "blind": Recipe(blind.CHANNELS, Shape((32, 64, 96), memory=16, detectors=(48, 64, 96)),

@@ -55,10 +55,10 @@ def run_round(photographs: Photographs, command: Path, random: np.random.Generat
         run = subprocess.run([command, "batch", inputs, "-o", results, *flags], capture_output=True, text=True)
         if run.returncode:
             raise ValueError(f"{command} failed: {run.stderr.strip()}")
-        return np.array([
-            [np.broadcast_to(in_bytes(scene), (SIDE, SIDE, 3)), read(path), read(results / path.name)]
+        return np.stack([
+            np.stack(np.broadcast_arrays(in_bytes(scene), read(path), read(results / path.name)))
             for scene, path in shots
-        ], np.uint8)
+        ])
 
 
 def draw_scene(photographs: Photographs, random: np.random.Generator) -> Plane:

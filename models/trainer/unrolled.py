@@ -20,7 +20,9 @@ ROUNDING_VARIANCE = 1 / 12
 CHROMA_SHARE = 0.1
 SYNTHETIC_SHARE = 0.07  # of the grey patches: stars, cells and text
 SMOOTH_BELOW = 2.5 / 255  # the mean size of the gradient in a smooth area
-RIPPLE_WEIGHT = 0.6
+RIPPLE_WEIGHT = 0.5
+RIM_WEIGHT = 0.6
+VISIBLE_RIM = 5 / 255  # a band that is fainter than this hardly counts
 OPEN_GROWTH = 1.4  # of a patch with real borders, which needs room for them
 
 # What the model may be trusted with: a PSF's span is in pixels across, and its softness is like a Gaussian's sigma.
@@ -101,7 +103,9 @@ class Unrolled(Task):
         known = self.tensor([borders.draw_known(random, kernel, side) for kernel in kernels])[:, None]
         problems = Problems(sharp, kernels, [draw_noise(random) * random.uniform(0.2, 1) for _ in kernels], 1, random)
         problems.spoil(random)
-        return self.judge(self.solve(problems, self.luma, known), problems, known)
+        restored = self.solve(problems, self.luma, known)
+        band = (borders.rim_bias(restored - sharp, known) + VISIBLE_RIM**2).log()
+        return self.judge(restored, problems, known) + RIM_WEIGHT * band.mean()
 
     def periodic_loss(self, photographs: Photographs, random: np.random.Generator, batch: int, patch: int) -> Tensor:
         scale = int(random.choice([1, 2, 3, 4], p=[0.52, 0.22, 0.19, 0.07]))
@@ -145,6 +149,7 @@ class Unrolled(Task):
 
     def metadata(self) -> dict[str, str]:
         schedules = {"luma": self.luma.describe(), "chroma": self.chroma.describe()}
+        schedules["luma"]["far_spread"] = borders.FAR_SPREAD
         return {"apnp.schedule": json.dumps(schedules), "apnp.limits": json.dumps(LIMITS)}
 
     def load_metadata(self, metadata: dict[str, str]) -> None:
