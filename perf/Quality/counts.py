@@ -77,7 +77,9 @@ def cells(seed: int, peak: float) -> tuple[float, float, float]:
 
 
 def main() -> None:
-    for name, sky, fluxes in ("beads", 5, np.linspace(3000, 17000, 16)), ("stars", 1000, np.geomspace(4e4, 2e5, 16)):
+    kinds = (("beads", 5, np.linspace(3000, 17000, 16)), ("bright beads", 5, np.linspace(8000, 17000, 16)),
+             ("stars", 1000, np.geomspace(4e4, 2e5, 16)))
+    for name, sky, fluxes in kinds:
         before, after, depth = np.max([points(seed, sky, fluxes) for seed in SEEDS], 0)
         print(f"{name}: flux within {after:.1%} (input {before:.1%}); darkest pixel {depth:.1f} deviations under the sky")
     for peak in 50, 200, 2000:

@@ -28,6 +28,18 @@ internal static class FrameRows
         }
     }
 
+    public static IEnumerable<Row> Judge(Workloads workloads)
+    {
+        foreach (var method in new[] { Method.ApnpFast, Method.ApnpLive })
+        {
+            var judged = workloads.FrameWithEstimate(new() { Method = method });
+            var unjudged = workloads.FrameWithEstimate(new() { Method = method, FullStrength = true });
+            var times = InTurns(41, Milliseconds(judged), Milliseconds(unjudged));
+            var what = $"with the judge over without, {method.Name()}";
+            yield return Row.AtMost(what, times[0] / times[1], 1.1, $"{times[0]:0.0} and {times[1]:0.0} ms");
+        }
+    }
+
     public static IEnumerable<Row> Steadiness(Workloads workloads)
     {
         var frame = Milliseconds(workloads.Frame(new(), width: 256, height: 256));

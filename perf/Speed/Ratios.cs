@@ -14,6 +14,7 @@ internal static class Ratios
         ["fft"] = _ => FftRows.Measure(),
         ["colour"] = FrameRows.Colour,
         ["misfits"] = FrameRows.Misfits,
+        ["judge"] = FrameRows.Judge,
         ["steady"] = FrameRows.Steadiness,
         ["threads"] = _ => CommandRows.Threads(),
         ["start"] = CommandRows.Sample,

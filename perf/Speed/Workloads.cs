@@ -31,6 +31,14 @@ internal sealed class Workloads : IDisposable
         return Warmed(plan, source);
     }
 
+    /// <summary>As <see cref="Frame"/>, with noise that was estimated once, so that results can be judged.</summary>
+    public Func<Report> FrameWithEstimate(PlanOptions options)
+    {
+        var plan = engine.Plan(Width, Height, Psf.Parse(Blur), options);
+        var source = MadeUpFrames.Of(Width, Height, options.Channels, plan.Psf);
+        return Warmed(plan, source, plan.EstimateNoiseModel<float>(source));
+    }
+
     /// <summary>As <see cref="Frame"/>, in 8 bits, with the bright blobs of its top quarter clipped at white.</summary>
     public Func<Report> FrameWithWhite(PlanOptions options)
     {
@@ -72,12 +80,13 @@ internal sealed class Workloads : IDisposable
     private static byte[] ToBytes(float[] samples) =>
         Array.ConvertAll(samples, value => byte.CreateSaturating(MathF.Round(255 * value)));
 
-    private static Func<Report> Warmed<T>(Plan plan, T[] source)
+    private static Func<Report> Warmed<T>(Plan plan, T[] source, NoiseModel? estimate = null)
         where T : unmanaged, System.Numerics.INumber<T>
     {
         var restored = new T[source.Length];
-        plan.Restore<T>(source, MadeUpFrames.Noise, restored);
-        return () => plan.Restore<T>(source, MadeUpFrames.Noise, restored);
+        var noise = estimate ?? MadeUpFrames.Noise;
+        plan.Restore<T>(source, noise, restored);
+        return () => plan.Restore<T>(source, noise, restored);
     }
 }
 

@@ -40,6 +40,29 @@ public class JudgeTests
     }
 
     [Test]
+    public void FilamentsOnADarkGroundAreKeptWhole()
+    {
+        static double Light(int i, int j)
+        {
+            var radius = double.Hypot(i - Side / 2, j - Side / 2);
+            var offRay = radius * Math.Sin(13 * Math.Atan2(i - Side / 2, j - Side / 2)) / 13;
+            return 5 + (radius is > 15 and < 60 ? 1500 * Math.Exp(-offRay * offRay / 0.8) : 0);
+        }
+
+        var psf = Psf.Gaussian(1.8);
+        var photons = ForwardModel.Observe(new Grid(Side, Side, Light).Floats(), Side, psf, 1, Boundary.Open);
+        var unit = new float[photons.Length];
+        ForwardModel.AddNoise(unit, 1, seed: 1);
+        var y = new Grid(
+            Side,
+            Side,
+            [.. photons.Zip(unit, (mean, noise) => (100 + mean + Math.Sqrt(mean + 4) * noise) / 4095)]
+        );
+        using var plan = Scenes.Cpu.Plan(Side, Side, psf);
+        Assert.That(Restore(y, psf, plan.EstimateNoiseModel<float>(y.Floats())).Report.HeldBack, Is.Zero);
+    }
+
+    [Test]
     public void AStatedNoiseAndAPeriodicPictureAreNotJudged()
     {
         Assert.That(Restore(Grainy, Psf.Gaussian(1.6), TooLow with { IsEstimate = false }).Report.HeldBack, Is.Zero);

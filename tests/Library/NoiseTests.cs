@@ -52,6 +52,19 @@ public class NoiseTests
         Assert.That(Scenes.Psnr(Restore(plan, y, model).Restored, Sharp), Is.GreaterThan(Scenes.Psnr(y, Sharp) + 2));
     }
 
+    [Test]
+    public void CoarseNoiseIsFoundWhereItClipsAChannel()
+    {
+        var noise = SmoothedNoise(smoothing: 1.5);
+        var green = 0.7 * Scenes.Blurred(Side, Side, Psf.Disk(4), 0) + noise;
+        var red = new Grid(Side, Side, (i, j) => Math.Min(0.97 + noise[i, j], 1));
+        using var plan = Scenes.Cpu.Plan(Side, Side, Psf.Disk(4), new() { Channels = 3 });
+        var model = plan.EstimateNoiseModel<float>(Scenes.Interleave(red, green, green).Floats());
+
+        // All three channels have the same noise of 4, and their sum over √3 has √3 times that. It errs upwards.
+        Assert.That(model.Brightness.Floor / (4 * Math.Sqrt(3)), Is.InRange(0.8, 2));
+    }
+
     /// <summary>Like pebbles or coral, this scene has more power at their size than at coarser scales.</summary>
     [Test]
     public void ACoarsePatternIsNotTakenForNoise([Values("gaussian:1.6", "disk:3")] string spec)

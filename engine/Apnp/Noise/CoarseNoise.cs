@@ -28,14 +28,17 @@ internal sealed class CoarseNoise(Psf psf, SignalSpectrum spectrum)
     /// <summary>The model, with as much smoothed noise added as the frame shows it to lack.</summary>
     public NoiseModel Complete(NoiseModel model, FramePlanes planes, Periodograms periodograms, bool hasRegions)
     {
-        if (!periodograms.Place(planes, model.IsGrey))
+        // Strong noise clips a channel here and there, all over a light picture.
+        var isClipped = !periodograms.Place(planes, model.IsGrey);
+        if (isClipped && !periodograms.Place(planes, model.IsGrey, takesClippedChannels: true))
         {
             return model;
         }
 
+        var hasMarks = hasRegions || isClipped;
         var toLuma = model.IsGrey ? 1 : 1 / OpponentColour.Root3;
         periodograms.Take(planes, ofChroma: false);
-        var (luma, suspectsPsf) = Complete(model.Brightness.Times(toLuma), model.Offset, periodograms, hasRegions);
+        var (luma, suspectsPsf) = Complete(model.Brightness.Times(toLuma), model.Offset, periodograms, hasMarks);
         if (luma is { } raised)
         {
             model = model with { Brightness = raised.Times(1 / toLuma), SuspectsPsf = suspectsPsf };
@@ -49,7 +52,7 @@ internal sealed class CoarseNoise(Psf psf, SignalSpectrum spectrum)
         periodograms.Take(planes, ofChroma: true);
         return model with
         {
-            Chroma = Complete(model.Chroma, model.Offset, periodograms, hasRegions).Raised ?? model.Chroma,
+            Chroma = Complete(model.Chroma, model.Offset, periodograms, hasMarks).Raised ?? model.Chroma,
         };
     }
 
@@ -57,16 +60,16 @@ internal sealed class CoarseNoise(Psf psf, SignalSpectrum spectrum)
         PlaneNoise estimate,
         float offset,
         Periodograms periodograms,
-        bool hasRegions
+        bool hasMarks
     )
     {
         var rings = LeastNoise(periodograms.MeanOfQuietest(QuietShare), offset, out var aboveOffset);
         var noise = cover.Covering(estimate, aboveOffset, rings);
         var quiet = Shown(noise, aboveOffset, rings);
 
-        // What is left of a caption would pass for the sign of a wrong PSF.
+        // What is left of a caption, or the rim of a clipped area, would pass for the sign of a wrong PSF.
         var usual = quiet;
-        if (!hasRegions)
+        if (!hasMarks)
         {
             rings = LeastNoise(periodograms.MeanOfQuietest(UsualShare), offset, out aboveOffset);
             usual = Shown(noise, aboveOffset, rings);

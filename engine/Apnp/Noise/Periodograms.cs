@@ -48,7 +48,10 @@ internal sealed class Periodograms : IDisposable
     }
 
     /// <summary>Places windows where the brightness is neither NaN nor clipped, and says if there are enough.</summary>
-    public bool Place(FramePlanes planes, bool isGrey)
+    /// <param name="planes">The frame.</param>
+    /// <param name="isGrey">Whether it has only brightness.</param>
+    /// <param name="takesClippedChannels">Whether red, green or blue may be at white, if not all three are.</param>
+    public bool Place(FramePlanes planes, bool isGrey, bool takesClippedChannels = false)
     {
         var width = planes.Layout.Width;
         var rows = planes.Layout.Height - Side + 1;
@@ -65,7 +68,7 @@ internal sealed class Periodograms : IDisposable
             for (var left = 0; left < columns; left += step)
             {
                 corners[count] = top * width + left;
-                brightnesses[count] = Brightness(planes, isGrey, corners[count]);
+                brightnesses[count] = Brightness(planes, isGrey || takesClippedChannels, corners[count]);
                 count += float.IsFinite(brightnesses[count]) ? 1 : 0;
             }
         }

@@ -9,7 +9,7 @@ namespace Apnp.Noise;
 internal static class PsfAllowance
 {
     /// <summary>A PSF is taken to be wrong by about this share of what it does to the picture.</summary>
-    private const float PsfError = 0.135f;
+    private const float PsfError = 0.12f;
 
     private const float MostLevels = 2;
 

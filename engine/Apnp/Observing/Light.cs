@@ -24,6 +24,12 @@ internal readonly record struct Light(float Typical, float Coverage)
     /// <summary>A frame with less coverage is a field of points, and one with twice as much is not.</summary>
     private const float CoverageOfPoints = 0.035f;
 
+    /// <summary>A photograph's coverage is seldom under this, and a fluorescent specimen's seldom over it.</summary>
+    private const float CoverageOfADarkField = 0.4f;
+
+    /// <summary>Whether it shows counted photons on a dark ground, as microscopes and telescopes do.</summary>
+    public bool IsDarkField => Coverage is > 0 and < CoverageOfADarkField;
+
     /// <summary>Zero where the noise does not grow with the light, so that nothing depends on it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Light Of(in LoadedFrame frame)

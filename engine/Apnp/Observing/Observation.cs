@@ -23,6 +23,9 @@ internal readonly record struct Observation(Psf Psf, ColourPlanes Planes, PlaneL
     /// </summary>
     public float Exposure { get; init; } = 1;
 
+    /// <inheritdoc cref="Light.IsDarkField"/>
+    public bool IsDarkField { get; init; }
+
     /// <summary>The most conjugate-gradient steps that the plan allows.</summary>
     public int StepLimit { get; init; } = Workspace.MostBorderSteps;
 

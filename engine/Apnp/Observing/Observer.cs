@@ -27,6 +27,7 @@ internal static class Observer
         {
             Ceiling = isClipped ? 1 - SampleCoding.HalfLevel : float.PositiveInfinity,
             Mask = mask,
+            IsDarkField = light.IsDarkField,
             StepLimit = options.MostBorderSteps,
             Exposure = light.Exposure(Math.Max(luma.Level, chroma.Level)),
         };

@@ -201,7 +201,11 @@ internal sealed class Restoration : IDisposable
         var most = 0f;
         for (var index = 0; index < frames.Length; index++)
         {
-            most = Math.Max(most, restraint.Apply(source, frames[index], observations[index].Mask));
+            // The judge would take a specimen's filaments for ripples.
+            if (!observations[index].IsDarkField)
+            {
+                most = Math.Max(most, restraint.Apply(source, frames[index], observations[index].Mask));
+            }
         }
 
         return most;
