@@ -22,7 +22,7 @@ CONJUGATE_STEPS = 7
 # As in the engine's Formulas, FirstEstimate and LearnedSchedule.
 PRECONDITIONER_FLOOR = 1e-3
 RELAXATION_STEPS = (7.56, 1.87, 1.07)
-FAR_SPREAD = 5  # the model states this one
+FAR_SPREAD = 7
 
 
 def draw_psf(random: np.random.Generator) -> Plane:

@@ -149,7 +149,6 @@ class Unrolled(Task):
 
     def metadata(self) -> dict[str, str]:
         schedules = {"luma": self.luma.describe(), "chroma": self.chroma.describe()}
-        schedules["luma"]["far_spread"] = borders.FAR_SPREAD
         return {"apnp.schedule": json.dumps(schedules), "apnp.limits": json.dumps(LIMITS)}
 
     def load_metadata(self, metadata: dict[str, str]) -> None:

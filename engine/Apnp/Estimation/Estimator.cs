@@ -22,6 +22,10 @@ internal sealed class Estimator(Engine host, PsfEstimateOptions options, PassCou
     /// <summary>Nearly all kernels that help score more.</summary>
     private const double LeastScore = 0.55;
 
+    /// <summary>One that spans this many pixels can fit more of the scene by chance, and needs a higher score.</summary>
+    private const int VeryLongPsf = 100;
+    private const double LeastScoreIfVeryLong = 0.7;
+
     /// <summary>A kernel that has outgrown its window is mostly echoes of the scene, or a piece of the blur.</summary>
     private const double LeastScoreIfOutgrown = 0.8;
 
@@ -137,6 +141,8 @@ internal sealed class Estimator(Engine host, PsfEstimateOptions options, PassCou
         return areUnlike || mayBeAPiece ? first with { IsTrusted = false } : first;
     }
 
+    private static bool IsVeryLong(Psf psf) => Math.Max(psf.Width, psf.Height) >= VeryLongPsf;
+
     private double Distance(Judged first, Judged second)
     {
         Psf[] psfs = [first.ToPsf(enlargement: 1), second.ToPsf(enlargement: 1)];
@@ -157,7 +163,7 @@ internal sealed class Estimator(Engine host, PsfEstimateOptions options, PassCou
     {
         var (_, refined, best, isTrusted) = judged;
         var confidence = best.Score > 0 ? best.Score : 0;
-        if (!isTrusted)
+        if (!isTrusted || (confidence < LeastScoreIfVeryLong && IsVeryLong(judged.ToPsf(enlargement: 1))))
         {
             return new PsfEstimate(PsfVerdict.Doubtful) { Confidence = confidence };
         }

@@ -18,23 +18,18 @@ internal sealed class LearnedSchedule : Schedule
     /// <summary>The variance of rounding to whole grey levels, which the model always met in training.</summary>
     private const float RoundingVariance = 1f / 12;
 
-    /// <summary>
-    /// For a PSF that spreads less, relaxing costs the rim of a picture more than it can save. A model that was trained
-    /// with it states a spread of its own.
-    /// </summary>
-    private const float UsualFarSpread = 7;
+    /// <summary>For a PSF that spreads less, relaxing costs the rim of a picture more than it can save.</summary>
+    private const double FarSpread = 7;
 
     private readonly Layer hidden;
     private readonly Layer output;
-    private readonly float farSpread;
     private readonly int scale;
 
-    private LearnedSchedule(Layer hidden, Layer output, float farSpread, int scale)
+    private LearnedSchedule(Layer hidden, Layer output, int scale)
         : base(output.Bias.Length / 2)
     {
         this.hidden = hidden;
         this.output = output;
-        this.farSpread = farSpread;
         this.scale = scale;
     }
 
@@ -42,9 +37,7 @@ internal sealed class LearnedSchedule : Schedule
     public static LearnedSchedule Read(string json, string name, int scale)
     {
         using var document = JsonDocument.Parse(json);
-        var schedule = document.RootElement.GetProperty(name);
-        var farSpread = schedule.TryGetProperty("far_spread", out var stated) ? stated.GetSingle() : UsualFarSpread;
-        var layers = schedule.GetProperty("layers");
+        var layers = document.RootElement.GetProperty(name).GetProperty("layers");
         var hidden = Layer.Read(layers[0], Features);
         var output = Layer.Read(layers[1], hidden.Bias.Length);
         if (output.Bias.Length < 3 || output.Bias.Length % 2 == 0)
@@ -52,7 +45,7 @@ internal sealed class LearnedSchedule : Schedule
             throw new FormatException("a schedule needs 2 T + 1 outputs");
         }
 
-        return new LearnedSchedule(hidden, output, farSpread, scale);
+        return new LearnedSchedule(hidden, output, scale);
     }
 
     public override Start Fill(float noise, Psf psf, Span<Step> steps)
@@ -75,7 +68,7 @@ internal sealed class LearnedSchedule : Schedule
             steps[t] = new Step(Sigma: values[1 + Iterations + t], Alpha: variance * values[1 + t]);
         }
 
-        return new Start(Interpolates: false, variance * values[0], RelaxesOutside: shape.Spread > farSpread);
+        return new Start(Interpolates: false, variance * values[0], RelaxesOutside: shape.Spread > FarSpread);
     }
 
     private sealed record Layer(float[][] Weights, float[] Bias)
