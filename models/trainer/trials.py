@@ -64,7 +64,7 @@ def run_round(photographs: Photographs, command: Path, random: np.random.Generat
 def draw_scene(photographs: Photographs, random: np.random.Generator) -> Plane:
     """[row, column, channel], where white is 255. It may be dim, or burnt out in places."""
     if random.random() < SYNTHETIC_SHARE:
-        return 255 * scenes.draw(random, SCENE_SIDE, SCENE_SIDE)[..., None].clip(0, None)
+        return np.asarray(255 * scenes.draw(random, SCENE_SIDE, SCENE_SIDE)[..., None].clip(0, None), np.float32)
     scene = photographs.colour(random, SCENE_SIDE, SCENE_SIDE)
     if random.random() < GREY_SHARE:
         scene = scene @ LUMA[:, None]
