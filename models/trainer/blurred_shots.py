@@ -127,11 +127,14 @@ def traced(random: np.random.Generator, path: Plane, extent: float, window: int,
 def misjudged(random: np.random.Generator, psf: Plane) -> Plane:
     """What a user might guess the PSF to be: turned and stretched, by anything from nothing to a fifth."""
     doubt = 0.2 * random.random() ** 1.5
-    angle = doubt * random.uniform(-1, 1)
-    matrix = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+    matrix = rotation(doubt * random.uniform(-1, 1))
     matrix *= 1 + doubt * random.uniform(-1, 1)
     centre = np.full(2, len(psf) // 2)
     return psfs.normalised(ndimage.affine_transform(psf, matrix, centre - matrix @ centre).clip(0, None))
+
+
+def rotation(angle: float) -> Plane:
+    return np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
 
 
 def windowed(psf: Plane, window: int) -> Plane:

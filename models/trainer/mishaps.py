@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import ndimage, signal
 
 from . import blurred_shots, psfs
-from .blurred_shots import GAMMA, log_uniform
+from .blurred_shots import GAMMA, log_uniform, rotation
 from .photographs import Plane
 
 # The PSF, as it would be if it were so many times as large and turned by so many radians.
@@ -101,7 +101,3 @@ def hum(random: np.random.Generator, side: int) -> Plane:
     """A faint wave across a square picture."""
     along = np.tensordot(rotation(random.uniform(0, np.pi))[0], np.indices((side, side)), 1)
     return random.uniform(1, 5) * np.sin(2 * np.pi * along / log_uniform(random, 3, 20))[..., None]
-
-
-def rotation(angle: float) -> Plane:
-    return np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])

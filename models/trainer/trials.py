@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from . import mishaps, psfs, scenes
-from .photographs import LUMA, Photographs, Plane
+from .photographs import LUMA, Photographs, Plane, read_rgb
 
 Bytes = NDArray[np.uint8]
 
@@ -56,7 +56,7 @@ def run_round(photographs: Photographs, command: Path, random: np.random.Generat
         if run.returncode:
             raise ValueError(f"{command} failed: {run.stderr.strip()}")
         return np.stack([
-            np.stack(np.broadcast_arrays(in_bytes(scene), read(path), read(results / path.name)))
+            np.stack(np.broadcast_arrays(in_bytes(scene), read_rgb(path), read_rgb(results / path.name)))
             for scene, path in shots
         ])
 
@@ -78,7 +78,7 @@ def save(random: np.random.Generator, picture: Plane, path: Path) -> None:
         image.save(path, "JPEG", quality=int(random.integers(55, 97)))
         if random.random() < 0.5:
             return
-        image = Image.fromarray(read(path))
+        image = Image.fromarray(read_rgb(path))
     image.save(path, "PNG", compress_level=1)
 
 
@@ -88,11 +88,6 @@ def trimmed(psf: Plane) -> Plane:
     down, across = (np.abs(offsets[is_lit]).max() for offsets in (psfs.ROWS, psfs.COLUMNS))
     middle = psfs.SIZE // 2
     return psf[middle - down:middle + down + 1, middle - across:middle + across + 1]
-
-
-def read(path: Path) -> Bytes:
-    with Image.open(path) as image:
-        return np.asarray(image.convert("RGB"))
 
 
 def in_bytes(picture: Plane) -> Bytes:

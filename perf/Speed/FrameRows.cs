@@ -16,29 +16,11 @@ internal static class FrameRows
         yield return Row.AtMost("colour over grey", times[0] / times[1], 2, $"{times[0]:0} and {times[1]:0} ms");
     }
 
-    public static IEnumerable<Row> Misfits(Workloads workloads)
-    {
-        foreach (var method in new[] { Method.ApnpFast, Method.ApnpLive })
-        {
-            var searching = workloads.Frame(new() { Method = method });
-            var trusting = workloads.Frame(new() { Method = method, FindsMisfits = false });
-            var times = InTurns(41, Milliseconds(searching), Milliseconds(trusting));
-            var what = $"with the search for misfits over without, {method.Name()}";
-            yield return Row.AtMost(what, times[0] / times[1], 1.1, $"{times[0]:0.0} and {times[1]:0.0} ms");
-        }
-    }
+    public static IEnumerable<Row> Misfits(Workloads workloads) =>
+        CostOf("the search for misfits", options => workloads.Frame(options), without: new() { FindsMisfits = false });
 
-    public static IEnumerable<Row> Judge(Workloads workloads)
-    {
-        foreach (var method in new[] { Method.ApnpFast, Method.ApnpLive })
-        {
-            var judged = workloads.FrameWithEstimate(new() { Method = method });
-            var unjudged = workloads.FrameWithEstimate(new() { Method = method, FullStrength = true });
-            var times = InTurns(41, Milliseconds(judged), Milliseconds(unjudged));
-            var what = $"with the judge over without, {method.Name()}";
-            yield return Row.AtMost(what, times[0] / times[1], 1.1, $"{times[0]:0.0} and {times[1]:0.0} ms");
-        }
-    }
+    public static IEnumerable<Row> Judge(Workloads workloads) =>
+        CostOf("the judge", workloads.FrameWithEstimate, without: new() { FullStrength = true });
 
     public static IEnumerable<Row> Steadiness(Workloads workloads)
     {
@@ -63,6 +45,19 @@ internal static class FrameRows
         var median = Median(times);
         var tail = BenchCommand.Percentile([.. times.Order()], 0.99);
         yield return Row.AtMost("p99 over the median of those", tail / median, 1.3, $"{tail:0.0} and {median:0.0} ms");
+    }
+
+    /// <summary>A step that is on by default may add a tenth to a frame.</summary>
+    private static IEnumerable<Row> CostOf(string step, Func<PlanOptions, Func<Report>> frame, PlanOptions without)
+    {
+        foreach (var method in new[] { Method.ApnpFast, Method.ApnpLive })
+        {
+            var on = frame(new() { Method = method });
+            var off = frame(without with { Method = method });
+            var times = InTurns(41, Milliseconds(on), Milliseconds(off));
+            var what = $"with {step} over without, {method.Name()}";
+            yield return Row.AtMost(what, times[0] / times[1], 1.1, $"{times[0]:0.0} and {times[1]:0.0} ms");
+        }
     }
 
     private static Func<double> Milliseconds(Func<Report> frame) => () => frame().Elapsed.TotalMilliseconds;

@@ -59,7 +59,7 @@ public class JudgeTests
             [.. photons.Zip(unit, (mean, noise) => (100 + mean + Math.Sqrt(mean + 4) * noise) / 4095)]
         );
         using var plan = Scenes.Cpu.Plan(Side, Side, psf);
-        Assert.That(Restore(y, psf, plan.EstimateNoiseModel<float>(y.Floats())).Report.HeldBack, Is.Zero);
+        Assert.That(Scenes.Restore(plan, y, plan.EstimateNoiseModel<float>(y.Floats())).Report.HeldBack, Is.Zero);
     }
 
     [Test]
@@ -121,9 +121,7 @@ public class JudgeTests
     )
     {
         using var plan = Scenes.Cpu.Plan(Side, Side, psf, options);
-        var restored = new float[y.Values.Length];
-        var report = plan.Restore<float>(y.Floats(), noise, restored);
-        return (Grid.Of(restored, Side), report);
+        return Scenes.Restore(plan, y, noise);
     }
 
     /// <summary>Blocks down the diagonal. Their colour is what lies to their right, and fainter.</summary>

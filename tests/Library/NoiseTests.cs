@@ -38,7 +38,10 @@ public class NoiseTests
         using var plan = Scenes.Cpu.Plan(Side, Side, Psf.Parse(spec));
         var model = plan.EstimateNoiseModel<float>(y.Floats());
         Assert.That(model.Brightness.Correlation, Is.InRange(0.5, 1));
-        Assert.That(Scenes.Psnr(Restore(plan, y, model).Restored, Sharp), Is.GreaterThan(Scenes.Psnr(y, Sharp) + 2));
+        Assert.That(
+            Scenes.Psnr(Scenes.Restore(plan, y, model).Restored, Sharp),
+            Is.GreaterThan(Scenes.Psnr(y, Sharp) + 2)
+        );
     }
 
     [Test]
@@ -49,7 +52,10 @@ public class NoiseTests
         var model = plan.EstimateNoiseModel<float>(y.Floats());
         Assert.That(model.Brightness.Floor, Is.EqualTo(4).Within(25).Percent);
         Assert.That(model.Brightness.Correlation, Is.InRange(1, 1.45f));
-        Assert.That(Scenes.Psnr(Restore(plan, y, model).Restored, Sharp), Is.GreaterThan(Scenes.Psnr(y, Sharp) + 2));
+        Assert.That(
+            Scenes.Psnr(Scenes.Restore(plan, y, model).Restored, Sharp),
+            Is.GreaterThan(Scenes.Psnr(y, Sharp) + 2)
+        );
     }
 
     [Test]
@@ -92,8 +98,8 @@ public class NoiseTests
         var (rows, columns) = (model.Brightness.RowStripes, model.Brightness.ColumnStripes);
         Assert.That(alongRows ? rows : columns, Is.InRange(1.2, 2.8)); // from only 224 lines
         Assert.That(alongRows ? columns : rows, Is.Zero);
-        var unstriped = Scenes.Psnr(Restore(plan, clean, 2).Restored, Sharp);
-        Assert.That(Scenes.Psnr(Restore(plan, y, model).Restored, Sharp), Is.GreaterThan(unstriped - 1));
+        var unstriped = Scenes.Psnr(Scenes.Restore(plan, clean, 2).Restored, Sharp);
+        Assert.That(Scenes.Psnr(Scenes.Restore(plan, y, model).Restored, Sharp), Is.GreaterThan(unstriped - 1));
     }
 
     [TestCase(5, false)]
@@ -124,7 +130,7 @@ public class NoiseTests
         var y = Scenes.Interleave(brightness + colour, brightness, brightness - colour);
         using var plan = Scenes.Cpu.Plan(Side, Side, psf, new() { Channels = 3 });
 
-        var (restored, _) = Restore(plan, y, plan.EstimateNoiseModel<float>(y.Floats()));
+        var (restored, _) = Scenes.Restore(plan, y, plan.EstimateNoiseModel<float>(y.Floats()));
 
         var left = new Grid(Side, Side, (i, j) => (restored[i, 3 * j] - restored[i, 3 * j + 2]) / 2);
         Assert.That(left.Dot(left), Is.LessThan(colour.Dot(colour)));
@@ -144,8 +150,8 @@ public class NoiseTests
             },
         };
         using var plan = Scenes.Cpu.Plan(Side, Side, Psf.Gaussian(1.6));
-        var asWhite = Scenes.Psnr(Restore(plan, y, 4).Restored, Sharp);
-        Assert.That(Scenes.Psnr(Restore(plan, y, stated).Restored, Sharp), Is.GreaterThan(asWhite + 1));
+        var asWhite = Scenes.Psnr(Scenes.Restore(plan, y, 4).Restored, Sharp);
+        Assert.That(Scenes.Psnr(Scenes.Restore(plan, y, stated).Restored, Sharp), Is.GreaterThan(asWhite + 1));
     }
 
     [Test]
@@ -154,12 +160,12 @@ public class NoiseTests
         var y = Scenes.Blurred(Side, Side, Psf.Gaussian(2), 6);
         using var plan = Scenes.Cpu.Plan(Side, Side, Psf.Gaussian(2));
         NoiseModel tooLow = 1f;
-        var stated = Restore(plan, y, tooLow).Report;
-        var (restored, estimated) = Restore(plan, y, tooLow with { IsEstimate = true });
+        var stated = Scenes.Restore(plan, y, tooLow).Report;
+        var (restored, estimated) = Scenes.Restore(plan, y, tooLow with { IsEstimate = true });
         Assert.That((stated.Fit, stated.Noise.Level), Is.EqualTo((Fit.Poor, 1)));
         Assert.That(estimated.Fit, Is.EqualTo(Fit.Stiffened));
         Assert.That(Scenes.Psnr(restored, Sharp), Is.GreaterThan(Scenes.Psnr(y, Sharp) + 1));
-        Assert.That(Restore(plan, y, 6).Report.Fit, Is.EqualTo(Fit.Good));
+        Assert.That(Scenes.Restore(plan, y, 6).Report.Fit, Is.EqualTo(Fit.Good));
     }
 
     [TestCase(4, Fit.Good)]
@@ -167,7 +173,10 @@ public class NoiseTests
     public void APsfThatIsTooLargeIsNoticedByItsRipples(double radius, Fit expected)
     {
         using var plan = Scenes.Cpu.Plan(Side, Side, Psf.Disk(radius));
-        Assert.That(Restore(plan, Scenes.Blurred(Side, Side, Psf.Disk(4), 2), 2).Report.Fit, Is.EqualTo(expected));
+        Assert.That(
+            Scenes.Restore(plan, Scenes.Blurred(Side, Side, Psf.Disk(4), 2), 2).Report.Fit,
+            Is.EqualTo(expected)
+        );
     }
 
     /// <summary>Sixteen beads on a 10-bit camera with an offset of 100, whose sharpened peaks pass its white.</summary>
@@ -252,11 +261,4 @@ public class NoiseTests
     }
 
     private static Grid SmoothedNoise(double smoothing = 0.7) => Scenes.SmoothedNoise(Side, 4, smoothing);
-
-    private static (Grid Restored, Report Report) Restore(Plan plan, Grid y, NoiseModel noise)
-    {
-        var restored = new float[y.Values.Length];
-        var report = plan.Restore<float>(y.Floats(), noise, restored);
-        return (Grid.Of(restored, y.Width), report);
-    }
 }

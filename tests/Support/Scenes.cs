@@ -55,6 +55,13 @@ internal static class Scenes
         return Grid.Of(restored, y.Width * options.Scale);
     }
 
+    public static (Grid Restored, Report Report) Restore(Plan plan, Grid y, NoiseModel noise)
+    {
+        var restored = new float[y.Values.Length];
+        var report = plan.Restore<float>(y.Floats(), noise, restored);
+        return (Grid.Of(restored, y.Width), report);
+    }
+
     /// <summary>Three planes as one of interleaved samples.</summary>
     public static Grid Interleave(params Grid[] planes) =>
         new(planes[0].Width * planes.Length, planes[0].Height, (i, j) =>

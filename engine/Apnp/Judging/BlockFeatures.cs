@@ -52,7 +52,7 @@ internal static class BlockFeatures
         [
             Scaled(luma),
             Scaled(chroma),
-            Compressed(before.Greatest - before.Least),
+            Compressed(before.Range),
             Compressed(after.Greatest - before.Greatest),
             Compressed(before.Least - after.Least),
             Compressed(before.Least),

@@ -41,7 +41,7 @@ internal sealed class Restraint
 
         var verdict = judge.Verdict();
         var strengths = new Strengths(Followed(verdict.Luma), Followed(verdict.Chroma));
-        if (strengths != Strengths.Full)
+        if (strengths.Least < 1)
         {
             Blend(source, frame, mask, strengths);
         }

@@ -197,13 +197,13 @@ internal sealed class Restoration : IDisposable
             return 0;
         }
 
-        restraint ??= new Restraint();
         var most = 0f;
         for (var index = 0; index < frames.Length; index++)
         {
             // The judge would take a specimen's filaments for ripples.
             if (!observations[index].IsDarkField)
             {
+                restraint ??= new Restraint();
                 most = Math.Max(most, restraint.Apply(source, frames[index], observations[index].Mask));
             }
         }
