@@ -85,6 +85,23 @@ public class NoiseTests
         Assert.That(plan.EstimateNoise<float>(y.Floats()).Level, Is.EqualTo(2).Within(25).Percent);
     }
 
+    /// <summary>Only the textured half has room for a window, and the quiet half is needed to refute it.</summary>
+    [Test]
+    public void TheTextureThatHolesLeaveIsNotTakenForNoise()
+    {
+        static Grid Blur(Grid x, Psf psf) =>
+            Grid.Of(ForwardModel.Observe(x.Floats(), Side, psf, 1, Boundary.Open), Side);
+
+        var psf = Psf.Motion(15, 30);
+        var grain = WhiteNoise(100, seed: 2);
+        var pattern = Blur(grain, Psf.Gaussian(0.7)) - Blur(grain, Psf.Gaussian(1));
+        var scene = Blur(new Grid(Side, Side, (i, j) => 0.5 + (i < Side / 2 ? pattern[i, j] : 0)), psf);
+        var holed = new Grid(Side, Side, (i, j) => i >= Side / 2 && i % 40 == 0 ? double.NaN : scene[i, j]);
+        var y = Scenes.Interleave([.. Enumerable.Range(3, 3).Select(seed => holed + WhiteNoise(2, seed))]);
+        using var plan = Scenes.Cpu.Plan(Side, Side, psf, new() { Channels = 3 });
+        Assert.That(plan.EstimateNoise<float>(y.Floats()).Level, Is.EqualTo(2).Within(25).Percent);
+    }
+
     [Test]
     public void StripesAreMeasuredAndRemoved([Values("disk:5", "gaussian:2.5")] string spec, [Values] bool alongRows)
     {

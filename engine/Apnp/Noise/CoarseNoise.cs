@@ -30,12 +30,27 @@ internal sealed class CoarseNoise(Psf psf, SignalSpectrum spectrum)
     {
         // Strong noise clips a channel here and there, all over a light picture.
         var isClipped = !periodograms.Place(planes, model.IsGrey);
-        if (isClipped && !periodograms.Place(planes, model.IsGrey, takesClippedChannels: true))
+        if (isClipped && (model.IsGrey || !periodograms.Place(planes, model.IsGrey, takesClippedChannels: true)))
         {
             return model;
         }
 
         var hasMarks = hasRegions || isClipped;
+        if (!model.IsGrey)
+        {
+            periodograms.Take(planes, ofChroma: true);
+            model = model with
+            {
+                Chroma = Complete(model.Chroma, model.Offset, periodograms, hasMarks).Raised ?? model.Chroma,
+            };
+
+            // The few windows that holes leave may all be texture. Smoothed noise would show in the colour too.
+            if (periodograms.AreManyInHoles && model.Chroma.IsWhite && model.Brightness.IsWhite)
+            {
+                return model;
+            }
+        }
+
         var toLuma = model.IsGrey ? 1 : 1 / OpponentColour.Root3;
         periodograms.Take(planes, ofChroma: false);
         var (luma, suspectsPsf) = Complete(model.Brightness.Times(toLuma), model.Offset, periodograms, hasMarks);
@@ -44,16 +59,7 @@ internal sealed class CoarseNoise(Psf psf, SignalSpectrum spectrum)
             model = model with { Brightness = raised.Times(1 / toLuma), SuspectsPsf = suspectsPsf };
         }
 
-        if (model.IsGrey)
-        {
-            return model with { Chroma = model.Brightness };
-        }
-
-        periodograms.Take(planes, ofChroma: true);
-        return model with
-        {
-            Chroma = Complete(model.Chroma, model.Offset, periodograms, hasMarks).Raised ?? model.Chroma,
-        };
+        return model.IsGrey ? model with { Chroma = model.Brightness } : model;
     }
 
     private (PlaneNoise? Raised, bool SuspectsPsf) Complete(

@@ -47,6 +47,9 @@ internal sealed class Periodograms : IDisposable
         }
     }
 
+    /// <summary>Whether unknown pixels ruled out so many windows that the rest may not stand for the frame.</summary>
+    public bool AreManyInHoles { get; private set; }
+
     /// <summary>Places windows where the brightness is neither NaN nor clipped, and says if there are enough.</summary>
     /// <param name="planes">The frame.</param>
     /// <param name="isGrey">Whether it has only brightness.</param>
@@ -63,16 +66,24 @@ internal sealed class Periodograms : IDisposable
         }
 
         count = 0;
+        var inHoles = 0;
         for (var top = 0; top < rows; top += step)
         {
             for (var left = 0; left < columns; left += step)
             {
                 corners[count] = top * width + left;
+                if (HasHole(planes.Observed(0)[corners[count]..], width))
+                {
+                    inHoles++;
+                    continue;
+                }
+
                 brightnesses[count] = Brightness(planes, isGrey || takesClippedChannels, corners[count]);
                 count += float.IsFinite(brightnesses[count]) ? 1 : 0;
             }
         }
 
+        AreManyInHoles = inHoles > count / 2;
         return count >= LeastWindows;
     }
 
@@ -117,7 +128,20 @@ internal sealed class Periodograms : IDisposable
         device.Dispose();
     }
 
-    /// <summary>NaN if the window has an unknown sample or a clipped one, whose edges the blur did not make.</summary>
+    private static bool HasHole(ReadOnlySpan<float> corner, int pitch)
+    {
+        for (var i = 0; i < Side; i++)
+        {
+            if (!Extremes.Of(corner.Slice(i * pitch, Side)).AreFinite)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>NaN if the window has a clipped sample, whose edges the blur did not make.</summary>
     private static float Brightness(FramePlanes planes, bool isGrey, int corner)
     {
         const int Blocks = Side / BlockSpectrum.Side;

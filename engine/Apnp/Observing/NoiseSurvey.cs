@@ -25,13 +25,32 @@ internal sealed class NoiseSurvey(PlanOptions options, UnknownPixels unknown, De
         }
 
         // A caption or a lamp looks like noise that is not plain. So it is measured again without them.
-        unknown.Load(source, planes, frame.Noise, blur.Given, out var found);
-        unknown.MakeHoles(planes);
-        var isChanged = found.Captions + found.Lamps + found.Bars + found.HotPixels > 0;
-        return Completed(isChanged ? FromBlocks(planes, blur) : frame, blur, found.Captions + found.Lamps > 0);
+        var found = Search(source, ref frame, blur);
+
+        // Against noise that a caption has inflated, the search finds only a part of it.
+        if (found.Captions + found.Lamps > 0 && !blur.Estimator.WasPlain)
+        {
+            found = Search(source, ref frame, blur);
+        }
+
+        return Completed(frame, blur, hasRegions: found.Captions + found.Lamps > 0);
     }
 
     public void Dispose() => periodograms?.Dispose();
+
+    /// <summary>Leaves the frame with holes for its misfits, and with the noise of the rest.</summary>
+    private SetAside Search<T>(in Source<T> source, ref LoadedFrame frame, Blur blur)
+        where T : unmanaged, INumber<T>
+    {
+        unknown.Load(source, frame.Planes, frame.Noise, blur.Given, out var found);
+        unknown.MakeHoles(frame.Planes);
+        if (found.Captions + found.Lamps + found.Bars + found.HotPixels > 0)
+        {
+            frame = FromBlocks(frame.Planes, blur);
+        }
+
+        return found;
+    }
 
     private LoadedFrame FromBlocks(FramePlanes planes, Blur blur)
     {

@@ -98,7 +98,7 @@ internal sealed unsafe class UnknownPixels(int width, int height, PlanOptions op
         }
     }
 
-    /// <summary>For an estimator: sets a loaded frame's brightness to NaN wherever nothing is known.</summary>
+    /// <summary>For an estimator: sets a loaded frame's brightness to NaN wherever nothing is known or mended.</summary>
     public void MakeHoles(FramePlanes planes)
     {
         if (Of(planes.Frame) is not { } mask)
@@ -109,7 +109,8 @@ internal sealed unsafe class UnknownPixels(int width, int height, PlanOptions op
         var luma = planes.Observed(0);
         for (var pixel = 0; pixel < luma.Length; pixel++)
         {
-            luma[pixel] = mask.All[pixel] == Marks.None ? luma[pixel] : float.NaN;
+            // A mended hot pixel is as good as any, and a few holes would rule out most of a frame's windows.
+            luma[pixel] = (mask.All[pixel] & (Marks.Given | Marks.Kept)) == 0 ? luma[pixel] : float.NaN;
         }
     }
 
