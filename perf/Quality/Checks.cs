@@ -19,6 +19,7 @@ internal static class Checks
         ["faults"] = InputChecks.Faults,
         ["highlights"] = InputChecks.Highlights,
         ["misfits"] = MisfitChecks.Misfits,
+        ["misfits-jpeg"] = MisfitChecks.MisfitsInJpeg,
         ["alarms"] = MisfitChecks.FalseAlarms,
         ["cameras"] = CameraChecks.Cameras,
         ["harm"] = HarmCheck.Run,

@@ -8,50 +8,14 @@ namespace Apnp.Perf.Quality;
 internal static class MisfitChecks
 {
     private const float Noise = 2;
-    private const int Pictures = 16;
 
     /// <summary>A result is scored further than this from a misfit.</summary>
     private const int Clearance = 8;
 
-    public static IEnumerable<string[]> Misfits(Data data)
-    {
-        (string Name, Func<Shot, Grey[], int, Spoilt> Spoil)[] kinds =
-        [
-            ("hot and dead pixels", HotPixels),
-            ("letterbox", (shot, _, _) => Overlay(shot, (row, _) => row < 24 || row >= shot.Height - 24 ? 16 : null)),
-            ("small caption", (shot, _, _) => Caption(shot, "DejaVu Sans 10", 240)),
-            ("bold white caption", (shot, _, _) => Caption(shot, "DejaVu Sans Bold 20", 255)),
-            ("black box", (shot, _, _) =>
-                Overlay(shot, (row, column) => row is > 60 and < 90 && column is > 40 and < 120 ? 0 : null)
-            ),
-            ("white lamps", (shot, scene, seed) => Lamps(shot, scene, seed, [1, 1, 1])),
-            ("orange lamps", (shot, scene, seed) => Lamps(shot, scene, seed, [1, 0.45f, 0.03f])),
-        ];
-        var shots = data.ColourShots(Pictures, data.EverydayPsfs);
-        var clean = shots.Select((shot, index) => Restore(data, shot.WithWhiteNoise(Noise, index))).ToList();
-        yield return ["dB lost away from it", "mean", "most", "least gain over the input"];
-        foreach (var (name, spoil) in kinds)
-        {
-            var runs = shots
-                .Select(
-                    (shot, index) =>
-                        Score(
-                            data,
-                            spoil(shot.WithWhiteNoise(Noise, index), data.ColourScene(index), index),
-                            shot,
-                            clean[index]
-                        )
-                )
-                .ToList();
-            yield return
-            [
-                name,
-                $"{runs.Average(run => run.Loss):0.00}",
-                $"{runs.Max(run => run.Loss):0.00}",
-                $"{runs.Min(run => run.Gain):0.00}",
-            ];
-        }
-    }
+    public static IEnumerable<string[]> Misfits(Data data) => Misfits(data, Shot.InBytes);
+
+    public static IEnumerable<string[]> MisfitsInJpeg(Data data) =>
+        Misfits(data, planes => Shot.Encoded(planes, image => image.JpegsaveBuffer(q: 88)));
 
     /// <summary>What the search takes for misfits where there are none.</summary>
     public static IEnumerable<string[]> FalseAlarms(Data data)
@@ -94,8 +58,49 @@ internal static class MisfitChecks
             ];
     }
 
-    private static Grey[] Restore(Data data, Shot shot) =>
-        data.Restore(Shot.InBytes(shot.Observed), new() { Psf = shot.Psf }).Planes;
+    private static IEnumerable<string[]> Misfits(Data data, Func<Grey[], Picture> save)
+    {
+        (string Name, int Target, Func<Shot, Grey[], int, Spoilt> Spoil)[] kinds =
+        [
+            ("hot and dead pixels", 1, HotPixels),
+            ("letterbox", 1, (shot, _, _) =>
+                Overlay(shot, (row, _) => row < 24 || row >= shot.Height - 24 ? 16 : null)
+            ),
+            ("small caption", 1, (shot, _, _) => Caption(shot, "DejaVu Sans 10", 240)),
+            ("bold white caption", 1, (shot, _, _) => Caption(shot, "DejaVu Sans Bold 20", 255)),
+            ("thin dark caption", 1, (shot, _, _) => Caption(shot, "DejaVu Sans 14", 20)),
+            ("black box", 1, (shot, _, _) =>
+                Overlay(shot, (row, column) => row is > 60 and < 90 && column is > 40 and < 120 ? 0 : null)
+            ),
+            ("white lamps", 2, (shot, scene, seed) => Lamps(shot, scene, seed, [1, 1, 1])),
+            ("orange lamps", 2, (shot, scene, seed) => Lamps(shot, scene, seed, [1, 0.45f, 0.03f])),
+        ];
+        Grey[] Restore(Shot shot) => data.Restore(save(shot.Observed), new() { Psf = shot.Psf }).Planes;
+
+        var shots = data.ColourShots(data.TunePaths.Length, data.EverydayPsfs);
+        var clean = shots.Select((shot, index) => Restore(shot.WithWhiteNoise(Noise, index))).ToList();
+        yield return ["dB lost away from it", "mean", "most", "over the target", "least gain over the input"];
+        foreach (var (name, target, spoil) in kinds)
+        {
+            (double Loss, double Gain) Run(Shot shot, int index)
+            {
+                var spoilt = spoil(shot.WithWhiteNoise(Noise, index), data.ColourScene(index), index);
+                var result = Restore(spoilt.Shot);
+                var gain = spoilt.Shot.Psnr(result) - spoilt.Shot.Psnr(Shot.PlanesOf(save(spoilt.Shot.Observed)));
+                return (Loss(spoilt, result, shot, clean[index]), gain);
+            }
+
+            var runs = shots.Select(Run).ToList();
+            yield return
+            [
+                name,
+                $"{runs.Average(run => run.Loss):0.00}",
+                $"{runs.Max(run => run.Loss):0.00}",
+                $"{runs.Count(run => run.Loss > target)}",
+                $"{runs.Min(run => run.Gain):0.00}",
+            ];
+        }
+    }
 
     private static (int Pixels, double Loss) SearchCost(Data data, Shot shot)
     {
@@ -115,14 +120,12 @@ internal static class MisfitChecks
         return (found.HotPixels + found.Bars + found.Captions + found.Lamps, loss);
     }
 
-    private static (double Loss, double Gain) Score(Data data, Spoilt spoilt, Shot clean, Grey[] cleanResult)
+    private static double Loss(Spoilt spoilt, Grey[] result, Shot clean, Grey[] cleanResult)
     {
         var isNear = Grown(spoilt.IsMisfit, clean.Width, spoilt.Clearance);
         bool Counts(int row, int column) => !isNear[row * clean.Width + column];
 
-        var result = Restore(data, spoilt.Shot);
-        var loss = clean.Psnr(cleanResult, Counts) - spoilt.Shot.Psnr(result, Counts);
-        return (loss, spoilt.Shot.Psnr(result) - spoilt.Shot.Psnr(spoilt.Shot.Observed));
+        return clean.Psnr(cleanResult, Counts) - spoilt.Shot.Psnr(result, Counts);
     }
 
     private static bool[] Grown(bool[] marked, int width, int reach)

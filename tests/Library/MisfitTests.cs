@@ -1,3 +1,6 @@
+using Apnp.Imaging;
+using NetVips;
+
 namespace Apnp.Tests.Library;
 
 /// <summary>Pixels that the blur did not make must not spoil the others.</summary>
@@ -18,6 +21,13 @@ public class MisfitTests
         var (restored, report) = Restore(Painted(y, (i, j) => IsFaulty(i, j) ? (y[i, j] > 0.5 ? 0 : 1) : null), spec);
         Assert.That(report.SetAside, Is.EqualTo(new SetAside { HotPixels = 16 }));
         Assert.That(Loss(restored, spec, (_, _) => true), Is.LessThan(0.3));
+    }
+
+    [Test]
+    public void AHotPixelBesideItsMirrorImageIsMended([Values("gaussian:1", "motion:9,90")] string spec)
+    {
+        var y = Painted(Blurred(spec), (i, j) => (i, j) is (Side - 2, 30) or (50, 1) ? 1 : null);
+        Assert.That(Restore(y, spec).Report.SetAside, Is.EqualTo(new SetAside { HotPixels = 2 }));
     }
 
     [Test]
@@ -42,12 +52,56 @@ public class MisfitTests
     }
 
     [Test]
+    public void BarsInAJpegAreFound([Values("disk:2", "gaussian:1")] string spec)
+    {
+        var y = Painted(0.5 * Blurred(spec), (i, _) => i is < 16 or >= Side - 16 ? 0.0625 : null);
+        Assert.That(RestoreWithEstimate(AfterJpeg(y), spec).Report.SetAside.Bars, Is.EqualTo(2 * 17 * Side));
+    }
+
+    [Test]
+    public void ABoxInAJpegIsKept([Values("disk:4", "disk:2", "motion:15,30", "motion:9,90")] string spec)
+    {
+        static bool IsBox(int i, int j) => i is >= 37 and < 62 && j is >= 21 and < 83;
+
+        var y = AfterJpeg(Painted(0.5 * Blurred(spec), (i, j) => IsBox(i, j) ? 0 : null));
+        var (restored, report) = RestoreWithEstimate(y, spec);
+        Assert.That(report.SetAside.Captions, Is.InRange(25 * 62, 32 * 69));
+        Assert.That(report.Fit, Is.EqualTo(Fit.Good));
+        Assert.That((restored - y).Crop(21, 37, 62, 25).Values, Is.All.Zero.Within(1e-6));
+    }
+
+    /// <summary>Motion turns a thin pole into a plain band with sharp sides.</summary>
+    [Test]
+    public void TheBlurOfAThinLineIsNoBoxAndEndsNoBar()
+    {
+        const string Spec = "motion:15,0";
+        var pole = new Grid(Side, Side, (i, j) => j == 56 && i is >= 30 and < 80 ? 1 : 0.05);
+        Assert.That(Restore(Observed(pole, Spec, noise: 0), Spec).Report.SetAside, Is.EqualTo(default(SetAside)));
+    }
+
+    [Test]
+    public void APlainSkyAboveACaptionIsNoBar()
+    {
+        var sky = Observed(new Grid(Side, Side, (_, _) => 0.8), "disk:4", Noise);
+        var (_, report) = Restore(Painted(sky, (i, j) => IsInk(i + 60, j) ? 0.1 : null), "disk:4");
+        Assert.That(report.SetAside.Bars, Is.Zero);
+        Assert.That(report.SetAside.Captions, Is.GreaterThan(0));
+    }
+
+    [Test]
+    public void ACaptionDoesNotSpreadOverACrispScene()
+    {
+        const string Spec = "motion:9,90";
+        var random = new Random(1);
+        var specks = new Grid(Side, Side, (_, _) => random.NextDouble() < 0.008 ? 0.9 : 0.1);
+        var y = Observed(specks, Spec, Noise / 4);
+        var (_, report) = Restore(Painted(y, (i, j) => IsInk(i + 70, j) ? 0.9 : null), Spec, noise: Noise / 4);
+        Assert.That(report.SetAside.Captions, Is.InRange(56 * 9, 21 * Side));
+    }
+
+    [Test]
     public void ACaptionIsKept([ValueSource(nameof(Specs))] string spec)
     {
-        // A row of small letters like an E.
-        static bool IsInk(int i, int j) =>
-            i is >= 90 and < 99 && j is >= 20 and < 76 && (j % 8 == 4 || (j % 8 > 4 && i % 4 == 2));
-
         var (restored, report) = Restore(Painted(Blurred(spec), (i, j) => IsInk(i, j) ? 0.9375 : null), spec);
         Assert.That(report.SetAside.Captions, Is.InRange(56 * 9, 2000));
         Assert.That(Painted(restored, (i, j) => IsInk(i, j) ? 0.9375 : null).Distance(restored), Is.Zero);
@@ -71,6 +125,18 @@ public class MisfitTests
         Assert.That(report.SetAside.Lamps, Is.GreaterThan(0));
         Assert.That(restored[50, 3 * 60], Is.EqualTo(1), "the lamp is still there");
         Assert.That(beyondStreak.Values.Max(Math.Abs), Is.LessThan(0.15));
+    }
+
+    [Test]
+    public void ALampOnALightGroundIsFound([Values("disk:2", "motion:9,90")] string spec)
+    {
+        var scene = new Grid(Side, Side, (i, j) => i > 90 ? 0.05 : 0.8);
+        var lit = Painted(scene, (i, j) => Math.Abs(i - 40) <= 1 && Math.Abs(j - 60) <= 1 ? 24 : null);
+        var y = Observed(lit, spec, Noise / 2);
+        var (restored, report) = Restore(Painted(y, (i, j) => Math.Min(y[i, j], 1)), spec, noise: Noise / 2);
+        var beyondLamp = Painted(restored - scene, (i, j) => i > 70 || double.Hypot(i - 40, j - 60) < 7 ? 0 : null);
+        Assert.That(report.SetAside.Lamps, Is.GreaterThan(0));
+        Assert.That(beyondLamp.Values.Max(Math.Abs), Is.LessThan(0.04));
     }
 
     [Test]
@@ -134,9 +200,7 @@ public class MisfitTests
         var sky = new Grid(Side, Side, (i, j) =>
             0.05 + (i % 28 == 14 && j % 28 == 14 ? brightest / (1 + i / 28 + j / 7) * 3 : 0)
         );
-        var y = ForwardModel.Observe(sky.Floats(), Side, psf, 1, Boundary.Open);
-        ForwardModel.AddNoise(y, Noise / 255, seed: 1);
-        Assert.That(Restore(Grid.Of(y, Side), spec).Report.SetAside, Is.EqualTo(default(SetAside)));
+        Assert.That(Restore(Observed(sky, spec, Noise), spec).Report.SetAside, Is.EqualTo(default(SetAside)));
     }
 
     [Test]
@@ -168,6 +232,36 @@ public class MisfitTests
 
     private static Grid Blurred(string spec) => Scenes.Blurred(Side, Side, Psf.Parse(spec), Noise);
 
+    private static Grid Observed(Grid scene, string spec, float noise)
+    {
+        var y = ForwardModel.Observe(scene.Floats(), Side, Psf.Parse(spec), 1, Boundary.Open);
+        ForwardModel.AddNoise(y, noise / 255, seed: 1);
+        return Grid.Of(y, Side);
+    }
+
+    /// <summary>A row of small letters like an E.</summary>
+    private static bool IsInk(int i, int j) =>
+        i is >= 90 and < 99 && j is >= 20 and < 76 && (j % 8 == 4 || (j % 8 > 4 && i % 4 == 2));
+
+    private static Grid AfterJpeg(Grid y)
+    {
+        using var image = Image.NewFromMemoryCopy<byte>(
+            (byte[])Scenes.AsBytes(y).Samples,
+            Side,
+            Side,
+            1,
+            Enums.BandFormat.Uchar
+        );
+        using var file = new MemoryStream(image.JpegsaveBuffer(q: 80));
+        return 1.0 / 255 * Scenes.SamplesOf(PictureReader.Read(file));
+    }
+
+    private static (Grid Restored, Report Report) RestoreWithEstimate(Grid y, string spec)
+    {
+        using var plan = Scenes.Cpu.Plan(Side, Side, Psf.Parse(spec));
+        return Scenes.Restore(plan, y, plan.EstimateNoiseModel<float>(y.Floats()));
+    }
+
     private static Grid Painted(Grid grid, Func<int, int, double?> paint) =>
         new(grid.Width, grid.Height, (i, j) => paint(i, j) ?? grid[i, j]);
 
@@ -176,12 +270,13 @@ public class MisfitTests
         Grid y,
         string spec,
         int channels = 1,
-        PixelState[]? mask = null
+        PixelState[]? mask = null,
+        float noise = Noise
     )
     {
         using var plan = Scenes.Cpu.Plan(Side, Side, Psf.Parse(spec), new() { Channels = channels });
         var samples = y.Floats();
-        var report = plan.Restore<float>(samples, Noise, samples, mask: mask);
+        var report = plan.Restore<float>(samples, noise, samples, mask: mask);
         return (Grid.Of(samples, y.Width), report);
     }
 

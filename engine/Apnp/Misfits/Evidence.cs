@@ -60,6 +60,10 @@ internal readonly ref struct Evidence
 
     public float Error(int row, int column) => predictor.Error(Values, Width, row, column);
 
+    /// <summary>What a fault of 1 in one pixel adds to the error at another.</summary>
+    public float Response((int Row, int Column) fault, int row, int column) =>
+        predictor.Response(fault, Width, Height, row, column);
+
     /// <summary>The deviation of a sample's noise at a brightness.</summary>
     public float Deviation(float brightness) =>
         Math.Max(noise.Deviation(255 * brightness - offset) / 255, measured.At(brightness) / predictor.NoiseResponse);
@@ -89,5 +93,25 @@ internal readonly ref struct Evidence
     {
         var noiseLimit = NoiseLimit(Luma[row * Width + column]);
         return Math.Max(leniency * SceneLimit + NoiseShare * noiseLimit, MathF.Sqrt(leniency) * noiseLimit);
+    }
+
+    /// <summary>The range of the brightness, or of this plane if that is more, near a pixel, over the frame's.</summary>
+    public float ShareOfContrast(int row, int column, int reach) =>
+        Math.Max(RangeNear(Luma, row, column, reach), RangeNear(Values, row, column, reach)) / Contrast;
+
+    private float RangeNear(ReadOnlySpan<float> plane, int row, int column, int reach)
+    {
+        var left = Math.Max(column - reach, 0);
+        var length = Math.Min(column + reach + 1, Width) - left;
+        var least = float.MaxValue;
+        var greatest = float.MinValue;
+        for (var i = Math.Max(row - reach, 0); i <= Math.Min(row + reach, Height - 1); i++)
+        {
+            var extremes = Extremes.Of(plane.Slice(i * Width + left, length));
+            least = Math.Min(least, extremes.Least);
+            greatest = Math.Max(greatest, extremes.Greatest);
+        }
+
+        return greatest - least;
     }
 }

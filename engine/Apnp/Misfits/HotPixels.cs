@@ -12,21 +12,24 @@ internal static class HotPixels
     public static float Spikiness(Predictor predictor) =>
         Math.Max(LeastSpikiness, MarginOverPoints * predictor.PointSpikiness);
 
-    public static bool IsOne(in Evidence plane, Predictor predictor, int row, int column, float error)
+    /// <summary>By how much a pixel is too bright, if it is a hot or a dead one.</summary>
+    public static float? Fault(in Evidence plane, Predictor predictor, int row, int column)
     {
         const int Reach = Predictor.SpikeReach;
+        var error = plane.Error(row, column);
+        var fault = error / plane.Response((row, column), row, column);
         var mostLeft = Math.Abs(error) / Spikiness(predictor);
         for (var i = Math.Max(row - Reach, 0); i <= Math.Min(row + Reach, plane.Height - 1); i++)
         {
             for (var j = Math.Max(column - Reach, 0); j <= Math.Min(column + Reach, plane.Width - 1); j++)
             {
-                if (Math.Abs(plane.Error(i, j) - error * predictor[i - row, j - column]) > mostLeft)
+                if (Math.Abs(plane.Error(i, j) - fault * plane.Response((row, column), i, j)) > mostLeft)
                 {
-                    return false;
+                    return null;
                 }
             }
         }
 
-        return true;
+        return fault;
     }
 }

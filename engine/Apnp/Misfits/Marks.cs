@@ -23,6 +23,12 @@ internal enum Marks : byte
 
     /// <summary>It is part of a caption or a lamp that the search has found.</summary>
     Region = 32,
+
+    /// <summary>Its region would have been found with no other one near it.</summary>
+    Evident = 64,
+
+    /// <summary>Its region is evident and no lamp, so fainter letters may follow along its rows.</summary>
+    Lettering = 128,
 }
 
 /// <summary>One frame's marks, in native memory.</summary>
@@ -41,12 +47,23 @@ internal readonly unsafe record struct Mask(nint Address, int Width, int Height)
     {
         for (var i = Math.Max(row - reach, 0); i <= Math.Min(row + reach, Height - 1); i++)
         {
-            for (var j = Math.Max(column - reach, 0); j <= Math.Min(column + reach, Width - 1); j++)
+            if (HasInRow(i, column, reach, flags))
             {
-                if ((this[i, j] & flags) != 0)
-                {
-                    return true;
-                }
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Whether any pixel within reach to the left or the right has one of the flags.</summary>
+    public bool HasInRow(int row, int column, int reach, Marks flags)
+    {
+        for (var j = Math.Max(column - reach, 0); j <= Math.Min(column + reach, Width - 1); j++)
+        {
+            if ((this[row, j] & flags) != 0)
+            {
+                return true;
             }
         }
 

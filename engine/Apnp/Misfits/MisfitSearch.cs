@@ -1,4 +1,3 @@
-using Apnp.Frames;
 using Apnp.Observing;
 
 namespace Apnp.Misfits;
@@ -17,31 +16,19 @@ internal sealed class MisfitSearch(int width)
     /// </summary>
     private const float MostShare = 0.3f;
 
-    /// <summary>Points of light may lie side by side, so their errors are allowed this factor.</summary>
-    private const float PointMargin = 1.5f;
-
     /// <summary>
     /// For a stated level, which may leave out the rounding: a spike is at least this share of the contrast.
     /// </summary>
     private const float LeastSpike = 0.015f;
 
-    /// <summary>The gap between two words of a large caption, in pixels.</summary>
-    private const int WordGap = 20;
-
     private const int MostRounds = 3;
-
-    /// <summary>
-    /// A PSF that spreads less than this many pixels leaves edges so sharp that a camera's mosaic marks them. It also
-    /// makes little of a faint misfit, so a region must then start this far past its limit.
-    /// </summary>
-    private const double MildSpread = 1.3;
-    private const float MildTail = 2;
 
     private readonly Predictor predictor = new();
     private readonly Footprint footprint = new();
     private readonly float[] errors = new float[width];
     private Psf? designedFor;
-    private float leastTail;
+    private LineSpreads spreads;
+    private Seeds seeds;
     private bool hasRegions;
 
     /// <summary>Adds marks to a mask. Pixels that it already marks must hold first guesses.</summary>
@@ -61,7 +48,8 @@ internal sealed class MisfitSearch(int width)
         {
             predictor.Design(sampled);
             footprint.Design(sampled);
-            leastTail = psf.Shape.Spread < MildSpread * frame.Planes.Layout.Scale ? MildTail : 1;
+            spreads = LineSpreads.Of(sampled);
+            seeds = new Seeds(predictor, footprint, psf.Shape.Spread / frame.Planes.Layout.Scale, spreads.LongestSpan);
             designedFor = psf;
         }
 
@@ -83,7 +71,8 @@ internal sealed class MisfitSearch(int width)
             {
                 found = new SetAside
                 {
-                    Bars = Bars.Find(plane, predictor, Math.Max(sampled.ReachDown, sampled.ReachRight), mask),
+                    Bars = Bars.Find(plane, predictor, spreads, mask),
+                    Captions = Boxes.Find(plane, spreads, mask),
                 };
             }
 
@@ -131,7 +120,11 @@ internal sealed class MisfitSearch(int width)
         {
             var isSuspect =
                 errors[column] > least
-                && (errors[column] > Regions.WeakShare * plane.SceneLimit || StandsOutInRow(column));
+                && (
+                    errors[column] > Regions.WeakShare * plane.SceneLimit
+                    || StandsOutInRow(column)
+                    || regions.IsNearClipping(row * plane.Width + column)
+                );
             if (isSuspect && mask[row, column] == Marks.None)
             {
                 found += Examine(plane, row, column, mask, regions);
@@ -161,7 +154,7 @@ internal sealed class MisfitSearch(int width)
             return default;
         }
 
-        if (Math.Abs(error) > plane.Limit(row, column))
+        if (Math.Abs(error) > plane.Limit(row, column) || regions.IsNearClipping(pixel))
         {
             // The errors around a hot pixel come first in the scan, so it is looked for among them.
             (row, column) = LargestErrorNear(plane, row, column);
@@ -175,10 +168,10 @@ internal sealed class MisfitSearch(int width)
         }
 
         // Beside a caption, a lone bright pixel is more likely one of its dots.
-        var isNearRegion = hasRegions && mask.HasNear(row, column, WordGap, Marks.Region);
-        if (!isNearRegion && HotPixels.IsOne(plane, predictor, row, column, error))
+        var isNearRegion = hasRegions && Seeds.ContinuesARegion(mask, row, column);
+        if (!isNearRegion && HotPixels.Fault(plane, predictor, row, column) is { } fault)
         {
-            plane.Values[pixel] -= error;
+            plane.Values[pixel] -= fault;
             mask[row, column] = Marks.Filled;
             return new SetAside { HotPixels = 1 };
         }
@@ -193,24 +186,9 @@ internal sealed class MisfitSearch(int width)
             return default;
         }
 
-        return IsSeed(plane, row, column, Math.Abs(error), isNearRegion, regions)
-            ? regions.Grow(plane, pixel, isNearRegion)
-            : default;
-    }
-
-    private bool IsSeed(in Evidence plane, int row, int column, float error, bool isNearRegion, in Regions regions)
-    {
-        if (
-            error > plane.Limit(row, column, Regions.WeakShare)
-            && (isNearRegion || regions.IsBesidePaint(plane, row, column))
-        )
-        {
-            return true;
-        }
-
-        var excess = error - Math.Max(plane.Tail, leastTail) * plane.Limit(row, column);
-        return excess > 0
-            && (regions.IsNearClipping(row * plane.Width + column) || !CanBeAPointOfLight(plane, row, column, excess));
+        var isEvident = seeds.IsEvident(plane, row, column, Math.Abs(error), regions);
+        var isSeed = isEvident || (isNearRegion && Math.Abs(error) > plane.Limit(row, column, Regions.WeakShare));
+        return isSeed ? regions.Grow(plane, pixel, isNearRegion, isEvident) : default;
     }
 
     private static (int Row, int Column) LargestErrorNear(in Evidence plane, int row, int column)
@@ -230,27 +208,5 @@ internal sealed class MisfitSearch(int width)
         }
 
         return (largest.Row, largest.Column);
-    }
-
-    /// <summary>
-    /// A star or a glint can be far brighter than the picture's contrast, and its errors as much larger.
-    /// </summary>
-    private bool CanBeAPointOfLight(in Evidence plane, int row, int column, float excess)
-    {
-        var brightest = row * plane.Width + column;
-        foreach (var neighbour in new Neighbours(brightest, plane.Width, plane.Height))
-        {
-            brightest = plane.Luma[neighbour] > plane.Luma[brightest] ? neighbour : brightest;
-        }
-
-        var slack = 3 * plane.Deviation(plane.Luma[brightest]);
-        var flux = footprint.GreatestFlux(
-            plane.Luma,
-            plane.Width,
-            brightest / plane.Width,
-            brightest % plane.Width,
-            slack
-        );
-        return excess <= PointMargin * flux * predictor.PointResponse;
     }
 }

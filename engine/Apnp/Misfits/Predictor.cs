@@ -97,6 +97,21 @@ internal sealed class Predictor
         return sum;
     }
 
+    /// <summary>The error at a pixel that a fault of 1 leaves. Near an edge the fault's mirror image adds to it.</summary>
+    public float Response((int Row, int Column) fault, int width, int height, int row, int column)
+    {
+        var sum = 0f;
+        for (var i = 0; i < Side; i++)
+        {
+            for (var j = 0; j < Side && Mirror(row + i - Reach, height) == fault.Row; j++)
+            {
+                sum += Mirror(column + j - Reach, width) == fault.Column ? filter[i * Side + j] : 0;
+            }
+        }
+
+        return sum;
+    }
+
     /// <summary>The size of the error all along a row.</summary>
     [MethodImpl(AggressiveOptimization)]
     public void AbsoluteErrors(ReadOnlySpan<float> plane, int width, int row, Span<float> errors)

@@ -15,6 +15,9 @@ internal readonly ref struct Regions(FramePlanes planes, bool isGrey, Mask mask,
     /// </summary>
     private const int Margin = 3;
 
+    /// <summary>Only a pixel with an error above this share of the noise's limit gets that margin.</summary>
+    private const float SharpShare = 0.6f;
+
     /// <summary>The errors of a cluster of 3 × 3 hot pixels lie within a square of this side.</summary>
     private const int LargestCluster = 7;
 
@@ -57,7 +60,7 @@ internal readonly ref struct Regions(FramePlanes planes, bool isGrey, Mask mask,
     /// <summary>
     /// Marks the region around a seed, and counts its pixels under the kind of thing that it seems to be.
     /// </summary>
-    public SetAside Grow(in Evidence plane, int seed, bool isNearRegion)
+    public SetAside Grow(in Evidence plane, int seed, bool isNearRegion, bool isEvident)
     {
         var region = Flood(plane, seed);
         var clipped = 0;
@@ -71,11 +74,16 @@ internal readonly ref struct Regions(FramePlanes planes, bool isGrey, Mask mask,
         var isLamp = clipped > footprint.Area / 3;
         if (!isLamp && !isNearRegion && IsCluster(region))
         {
-            Stamp(region, 0, Marks.Filled);
+            foreach (var pixel in region)
+            {
+                mask.Stamp(pixel / mask.Width, pixel % mask.Width, reach: 0, Marks.Filled);
+            }
+
             return new SetAside { HotPixels = 1 };
         }
 
-        var count = Stamp(region, Margin, Marks.Kept | Marks.Region);
+        var standing = isLamp ? Marks.Evident : Marks.Evident | Marks.Lettering;
+        var count = Keep(plane, region, isEvident ? standing : Marks.None);
         return isLamp ? new SetAside { Lamps = count } : new SetAside { Captions = count };
     }
 
@@ -142,12 +150,17 @@ internal readonly ref struct Regions(FramePlanes planes, bool isGrey, Mask mask,
         return isSmall && footprint.Area >= LeastFootprintForClusters;
     }
 
-    private int Stamp(ReadOnlySpan<int> region, int margin, Marks flags)
+    /// <summary>A flood also takes in any white sky that a caption touches, whose soft edge needs no margin.</summary>
+    private int Keep(in Evidence plane, ReadOnlySpan<int> region, Marks standing)
     {
         var count = 0;
         foreach (var pixel in region)
         {
-            count += mask.Stamp(pixel / mask.Width, pixel % mask.Width, margin, flags);
+            var (row, column) = Math.DivRem(pixel, mask.Width);
+            var isSharp = Math.Abs(plane.Error(row, column)) > SharpShare * plane.NoiseLimit(plane.Luma[pixel]);
+            var softMargin = IsClipped(pixel) ? 0 : 1; // the rim of a constant area is not itself constant
+            var margin = isSharp ? Margin : softMargin;
+            count += mask.Stamp(row, column, margin, Marks.Kept | Marks.Region | standing);
         }
 
         return count;

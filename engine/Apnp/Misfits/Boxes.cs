@@ -1,0 +1,186 @@
+using System.Runtime.CompilerServices;
+
+namespace Apnp.Misfits;
+
+/// <summary>
+/// Finds plain upright rectangles that were painted over a frame. A straight edge leaves the predictor little error,
+/// and after compression paint is no longer constant, so <see cref="Regions"/> would miss many of them.
+/// </summary>
+internal static class Boxes
+{
+    /// <summary>The least side, and so the distance between the lines that are scanned.</summary>
+    private const int LeastSide = 7;
+
+    /// <summary>A sharp page with the wrong PSF has a start at every letter, and each may grow over the whole frame.</summary>
+    private const int MostTries = 256;
+
+    /// <summary>The least step that starts a search, in tolerances.</summary>
+    private const float LeastStep = 3;
+
+    /// <summary>Compression makes an edge ring by up to this share of its height, and up to so many pixels away.</summary>
+    private const float RingingShare = 0.2f;
+    private const int RingingReach = 8;
+
+    /// <summary>A box grows through no more than this many tolerances, or it would take in a smooth scene.</summary>
+    private const float MostRinging = 2;
+
+    /// <summary>A line is still the box's while this share of it is plain, since text may lie in it.</summary>
+    private const float LeastPlainShare = 0.6f;
+
+    /// <summary>Paint has no noise and no shading: this share of it lies within this part of the tolerance.</summary>
+    private const float LeastEvenShare = 0.5f;
+    private const float Evenness = 0.25f;
+
+    /// <summary>Pixels that are set aside around a box, which a resizer or a codec may have blended with it.</summary>
+    private const int Margin = 2;
+
+    /// <summary>Marks them as kept, and returns their number of pixels.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static int Find(in Evidence luma, LineSpreads spreads, Mask mask)
+    {
+        // The scan crosses the sides that the blur would have softened most.
+        var isVertical = spreads.OfColumn.Peak <= spreads.OfRow.Peak;
+        var next = isVertical ? 1 : luma.Width;
+        var (rowStep, columnStep) = isVertical ? (LeastSide, 1) : (1, LeastSide);
+        var least = Math.Max(LeastStep * Sweep.Tolerance(luma), luma.LeastNoiseLimit / 2);
+        var values = luma.Values;
+        var count = 0;
+        var tries = 0;
+        for (var row = LeastSide; row < luma.Height - LeastSide && tries < MostTries; row += rowStep)
+        {
+            for (var column = LeastSide; column < luma.Width - LeastSide; column += columnStep)
+            {
+                var pixel = row * luma.Width + column;
+                var step = Math.Abs(values[pixel + next] - values[pixel]);
+                if (step <= least || mask.All[pixel] != Marks.None)
+                {
+                    continue;
+                }
+
+                var start = StartAt(luma, pixel, -next, step, spreads)
+                    ?? StartAt(luma, pixel + next, next, step, spreads);
+                if (start is var (seed, level))
+                {
+                    var box = Plain(
+                        luma,
+                        seed,
+                        level,
+                        Math.Min(Ringing(luma, step), MostRinging * Sweep.Tolerance(luma))
+                    );
+                    count +=
+                        IsPaint(luma, box) && Closed(luma, box, level, spreads) is { } closed ? Keep(closed, mask) : 0;
+                    tries++;
+                }
+            }
+        }
+
+        return count;
+    }
+
+    private static float Ringing(in Evidence luma, float step) => Math.Max(RingingShare * step, Sweep.Tolerance(luma));
+
+    /// <summary>A few pixels of a box that may have this pixel on its rim, and their brightness.</summary>
+    private static (Box Seed, float Level)? StartAt(
+        in Evidence luma,
+        int rim,
+        int inwards,
+        float step,
+        LineSpreads spreads
+    )
+    {
+        var middle = rim + LeastSide / 2 * inwards;
+        var level = luma.Values[middle];
+        var tolerance = Ringing(luma, step);
+        for (var depth = 0; depth < LeastSide; depth++)
+        {
+            if (Math.Abs(luma.Values[rim + depth * inwards] - level) > tolerance)
+            {
+                return null;
+            }
+        }
+
+        var (row, column) = Math.DivRem(middle, luma.Width);
+        var seed = new Box(row - 1, column - 1, row + 1, column + 1);
+        var across = seed.Outwards(Box.SideFacing(-inwards));
+        var isWhite = Math.Abs(level - 1) < tolerance; // as a clipped lamp is, which needs a wider margin
+        return !isWhite && across.IsTooSteep(luma, LeastSide / 2, level, spreads) ? (seed, level) : null;
+    }
+
+    private static bool IsPaint(in Evidence luma, Box box)
+    {
+        var rows = box.Inside;
+        var height = box.Bottom - box.Top + 1;
+        var level = rows.Median(luma, height / 2);
+        var share = 0f;
+        for (var line = 0; line < height; line++)
+        {
+            share += rows.PlainShare(luma, line, level, Evenness * Sweep.Tolerance(luma)) / height;
+        }
+
+        return share >= LeastEvenShare;
+    }
+
+    /// <summary>Grows each side in turn, as far as it is plain.</summary>
+    private static Box Plain(in Evidence luma, Box box, float level, float tolerance)
+    {
+        for (int side = 0, stopped = 0; stopped < Box.Sides; side = (side + 1) % Box.Sides)
+        {
+            var sweep = box.Outwards(side);
+            var goesOn = sweep.Lines(luma) > 1 && sweep.PlainShare(luma, 1, level, tolerance) >= LeastPlainShare;
+            box = box.Grown(side, goesOn ? 1 : 0);
+            stopped = goesOn ? 0 : stopped + 1;
+        }
+
+        return box;
+    }
+
+    /// <summary>
+    /// Takes each side through the ringing to its edge. Null unless two opposite edges are too steep: under a straight
+    /// motion, the other two cannot be told from the scene's own.
+    /// </summary>
+    private static Box? Closed(in Evidence luma, Box plain, float level, LineSpreads spreads)
+    {
+        var box = plain;
+        Span<bool> areSteep = stackalloc bool[Box.Sides];
+        for (var side = 0; side < Box.Sides; side++)
+        {
+            var sweep = plain.Outwards(side);
+            var edge = SteepestLine(luma, sweep, level);
+
+            // Within the blur's span, a thin line of the scene makes a plain band with steep sides too.
+            var isWide = plain.Outwards(Box.Beside(side)).Length > spreads.Across(sweep.IsVertical).Span + 1;
+            var isSteep = edge > 0 && sweep.IsTooSteep(luma, edge, level, spreads);
+            areSteep[side] = isSteep && isWide && sweep.Length >= LeastSide;
+            box = box.Grown(side, isSteep ? edge - 1 : 0);
+        }
+
+        return areSteep is [true, _, true, _] or [_, true, _, true] ? box : null;
+    }
+
+    /// <summary>Zero at the frame's edge.</summary>
+    private static int SteepestLine(in Evidence luma, Sweep sweep, float level)
+    {
+        var steepest = (Line: 0, Rise: 0f);
+        for (var line = 1; line <= Math.Min(RingingReach, sweep.Lines(luma) - 1); line++)
+        {
+            var rise = sweep.Rise(luma, line, level);
+            steepest = rise > steepest.Rise ? (line, rise) : steepest;
+        }
+
+        return steepest.Line;
+    }
+
+    private static int Keep(Box box, Mask mask)
+    {
+        var count = 0;
+        for (var row = box.Top; row <= box.Bottom; row++)
+        {
+            for (var column = box.Left; column <= box.Right; column++)
+            {
+                count += mask.Stamp(row, column, Margin, Marks.Kept | Marks.Given);
+            }
+        }
+
+        return count;
+    }
+}

@@ -1,0 +1,35 @@
+namespace Apnp.Misfits;
+
+/// <summary>The line spread function: how a PSF spreads a thin straight line sideways.</summary>
+/// <param name="Peak">The greatest share of the light that one line of pixels gets.</param>
+/// <param name="Span">The number of lines that get any.</param>
+internal readonly record struct LineSpread(float Peak, int Span);
+
+/// <summary>That of a row, and that of a column.</summary>
+internal readonly record struct LineSpreads(LineSpread OfRow, LineSpread OfColumn)
+{
+    public int LongestSpan => Math.Max(OfRow.Span, OfColumn.Span);
+
+    public static LineSpreads Of(SampledPsf psf) =>
+        new(Measure(psf, isVertical: false), Measure(psf, isVertical: true));
+
+    public LineSpread Across(bool isVertical) => isVertical ? OfColumn : OfRow;
+
+    private static LineSpread Measure(SampledPsf psf, bool isVertical)
+    {
+        var (reach, reachAlong) = isVertical ? (psf.ReachRight, psf.ReachDown) : (psf.ReachDown, psf.ReachRight);
+        var peak = 0f;
+        for (var line = -reach; line <= reach; line++)
+        {
+            var sum = 0f;
+            for (var along = -reachAlong; along <= reachAlong; along++)
+            {
+                sum += isVertical ? psf[along, line] : psf[line, along];
+            }
+
+            peak = Math.Max(peak, sum);
+        }
+
+        return new LineSpread(peak, 2 * reach + 1);
+    }
+}
