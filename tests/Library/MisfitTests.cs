@@ -140,6 +140,19 @@ public class MisfitTests
     }
 
     [Test]
+    public void AnOrangeLampInAJpegIsFoundWhole([Values("motion:15,30", "motion:9,90")] string spec)
+    {
+        var lamp = new Grid(Side, Side, (i, j) => Math.Abs(i - 50) <= 1 && Math.Abs(j - 60) <= 1 ? 24 : 0);
+        var streak = Observed(lamp, spec, noise: 0);
+        var dusk = 0.6 * Blurred(spec);
+        var y = AfterJpeg(Scenes.Interleave(dusk + streak, dusk + 0.2 * streak, dusk));
+        var (restored, report) = RestoreWithEstimate(y, spec);
+        var changeOfStreak = Painted(restored - y, (i, j) => streak[i, j / 3] > 0.5 ? null : 0);
+        Assert.That(report.SetAside.Lamps, Is.GreaterThan(0));
+        Assert.That(changeOfStreak.Values, Is.All.Zero.Within(1e-6));
+    }
+
+    [Test]
     public void WhatIsNotFiniteComesThroughAndHarmsNothing([Values] Boundary boundary, [Values(1, 2)] int scale)
     {
         var y = Blurred("gaussian:1.6").Crop(0, 0, 40, 40);
@@ -249,7 +262,7 @@ public class MisfitTests
             (byte[])Scenes.AsBytes(y).Samples,
             Side,
             Side,
-            1,
+            y.Width / Side,
             Enums.BandFormat.Uchar
         );
         using var file = new MemoryStream(image.JpegsaveBuffer(q: 80));
@@ -258,7 +271,7 @@ public class MisfitTests
 
     private static (Grid Restored, Report Report) RestoreWithEstimate(Grid y, string spec)
     {
-        using var plan = Scenes.Cpu.Plan(Side, Side, Psf.Parse(spec));
+        using var plan = Scenes.Cpu.Plan(Side, Side, Psf.Parse(spec), new() { Channels = y.Width / Side });
         return Scenes.Restore(plan, y, plan.EstimateNoiseModel<float>(y.Floats()));
     }
 

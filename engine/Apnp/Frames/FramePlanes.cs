@@ -17,8 +17,8 @@ internal readonly struct FramePlanes(Workspace workspace, Workers workers, int f
 
     public Span<float> Restored(int plane) => workspace.Restored(Index(plane));
 
-    /// <summary>Whether the brightest channel of an observed pixel is at white.</summary>
-    public bool IsClipped(int pixel, bool isGrey)
+    /// <summary>Whether the brightest channel of an observed pixel is at white, give or take a slack.</summary>
+    public bool IsClipped(int pixel, bool isGrey, float slack)
     {
         var brightest = Observed(0)[pixel];
         if (!isGrey)
@@ -27,7 +27,7 @@ internal readonly struct FramePlanes(Workspace workspace, Workers workers, int f
             brightest = Math.Max(rgb.X, Math.Max(rgb.Y, rgb.Z));
         }
 
-        return Math.Abs(brightest - 1) < SampleCoding.HalfLevel;
+        return Math.Abs(brightest - 1) < SampleCoding.HalfLevel + slack;
     }
 
     private int Index(int plane) => plane == 0 ? frame : frames + Solver.ChromaPlanes * frame + plane - 1;

@@ -54,7 +54,7 @@ internal sealed class MisfitSearch(int width)
         }
 
         var contrast = Extremes.Of(frame.Planes.Observed(0)).Range;
-        var regions = new Regions(frame.Planes, frame.IsGrey, mask, queue, footprint);
+        var regions = new Regions(frame, mask, queue, footprint);
         var found = default(SetAside);
         hasRegions = false;
         for (var index = 0; index < frame.PlaneCount; index++)

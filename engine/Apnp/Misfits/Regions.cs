@@ -1,11 +1,12 @@
 using Apnp.Frames;
+using Apnp.Observing;
 
 namespace Apnp.Misfits;
 
 /// <summary>
 /// Grows a pixel that is too sharp for the PSF into the whole caption, box or clipped light that it is part of.
 /// </summary>
-internal readonly ref struct Regions(FramePlanes planes, bool isGrey, Mask mask, Span<int> queue, Footprint footprint)
+internal readonly ref struct Regions(LoadedFrame frame, Mask mask, Span<int> queue, Footprint footprint)
 {
     /// <summary>A region goes on through errors above this share of the limit.</summary>
     public const float WeakShare = 0.3f;
@@ -24,7 +25,11 @@ internal readonly ref struct Regions(FramePlanes planes, bool isGrey, Mask mask,
     /// <summary>A PSF with a smaller footprint could make such a cluster out of a star.</summary>
     private const int LeastFootprintForClusters = 14;
 
+    /// <summary>Whatever smoothed the noise, such as JPEG, has moved clipped samples off white by up to this.</summary>
+    private const float SlackIfSmoothed = 8f / 255;
+
     private readonly Span<int> queue = queue;
+    private readonly float slack = frame.Noise.Brightness.IsWhite ? 0 : SlackIfSmoothed;
 
     /// <summary>Whether any channel of a pixel, or of one next to it, is at white.</summary>
     public bool IsNearClipping(int pixel)
@@ -130,7 +135,7 @@ internal readonly ref struct Regions(FramePlanes planes, bool isGrey, Mask mask,
         return true;
     }
 
-    private bool IsClipped(int pixel) => planes.IsClipped(pixel, isGrey);
+    private bool IsClipped(int pixel) => frame.Planes.IsClipped(pixel, frame.IsGrey, slack);
 
     private bool IsCluster(ReadOnlySpan<int> region)
     {

@@ -43,12 +43,15 @@ internal readonly struct Seeds(Predictor predictor, Footprint footprint, double 
             return true;
         }
 
-        var tail = Math.Max(plane.Tail, spread < MildSpread ? MildTail : 1);
+        var leastTail = spread < MildSpread ? MildTail : 1;
+        var tail = Math.Max(plane.Tail, leastTail);
         if (regions.IsNearClipping(row * plane.Width + column))
         {
-            // On a light ground, clipping leaves a lamp only a small step, however bright it was.
+            // Clipping leaves a lamp only a small step, above all on a light ground or in one channel. So its limit
+            // is that of the contrast around it, with a tail only for the false colours of a mosaic.
             var reach = Math.Min(span / 2, FurthestContrast) + Predictor.Reach;
-            return error > tail * plane.Limit(row, column, Math.Min(plane.ShareOfContrast(row, column, reach), 1));
+            var limit = plane.Limit(row, column, Math.Min(plane.ShareOfContrast(row, column, reach), 1));
+            return error > (plane.IsLuma ? leastTail : tail) * limit;
         }
 
         var excess = error - tail * plane.Limit(row, column);
