@@ -56,7 +56,7 @@ internal static class Bars
             share = edge.PlainShare(luma, line, level, tolerance);
             var isStep =
                 previous - share >= LeastFall
-                && edge.Lasts(luma, line, level, spreads)
+                && !edge.CanBeAThinLine(luma, line, level, spreads)
                 && (
                     edge.IsTooSteep(luma, line, level, spreads)
                     || IsUnpredicted(luma, predictor, spreads, edge, line, level)

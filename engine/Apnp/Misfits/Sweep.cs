@@ -75,12 +75,16 @@ internal readonly record struct Sweep(bool IsVertical, int Origin, int Direction
         var height = Math.Max(Distance(luma, line, level), Distance(luma, (line + beyondBlur) / 2, level));
         height = Math.Max(height, Distance(luma, beyondBlur, level));
         var steepest = SlopeMargin * spreads.Across(IsVertical).Peak * height + luma.Deviation(level);
-        return Rise(luma, line, level) > steepest && Lasts(luma, line, level, spreads);
+        return Rise(luma, line, level) > steepest && !CanBeAThinLine(luma, line, level, spreads);
     }
 
-    /// <summary>Whether a rise is a step, and not the start of a thin line's blur.</summary>
-    public bool Lasts(in Evidence luma, int line, float level, LineSpreads spreads) =>
-        Distance(luma, BeyondBlur(luma, line, spreads), level) > LeastLasting * Rise(luma, line, level);
+    /// <summary>Whether a rise is low enough, and ends soon enough, to be the blur of a thin white line.</summary>
+    public bool CanBeAThinLine(in Evidence luma, int line, float level, LineSpreads spreads)
+    {
+        var rise = Rise(luma, line, level);
+        return rise <= SlopeMargin * spreads.Across(IsVertical).Peak * Math.Max(luma.Contrast, 1)
+            && Distance(luma, BeyondBlur(luma, line, spreads), level) <= LeastLasting * rise;
+    }
 
     private int BeyondBlur(in Evidence luma, int line, LineSpreads spreads) =>
         Math.Min(line + spreads.Across(IsVertical).Span, Lines(luma) - 1);
