@@ -118,6 +118,38 @@ internal static class BlurChecks
         }
     }
 
+    /// <summary>
+    /// Each picture with each shake. An error that all the priors share is one that the input cannot settle.
+    /// </summary>
+    public static IEnumerable<string[]> Rim(Data data)
+    {
+        yield return ["error of the rim's mean", "root mean square", "worst", "over 3"];
+        foreach (var noise in new[] { 2.55f, 0.5f })
+        {
+            var problems = data.Motions.SelectMany(psf => data.WithRealBorders([psf], 1, noise, count: 32)).ToList();
+            string[] Row(string name, Func<Problem, Grey> result)
+            {
+                var errors = problems.ConvertAll(problem =>
+                    Math.Abs(MeanOfRim(result(problem)) - MeanOfRim(problem.Sharp))
+                );
+                var typical = Math.Sqrt(errors.Average(error => error * error));
+                return
+                [
+                    $"{name}, noise {noise}",
+                    $"{typical:0.0}",
+                    $"{errors.Max():0.0}",
+                    $"{errors.Count(error => error > 3)}",
+                ];
+            }
+
+            yield return Row("input", problem => problem.Observed);
+            foreach (var method in Compared)
+            {
+                yield return Row(method.Name(), problem => data.Restore(problem, new() { Method = method }));
+            }
+        }
+    }
+
     /// <summary>Half of each picture is replaced by a plain sky, and the error is taken well inside that.</summary>
     public static IEnumerable<string[]> Ripple(Data data)
     {

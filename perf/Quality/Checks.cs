@@ -14,6 +14,7 @@ internal static class Checks
         ["range"] = BlurChecks.Range,
         ["limits"] = BlurChecks.Limits,
         ["border"] = BlurChecks.Border,
+        ["rim"] = BlurChecks.Rim,
         ["ripple"] = BlurChecks.Ripple,
         ["noise"] = InputChecks.Noise,
         ["faults"] = InputChecks.Faults,

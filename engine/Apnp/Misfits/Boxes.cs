@@ -11,13 +11,17 @@ internal static class Boxes
     /// <summary>The least side, and so the distance between the lines that are scanned.</summary>
     private const int LeastSide = 7;
 
-    /// <summary>A sharp page with the wrong PSF has a start at every letter, and each may grow over the whole frame.</summary>
+    /// <summary>
+    /// A sharp page with the wrong PSF has a start at every letter, and each may grow over the whole frame.
+    /// </summary>
     private const int MostTries = 256;
 
     /// <summary>The least step that starts a search, in tolerances.</summary>
     private const float LeastStep = 3;
 
-    /// <summary>Compression makes an edge ring by up to this share of its height, and up to so many pixels away.</summary>
+    /// <summary>
+    /// Compression makes an edge ring by up to this share of its height, and up to so many pixels away.
+    /// </summary>
     private const float RingingShare = 0.2f;
     private const int RingingReach = 8;
 

@@ -95,7 +95,9 @@ internal readonly ref struct Evidence
         return Math.Max(leniency * SceneLimit + NoiseShare * noiseLimit, MathF.Sqrt(leniency) * noiseLimit);
     }
 
-    /// <summary>The range of the brightness, or of this plane if that is more, near a pixel, over the frame's.</summary>
+    /// <summary>
+    /// The range of the brightness, or of this plane if that is more, near a pixel, over the frame's.
+    /// </summary>
     public float ShareOfContrast(int row, int column, int reach) =>
         Math.Max(RangeNear(Luma, row, column, reach), RangeNear(Values, row, column, reach)) / Contrast;
 

@@ -97,7 +97,9 @@ internal sealed class Predictor
         return sum;
     }
 
-    /// <summary>The error at a pixel that a fault of 1 leaves. Near an edge the fault's mirror image adds to it.</summary>
+    /// <summary>
+    /// The error at a pixel that a fault of 1 leaves. Near an edge the fault's mirror image adds to it.
+    /// </summary>
     public float Response((int Row, int Column) fault, int width, int height, int row, int column)
     {
         var sum = 0f;

@@ -18,7 +18,9 @@ internal readonly record struct Sweep(bool IsVertical, int Origin, int Direction
     /// <summary>Room for the scene's own slope, beside the steepest edge that the PSF allows.</summary>
     private const float SlopeMargin = 1.4f;
 
-    /// <summary>A thin line's blur starts steeply too, but leaves less than this share of its rise further on.</summary>
+    /// <summary>
+    /// A thin line's blur starts steeply too, but leaves less than this share of its rise further on.
+    /// </summary>
     private const float LeastLasting = 0.4f;
 
     public int Samples => Math.Min(Length, MostSamples);

@@ -98,7 +98,9 @@ internal sealed unsafe class UnknownPixels(int width, int height, PlanOptions op
         }
     }
 
-    /// <summary>For an estimator: sets a loaded frame's brightness to NaN wherever nothing is known or mended.</summary>
+    /// <summary>
+    /// For an estimator: sets a loaded frame's brightness to NaN wherever nothing is known or mended.
+    /// </summary>
     public void MakeHoles(FramePlanes planes)
     {
         if (Of(planes.Frame) is not { } mask)
