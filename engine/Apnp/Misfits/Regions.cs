@@ -19,6 +19,9 @@ internal readonly ref struct Regions(LoadedFrame frame, Mask mask, Span<int> que
     /// <summary>Only a pixel with an error above this share of the noise's limit gets that margin.</summary>
     private const float SharpShare = 0.6f;
 
+    /// <summary>The others get this, which closes the specks that noise leaves in a clipped area.</summary>
+    private const int SoftMargin = 1;
+
     /// <summary>The errors of a cluster of 3 × 3 hot pixels lie within a square of this side.</summary>
     private const int LargestCluster = 7;
 
@@ -155,7 +158,7 @@ internal readonly ref struct Regions(LoadedFrame frame, Mask mask, Span<int> que
         return isSmall && footprint.Area >= LeastFootprintForClusters;
     }
 
-    /// <summary>A flood also takes in any white sky that a caption touches, whose soft edge needs no margin.</summary>
+    /// <summary>A flood also takes in any white sky that a caption touches, whose soft edge needs little margin.</summary>
     private int Keep(in Evidence plane, ReadOnlySpan<int> region, Marks standing)
     {
         var count = 0;
@@ -163,8 +166,7 @@ internal readonly ref struct Regions(LoadedFrame frame, Mask mask, Span<int> que
         {
             var (row, column) = Math.DivRem(pixel, mask.Width);
             var isSharp = Math.Abs(plane.Error(row, column)) > SharpShare * plane.NoiseLimit(plane.Luma[pixel]);
-            var softMargin = IsClipped(pixel) ? 0 : 1; // the rim of a constant area is not itself constant
-            var margin = isSharp ? Margin : softMargin;
+            var margin = isSharp ? Margin : SoftMargin;
             count += mask.Stamp(row, column, margin, Marks.Kept | Marks.Region | standing);
         }
 
