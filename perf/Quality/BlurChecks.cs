@@ -105,7 +105,7 @@ internal static class BlurChecks
                 .ConvertAll(problem => (problem.Sharp, Restored: data.Restore(problem, Data.Open)));
             var whole = runs.Average(run => Metrics.Psnr(run.Restored, run.Sharp));
             var middle = runs.Average(run => Metrics.Psnr(run.Restored.WithoutBorder(20), run.Sharp.WithoutBorder(20)));
-            var rims = runs.ConvertAll(run => Math.Abs(MeanOfRim(run.Restored) - MeanOfRim(run.Sharp)));
+            var rims = runs.ConvertAll(run => ErrorOfRim(run.Restored, run.Sharp));
             yield return
             [
                 $"{name}, scale {scale}, noise {noise}",
@@ -129,9 +129,7 @@ internal static class BlurChecks
             var problems = data.Motions.SelectMany(psf => data.WithRealBorders([psf], 1, noise, count: 32)).ToList();
             string[] Row(string name, Func<Problem, Grey> result)
             {
-                var errors = problems.ConvertAll(problem =>
-                    Math.Abs(MeanOfRim(result(problem)) - MeanOfRim(problem.Sharp))
-                );
+                var errors = problems.ConvertAll(problem => ErrorOfRim(result(problem), problem.Sharp));
                 var typical = Math.Sqrt(errors.Average(error => error * error));
                 return
                 [
@@ -189,6 +187,8 @@ internal static class BlurChecks
             yield return [spec, .. Compared.Select(method => $"{Deviation(method):0.00}")];
         }
     }
+
+    private static double ErrorOfRim(Grey result, Grey sharp) => Math.Abs(MeanOfRim(result) - MeanOfRim(sharp));
 
     private static double MeanOfRim(Grey picture)
     {

@@ -75,9 +75,6 @@ public class NoiseTests
     [Test]
     public void ACoarsePatternIsNotTakenForNoise([Values("gaussian:1.6", "disk:3")] string spec)
     {
-        static Grid Blur(Grid x, Psf psf) =>
-            Grid.Of(ForwardModel.Observe(x.Floats(), Side, psf, 1, Boundary.Open), Side);
-
         var grain = WhiteNoise(255, seed: 2);
         var pattern = Blur(grain, Psf.Gaussian(1.5)) - Blur(grain, Psf.Gaussian(2.2));
         var y = Blur(new Grid(Side, Side, (i, j) => 0.5 + pattern[i, j]), Psf.Parse(spec)) + WhiteNoise(2);
@@ -89,9 +86,6 @@ public class NoiseTests
     [Test]
     public void TheTextureThatHolesLeaveIsNotTakenForNoise()
     {
-        static Grid Blur(Grid x, Psf psf) =>
-            Grid.Of(ForwardModel.Observe(x.Floats(), Side, psf, 1, Boundary.Open), Side);
-
         var psf = Psf.Motion(15, 30);
         var grain = WhiteNoise(100, seed: 2);
         var pattern = Blur(grain, Psf.Gaussian(0.7)) - Blur(grain, Psf.Gaussian(1));
@@ -276,6 +270,9 @@ public class NoiseTests
         ForwardModel.AddNoise(noise, deviation / 255, seed);
         return Grid.Of(noise, Side);
     }
+
+    private static Grid Blur(Grid x, Psf psf) =>
+        Grid.Of(ForwardModel.Observe(x.Floats(), Side, psf, 1, Boundary.Open), Side);
 
     private static Grid SmoothedNoise(double smoothing = 0.7) => Scenes.SmoothedNoise(Side, 4, smoothing);
 }

@@ -65,14 +65,7 @@ internal static class Boxes
                     ?? StartAt(luma, pixel + next, next, step, spreads);
                 if (start is var (seed, level))
                 {
-                    var box = Plain(
-                        luma,
-                        seed,
-                        level,
-                        Math.Min(Ringing(luma, step), MostRinging * Sweep.Tolerance(luma))
-                    );
-                    count +=
-                        IsPaint(luma, box) && Closed(luma, box, level, spreads) is { } closed ? Keep(closed, mask) : 0;
+                    count += GrownFrom(luma, seed, level, step, spreads) is { } box ? Keep(box, mask) : 0;
                     tries++;
                 }
             }
@@ -108,6 +101,14 @@ internal static class Boxes
         var across = seed.Outwards(Box.SideFacing(-inwards));
         var isWhite = Math.Abs(level - 1) < tolerance; // as a clipped lamp is, which needs a wider margin
         return !isWhite && across.IsTooSteep(luma, LeastSide / 2, level, spreads) ? (seed, level) : null;
+    }
+
+    /// <summary>The whole box that a seed lies in, or null if it lies in none.</summary>
+    private static Box? GrownFrom(in Evidence luma, Box seed, float level, float step, LineSpreads spreads)
+    {
+        var tolerance = Math.Min(Ringing(luma, step), MostRinging * Sweep.Tolerance(luma));
+        var plain = Plain(luma, seed, level, tolerance);
+        return IsPaint(luma, plain) ? Closed(luma, plain, level, spreads) : null;
     }
 
     private static bool IsPaint(in Evidence luma, Box box)

@@ -98,8 +98,11 @@ internal readonly ref struct Evidence
     /// <summary>
     /// The range of the brightness, or of this plane if that is more, near a pixel, over the frame's.
     /// </summary>
-    public float ShareOfContrast(int row, int column, int reach) =>
-        Math.Max(RangeNear(Luma, row, column, reach), RangeNear(Values, row, column, reach)) / Contrast;
+    public float ShareOfContrast(int row, int column, int reach)
+    {
+        var ofLuma = RangeNear(Luma, row, column, reach);
+        return (IsLuma ? ofLuma : Math.Max(ofLuma, RangeNear(Values, row, column, reach))) / Contrast;
+    }
 
     private float RangeNear(ReadOnlySpan<float> plane, int row, int column, int reach)
     {

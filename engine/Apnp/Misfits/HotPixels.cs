@@ -13,10 +13,9 @@ internal static class HotPixels
         Math.Max(LeastSpikiness, MarginOverPoints * predictor.PointSpikiness);
 
     /// <summary>By how much a pixel is too bright, if it is a hot or a dead one.</summary>
-    public static float? Fault(in Evidence plane, Predictor predictor, int row, int column)
+    public static float? Fault(in Evidence plane, Predictor predictor, int row, int column, float error)
     {
         const int Reach = Predictor.SpikeReach;
-        var error = plane.Error(row, column);
         var fault = error / plane.Response((row, column), row, column);
         var mostLeft = Math.Abs(error) / Spikiness(predictor);
         for (var i = Math.Max(row - Reach, 0); i <= Math.Min(row + Reach, plane.Height - 1); i++)

@@ -21,13 +21,7 @@ internal readonly record struct LineSpreads(LineSpread OfRow, LineSpread OfColum
         var peak = 0f;
         for (var line = -reach; line <= reach; line++)
         {
-            var sum = 0f;
-            for (var along = -reachAlong; along <= reachAlong; along++)
-            {
-                sum += isVertical ? psf[along, line] : psf[line, along];
-            }
-
-            peak = Math.Max(peak, sum);
+            peak = Math.Max(peak, psf.LineSum(line, isVertical, reachAlong));
         }
 
         return new LineSpread(peak, 2 * reach + 1);

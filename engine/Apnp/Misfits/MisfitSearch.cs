@@ -169,7 +169,7 @@ internal sealed class MisfitSearch(int width)
 
         // Beside a caption, a lone bright pixel is more likely one of its dots.
         var isNearRegion = hasRegions && Seeds.ContinuesARegion(mask, row, column);
-        if (!isNearRegion && HotPixels.Fault(plane, predictor, row, column) is { } fault)
+        if (!isNearRegion && HotPixels.Fault(plane, predictor, row, column, error) is { } fault)
         {
             plane.Values[pixel] -= fault;
             mask[row, column] = Marks.Filled;

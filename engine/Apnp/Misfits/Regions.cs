@@ -158,7 +158,7 @@ internal readonly ref struct Regions(LoadedFrame frame, Mask mask, Span<int> que
         return isSmall && footprint.Area >= LeastFootprintForClusters;
     }
 
-    /// <summary>A flood also takes in any white sky that a caption touches, whose soft edge needs little margin.</summary>
+    /// <summary>A flood also takes in a white sky that a caption touches, whose soft edge needs less margin.</summary>
     private int Keep(in Evidence plane, ReadOnlySpan<int> region, Marks standing)
     {
         var count = 0;

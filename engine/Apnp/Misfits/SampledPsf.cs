@@ -13,6 +13,18 @@ internal readonly struct SampledPsf(Psf psf, int scale)
     /// <summary>The weight at an offset from the centre; zero beyond the PSF.</summary>
     public float this[int down, int right] => psf.At(down * scale, right * scale) * (scale * scale);
 
+    /// <summary>The light in one row or column, up to a reach along it from the centre.</summary>
+    public float LineSum(int line, bool isVertical, int reachAlong)
+    {
+        var sum = 0f;
+        for (var along = -reachAlong; along <= reachAlong; along++)
+        {
+            sum += isVertical ? this[along, line] : this[line, along];
+        }
+
+        return sum;
+    }
+
     /// <summary>Σ h(p) h(p + lag).</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public float Autocorrelation(int lagDown, int lagRight)

@@ -10,7 +10,7 @@ namespace Apnp.Misfits;
 /// <param name="Length">Its number of pixels.</param>
 internal readonly record struct Sweep(bool IsVertical, int Origin, int Direction, int From, int Length)
 {
-    public const int MostSamples = 96;
+    private const int MostSamples = 96;
 
     /// <summary>How far compression makes a plain area stray from its brightness, away from its edges.</summary>
     private const float Straying = 3f / 255;

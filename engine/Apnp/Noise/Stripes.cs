@@ -136,10 +136,7 @@ internal sealed class Stripes(int longestSide)
         Span<float> sums = stackalloc float[2 * reach + 1];
         for (var line = -reach; line <= reach; line++)
         {
-            for (var along = -reachAlong; along <= reachAlong; along++)
-            {
-                sums[line + reach] += ofRows ? psf[line, along] : psf[along, line];
-            }
+            sums[line + reach] = psf.LineSum(line, isVertical: !ofRows, reachAlong);
         }
 
         for (var frequency = 1; frequency <= Frequencies; frequency++)

@@ -99,7 +99,7 @@ internal sealed unsafe class UnknownPixels(int width, int height, PlanOptions op
     }
 
     /// <summary>
-    /// For an estimator: sets a loaded frame's brightness to NaN wherever nothing is known or mended.
+    /// For an estimator: sets a loaded frame's brightness to NaN at its marks, other than mended hot pixels.
     /// </summary>
     public void MakeHoles(FramePlanes planes)
     {
