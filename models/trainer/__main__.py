@@ -33,7 +33,7 @@ def train(arguments: argparse.Namespace) -> None:
     constants = json.loads(arguments.constants.read_text()) if arguments.constants else None
 
     photographs = Photographs(arguments.data, run.recipe.patch + 1)
-    run.train(photographs, checkpoint, arguments.steps, arguments.minutes)
+    run.train(photographs, checkpoint, arguments.steps, arguments.minutes, arguments.workers)
     print(f"{run.step} steps in {run.seconds / 60:.1f} min")
     if held_out:
         print(", ".join(f"{name}: {score:.2f} dB" for name, score in run.validate(held_out, VALIDATION_SIZE).items()))
@@ -74,10 +74,11 @@ def parser() -> argparse.ArgumentParser:
     command.add_argument("--validate", type=Path, help="a folder of other photographs to score on")
     command.add_argument("--checkpoint", type=Path, help="default: runs/RECIPE.pt")
     command.add_argument("--start", type=Path,
-                         help="an ONNX file of the same recipe (for blind, or of fast), whose weights a new run begins with")
+                         help="an ONNX file of the same recipe (for blind and camera, or of fast), whose weights a new run begins with")
     command.add_argument("--constants", type=Path, help="a JSON file of tuned constants, for the model's metadata")
     command.add_argument("--rate", type=float, default=1, help="a factor on the recipe's learning rates; 0.5 suits fine-tuning")
     command.add_argument("--seed", type=int, default=1)
+    command.add_argument("--workers", type=int, default=1, help="processes that each add a batch to every step")
     command.add_argument("-o", "--output", type=Path, required=True, help="the ONNX file to write")
     command.add_argument("--int8", type=Path, help="another ONNX file to write, of a compact network in 8 bits")
     length = command.add_mutually_exclusive_group()

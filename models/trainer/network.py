@@ -57,8 +57,16 @@ class Level(nn.Module):
         self.decode = blocks(shape, level)
 
     def forward(self, x: Tensor) -> Tensor:
+        return self.with_coarsest(x)[0]
+
+    def with_coarsest(self, x: Tensor) -> tuple[Tensor, Tensor]:
+        """The features of this level, and those of the coarsest."""
         x = self.encode(x)
-        return self.decode(x + doubled(self.up(self.inner(self.down(x)))))
+        if isinstance(self.inner, Level):
+            inner, coarsest = self.inner.with_coarsest(self.down(x))
+        else:
+            inner = coarsest = self.inner(self.down(x))
+        return self.decode(x + doubled(self.up(inner))), coarsest
 
 
 def doubled(x: Tensor) -> Tensor:

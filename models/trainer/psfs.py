@@ -1,38 +1,52 @@
 """Random point-spread functions."""
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 
 from .photographs import Plane
 
 SIZE = 49
-ROWS, COLUMNS = np.mgrid[:SIZE, :SIZE] - SIZE // 2
+
+
+@lru_cache
+def offsets(size: int) -> NDArray[np.int64]:
+    """The row and the column of each weight, counted from the middle of a square window."""
+    return np.mgrid[:size, :size] - size // 2
+
+
+ROWS, COLUMNS = offsets(SIZE)
 
 
 def normalised(weights: Plane) -> Plane:
     return (weights / weights.sum()).astype(np.float32)
 
 
-def gaussian(along: float, across: float, angle: float) -> Plane:
-    u = COLUMNS * np.cos(angle) + ROWS * np.sin(angle)
-    v = ROWS * np.cos(angle) - COLUMNS * np.sin(angle)
+def gaussian(along: float, across: float, angle: float, size: int = SIZE) -> Plane:
+    rows, columns = offsets(size)
+    u = columns * np.cos(angle) + rows * np.sin(angle)
+    v = rows * np.cos(angle) - columns * np.sin(angle)
     return normalised(np.exp(-0.5 * ((u / along) ** 2 + (v / across) ** 2)))
 
 
-def disk(radius: float) -> Plane:
+def disk(radius: float, size: int = SIZE) -> Plane:
     """The share of each pixel that is covered, exact up and down and sampled across, as the engine draws it."""
-    across = COLUMNS[0, :, None] + np.arange(-16, 17) / 33
+    rows, columns = offsets(size)
+    across = columns[0, :, None] + np.arange(-16, 17) / 33
     half_chord = np.sqrt(np.clip(radius**2 - across**2, 0, None))
-    down = ROWS[..., None]
+    down = rows[..., None]
     covered = np.minimum(down + 0.5, half_chord) - np.maximum(down - 0.5, -half_chord)
     return normalised(covered.clip(0).sum(2))
 
 
-def motion(length: float, angle: float) -> Plane:
+def motion(length: float, angle: float, size: int = SIZE) -> Plane:
     """A line one pixel wide with soft edges, as the engine draws it. The angle is anticlockwise."""
-    along = COLUMNS * np.cos(angle) - ROWS * np.sin(angle)
-    across = ROWS * np.cos(angle) + COLUMNS * np.sin(angle)
+    rows, columns = offsets(size)
+    along = columns * np.cos(angle) - rows * np.sin(angle)
+    across = rows * np.cos(angle) + columns * np.sin(angle)
     return normalised(np.clip((length + 1) / 2 - np.abs(along), 0, 1) * np.clip(1 - np.abs(across), 0, 1))
 
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from torch import Tensor
 
 from . import blind
+from .camera import network as camera_network
+from .camera.task import Camera
 from .denoising import Denoising
 from .drunet import DruNet
 from .network import Prior, Shape
@@ -28,6 +30,8 @@ class Recipe:
     def task(self) -> Task:
         if self.shape is None:
             return Denoising(DruNet(self.channels))
+        if self.channels == camera_network.INPUTS:
+            return Camera(camera_network.CameraNetwork(self.shape))
         network = Prior(self.channels, self.shape)
         if self.channels == blind.CHANNELS:
             return blind.Blind(network)
@@ -50,6 +54,8 @@ RECIPES = {
                    batch=8, patch=80, steps=40_000, adam_rate=0.003, muon_rate=0.01, unroll=3, open_share=0.25),
     "blind": Recipe(blind.CHANNELS, Shape((32, 64, 96), memory=16, detectors=(48, 64, 96)),
                     batch=3, patch=216, steps=40_000, adam_rate=0.001, muon_rate=0.003),
+    "camera": Recipe(camera_network.INPUTS, Shape((32, 64, 96), memory=16, detectors=(48, 64, 96)),
+                     batch=4, patch=88, steps=40_000, adam_rate=0.0012, muon_rate=0.004),
     "paper-gradient": Recipe(2, None, batch=128, patch=128, steps=1_000_000, adam_rate=1e-4),
     "paper-image": Recipe(1, None, batch=128, patch=128, steps=1_000_000, adam_rate=1e-4),
 }

@@ -7,13 +7,14 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from torch import nn
+from torch import Tensor, nn
 
 from .muon import Muon
 from .network import Prior
 from .photographs import Photographs
 from .recipes import RECIPES, Recipe
 from .safe_load import load_tensors
+from .workers import Workers
 
 CHECKPOINT_FORMAT = 1
 CHECKPOINT_SECONDS = 60
@@ -45,23 +46,28 @@ class Run:
         return [torch.optim.Adam(rest, self.recipe.adam_rate, betas=(0.9, 0.99)),
                 Muon(hidden.values(), self.recipe.muon_rate, decay=0.02, dtype=dtype)]
 
-    def train(self, photographs: Photographs, checkpoint: Path, steps: int | None, minutes: float | None) -> None:
+    def train(self, photographs: Photographs, checkpoint: Path, steps: int | None, minutes: float | None,
+              processes: int = 1) -> None:
         """Trains until the run has had `minutes` of processor time, or else `steps`, or else the recipe's steps."""
+        def loss(step: int, worker: int) -> Tensor:
+            random = np.random.default_rng([self.seed, step, worker] if worker else [self.seed, step])
+            return self.task.loss(photographs, random, self.recipe.batch, self.recipe.patch)
+
+        workers = Workers(self.task, loss, processes)
         saved, losses = time.monotonic(), []
         while (progress := self.seconds / 60 / minutes if minutes else self.step / (steps or self.recipe.steps)) < 1:
             started = time.process_time()
-            losses.append(self.advance(photographs, rate_share(self.step, progress)))
-            self.seconds += time.process_time() - started
+            mean_loss, others_seconds = workers.backward(self.step)
+            self.advance(rate_share(self.step, progress))
+            losses.append(mean_loss)
+            self.seconds += time.process_time() - started + others_seconds
             if time.monotonic() - saved > CHECKPOINT_SECONDS:
                 self.save(checkpoint)
                 print(f"{progress:4.0%} step {self.step} {self.seconds / 60:.1f} min loss {np.mean(losses):.5f}", flush=True)
                 saved, losses = time.monotonic(), []
         self.save(checkpoint)
 
-    def advance(self, photographs: Photographs, share: float) -> float:
-        self.task.zero_grad(set_to_none=True)
-        loss = self.task.loss(photographs, np.random.default_rng([self.seed, self.step]), self.recipe.batch, self.recipe.patch)
-        loss.backward()
+    def advance(self, share: float) -> None:
         self.step += 1
         if nn.utils.clip_grad_norm_(self.task.parameters(), 1.0).isfinite():
             for optimiser, peak in zip(self.optimisers, self.peak_rates):
@@ -70,12 +76,11 @@ class Run:
                 optimiser.step()
         if isinstance(self.task.network, Prior):
             self.task.network.constrain()
-        return float(loss)
 
     @torch.no_grad()
     def validate(self, photographs: Photographs, size: int) -> dict[str, float]:
         self.task.eval()
-        scores = self.task.scores(self.task.tensor(photographs.centres(size))[:, None])
+        scores = self.task.validate(photographs, size)
         self.task.train()
         return scores
 

@@ -1,23 +1,32 @@
 """What the training loop needs to know of the thing that it trains."""
 from __future__ import annotations
 
+from typing import Union
+
 import numpy as np
 import torch
 from torch import Tensor, nn
 
+from .camera.network import CameraNetwork
 from .drunet import DruNet
 from .network import Prior
 from .photographs import Photographs
 
+Network = Union[Prior, DruNet, CameraNetwork]
+
 
 class Task(nn.Module):
-    def __init__(self, network: Prior | DruNet) -> None:
+    def __init__(self, network: Network) -> None:
         super().__init__()
         self.network = network
         self.low_precision = False
 
     def loss(self, photographs: Photographs, random: np.random.Generator, batch: int, patch: int) -> Tensor:
         raise NotImplementedError
+
+    def validate(self, photographs: Photographs, size: int) -> dict[str, float]:
+        """Scores in decibels, on crops of held-out pictures."""
+        return self.scores(self.tensor(photographs.centres(size))[:, None])
 
     def scores(self, sharp: Tensor) -> dict[str, float]:
         """PSNR on held-out pictures."""

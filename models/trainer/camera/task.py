@@ -1,0 +1,188 @@
+"""apnp-camera: four steps that correct the data as well as the gradient, and a last pass that may fall back on the input."""
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from typing import Callable
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from ..network import STRIDE
+from ..photographs import Photographs
+from ..task import Task
+from ..unrolled import ripple
+from . import unrolling
+from .batches import KINDS, Batch, draw_batch, held_out_batch
+from .network import (LAST_OUTPUTS, PROBABILITIES, PSF_FEATURES, STEP_OUTPUTS, STEPS, TRAITS, CameraNetwork, Perceptron, Survey)
+from .shots import Traits
+
+NOISE_FLOOR = 2.5  # grey levels that stand for all that the model gets wrong; the first pass takes the noise to equal it
+ERROR_FLOOR = 4e-5
+RIPPLE_WEIGHT = 0.15
+HARM_WEIGHT = 2  # of each decibel by which a result is worse than its input
+SURVEY_WEIGHT = 0.12
+LOG_NOISE = Traits._fields.index("log_noise")
+LIMITS = {"scale": 1, "noise": 20, "span": 75, "softness": 12}
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What one pass, and the x-update before it, are given."""
+
+    alpha: Tensor  # [N, 3, 1, 1]
+    sigma: Tensor
+    noise: Tensor
+    bias: Tensor
+
+    @staticmethod
+    def of(values: Tensor, noise: Tensor) -> Setting:
+        values = values[..., None, None]
+        variance = noise[:, None, None, None] ** 2 + NOISE_FLOOR**2
+        return Setting(values[:, [0, 1, 1]].exp() * variance, values[:, 2:3].exp(), variance.sqrt() / 255, values[:, 3:])
+
+
+class Camera(Task):
+    network: CameraNetwork  # type: ignore[assignment]
+
+    def __init__(self, network: CameraNetwork) -> None:
+        super().__init__(network)
+        width = network.shape.widths[0]
+
+        def row(luma_alpha: float, chroma_alpha: float, sigma: float) -> Tensor:
+            return torch.cat([torch.tensor([luma_alpha, chroma_alpha, sigma / 255]).log(), torch.zeros(width)])
+
+        rows = torch.stack([row(0.6 / sigma**2, 1.5 / sigma**2, sigma) for sigma in (24, 17, 12, 10)])
+        self.first = Perceptron(PSF_FEATURES, 16, 3 + width).start_at(row(0.005, 0.012, 30))
+        self.later = Perceptron(PSF_FEATURES + TRAITS, 32, STEPS * (3 + width)).start_at(rows)
+        self.survey = Survey(network.shape.widths[-1])
+
+    def solve(self, batch: Batch, tell: Callable[[Tensor], Tensor] = lambda traits: traits) -> tuple[Tensor, Tensor]:
+        """The result in RGB, and the survey's raw estimates. `tell` turns the estimated traits into those that are used."""
+        grid, known = batch.grid, batch.known
+        setting = Setting.of(self.first(batch.psf_features), torch.full_like(batch.psf_features[:, 0], NOISE_FLOOR))
+        y = unrolling.to_opponent(batch.y)
+        if grid.unknown is not None:
+            with torch.no_grad():
+                y = grid.update(y, None, setting.alpha, unrolling.FIRST_SETTLING)[2]
+        x, blurred, data = unrolling.Grid(grid.spectrum, None).update(y, None, setting.alpha, (0, 0))
+        fixed, y_edges = unrolling.fixed_inputs(y, grid), unrolling.gradient(y[:, :1])
+        memory, curved = None, torch.ones_like(setting.sigma)
+        for step in range(STEPS + 1):
+            edges, bend, unit = unrolling.gradient(x), curved * known * grid.bend(x, blurred), 0.5 / setting.sigma
+            planes = unrolling.inputs(edges * unit, (y - x) * (known * unit), (y - blurred) * (known / setting.noise),
+                                      y_edges / setting.noise, (data - y)[:, :1] * known, bend, fixed)
+            outputs, memory, coarsest = self.run_pass(planes, memory, setting.bias, is_last=step == STEPS)
+            if step == STEPS:
+                break
+            if step == 0:
+                estimates = self.survey(coarsest.float(), functional.avg_pool2d(known, 8), batch.psf_features)
+                traits = tell(as_traits(estimates.detach()))
+                rows = self.later(torch.cat([batch.psf_features, traits], 1)).unflatten(1, (STEPS, -1)).unbind(1)
+                curved = traits[:, :1, None, None]
+
+            sharpening, correction, distrust, unbending = outputs.split([6, 3, 1, 1], 1)
+            z = edges + sharpening * (setting.sigma * batch.planes.repeat_interleave(2, 1))
+            data = data + correction * (unrolling.CORRECTION_UNIT * batch.planes) - distrust.tanh() * (data - blurred)
+            data = data - functional.pad(unbending * bend, (0, 0, 0, 0, 0, 2))
+            if grid.unknown is not None:
+                data = torch.lerp(data, blurred, grid.unknown)
+            setting = Setting.of(rows[step], traits[:, LOG_NOISE].exp())
+            x, blurred, data = grid.update(data, z, setting.alpha, unrolling.LATER_SETTLING)
+
+        correction, fallback = outputs.split([3, 1], 1)
+        x = x + correction * (setting.sigma * batch.planes)
+        return unrolling.to_rgb(x + fallback.tanh() * (y - x)), estimates
+
+    def run_pass(self, planes: list[Tensor], memory: Tensor | None, bias: Tensor, is_last: bool) -> tuple[Tensor, Tensor, Tensor]:
+        """Computes only those of the tail's outputs that this pass uses."""
+        is_low = self.low_precision and self.training
+        stacked = torch.cat(planes, 1).to(torch.bfloat16 if is_low else torch.float32, memory_format=torch.channels_last)
+        weights = self.network.tail.weight.split([STEP_OUTPUTS * STRIDE**2, LAST_OUTPUTS * STRIDE**2])[is_last]
+        with torch.autocast(self.device.type, torch.bfloat16, enabled=is_low):
+            features, coarsest = self.network.features(stacked, memory, bias)
+            outputs = functional.conv2d(features, weights, padding=1)
+        outputs = outputs.to(torch.float32, memory_format=torch.contiguous_format)
+        return functional.pixel_shuffle(outputs, STRIDE), features[:, :self.network.memory], coarsest
+
+    def loss(self, photographs: Photographs, random: np.random.Generator, batch: int, patch: int) -> Tensor:
+        shots = draw_batch(photographs, random, batch, patch, self.tensor)
+
+        # A whole picture tells more of its traits than a patch does, so the passes hear something between the two.
+        certainty = self.tensor(random.uniform(-0.2, 1.2, (len(shots.y), TRAITS)).clip(0, 1))
+        certainty = torch.maximum(certainty, shots.is_dictated)
+        restored, estimates = self.solve(shots, lambda traits: torch.lerp(traits, shots.told, certainty))
+
+        errors = squared_errors(restored, shots.truth) * shots.weights
+        error = log_mean(errors, shots.weights)
+        harm = (error - log_mean(squared_errors(shots.y, shots.truth) * shots.weights, shots.weights)).relu()
+        ripples = ripple(errors, shots.truth.mean(1, keepdim=True), shots.weights)
+        restoring = error + HARM_WEIGHT * harm * (1 - shots.traits[:, 2] * 0.75) + RIPPLE_WEIGHT * ripples
+        return restoring.mean() + SURVEY_WEIGHT * survey_loss(estimates, shots.traits)
+
+    def validate(self, photographs: Photographs, size: int) -> dict[str, float]:
+        """The gain over the input for each kind of shot."""
+        gains = {}
+        for name, conditions in KINDS.items():
+            shots = held_out_batch(photographs, size, conditions, self.tensor)
+            before, after = (log_mean(squared_errors(x, shots.truth) * shots.weights, shots.weights)
+                             for x in (shots.y, self.solve(shots)[0].clamp(0, 1)))
+            gains[name] = float((before - after).mean()) * 10 / np.log(10)
+        return gains
+
+    def metadata(self) -> dict[str, str]:
+        return {"apnp.camera": json.dumps({name: describe(module) for name, module in self.perceptrons().items()}),
+                "apnp.limits": json.dumps(LIMITS)}
+
+    def load_exported(self, weights: dict[str, Tensor], metadata: dict[str, str]) -> None:
+        if "apnp.camera" not in metadata:
+            self.start_from_fast(weights)
+            return
+        self.network.load_state_dict({name: weights[name] for name in self.network.state_dict()})
+        descriptions = json.loads(metadata["apnp.camera"])
+        for name, module in self.perceptrons().items():
+            for layer, values in zip(linear_layers(module), descriptions[name]["layers"]):
+                layer.load_state_dict({"weight": torch.tensor(values["weights"]), "bias": torch.tensor(values["bias"])})
+
+    @torch.no_grad()
+    def start_from_fast(self, weights: dict[str, Tensor]) -> None:
+        """apnp-fast's network reads the first four planes and gives the brightness's z."""
+        for name, weight in self.network.state_dict().items():
+            weight[tuple(slice(length) for length in weights[name].shape)] = weights[name]
+
+    def perceptrons(self) -> dict[str, nn.Module]:
+        return {"first": self.first, "later": self.later, "detect": self.survey.detect, "traits": self.survey.traits}
+
+
+def as_traits(estimates: Tensor) -> Tensor:
+    return torch.cat([estimates[:, :PROBABILITIES].sigmoid(), estimates[:, PROBABILITIES:].clamp(-2, 3.5)], 1)
+
+
+def survey_loss(estimates: Tensor, traits: Tensor) -> Tensor:
+    logits = functional.binary_cross_entropy_with_logits(estimates[:, :PROBABILITIES], traits[:, :PROBABILITIES], reduction="none")
+    values = functional.smooth_l1_loss(estimates[:, PROBABILITIES:], traits[:, PROBABILITIES:], reduction="none", beta=0.3)
+    return (logits.sum(1) + logits[:, 0] + values.sum(1)).mean()
+
+
+def squared_errors(x: Tensor, truth: Tensor) -> Tensor:
+    """What passes white where the truth is white hardly counts, since the file will clip it."""
+    errors = x - truth
+    return torch.where((truth >= 1) & (errors > 0), 0.03 * errors, errors).square().mean(1, keepdim=True)
+
+
+def log_mean(errors: Tensor, weights: Tensor) -> Tensor:
+    """The log makes the loss mean PSNR; the floor keeps nearly flat patches from ruling it."""
+    return (errors.sum((1, 2, 3)) / weights.sum((1, 2, 3)) + ERROR_FLOOR).log()
+
+
+def linear_layers(module: nn.Module) -> list[nn.Linear]:
+    return [layer for layer in module.modules() if isinstance(layer, nn.Linear)]
+
+
+def describe(module: nn.Module) -> dict[str, object]:
+    def rounded(values: Tensor) -> object:
+        return values.detach().double().round(decimals=6).tolist()
+
+    return {"layers": [{"weights": rounded(layer.weight), "bias": rounded(layer.bias)} for layer in linear_layers(module)]}

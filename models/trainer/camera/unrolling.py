@@ -1,0 +1,133 @@
+"""The steps of apnp-camera around its network, on batches [N, 3, H, W] of opponent planes."""
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.fft import irfft2, rfft2
+
+from ..borders import PRECONDITIONER_FLOOR, dot, half
+from ..operators import laplacian
+from ..photographs import CHROMA, Plane
+
+OPPONENT = torch.from_numpy(np.vstack([np.full(3, 1 / 3), CHROMA]).astype(np.float32))
+BEND = 3  # the blur of exp(BEND x) stands for the blur of light
+CORRECTION_UNIT = 0.03
+
+# Conjugate-gradient steps on the unknown samples of the brightness and of the colour.
+FIRST_SETTLING = (6, 3)
+LATER_SETTLING = (2, 0)
+
+
+def to_opponent(rgb: Tensor) -> Tensor:
+    return torch.einsum("ij,njhw->nihw", OPPONENT.to(rgb.device), rgb)
+
+
+def to_rgb(opponent: Tensor) -> Tensor:
+    return torch.einsum("ij,njhw->nihw", OPPONENT.inverse().to(opponent.device), opponent)
+
+
+def gradient(x: Tensor) -> Tensor:
+    """Each plane's difference across, then its difference down."""
+    return torch.stack([x.roll(-1, 3) - x, x.roll(-1, 2) - x], 2).flatten(1, 2)
+
+
+def gradient_adjoint(z: Tensor) -> Tensor:
+    across, down = z.unflatten(1, (-1, 2)).unbind(2)
+    return across.roll(1, 3) - across + down.roll(1, 2) - down
+
+
+def psf_features(psf: Plane) -> list[float]:
+    """How far a PSF spreads the light, how sharply, and over what distance."""
+    padded = np.pad(psf, 1)
+    energy = (psf**2).sum()
+    roughness = sum((np.diff(padded, axis=axis) ** 2).sum() for axis in (0, 1))
+    variance = sum((psf * index**2).sum() - (psf * index).sum() ** 2 for index in np.indices(psf.shape))
+    return [np.log(energy) / 2 + 1.8, np.log(roughness / energy) / 2, np.log(variance + 1) / 2 - 1.4]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A batch's blurs, as half spectra, and its unknown samples if it has any."""
+
+    spectrum: Tensor
+    unknown: Tensor | None
+
+    def blur(self, x: Tensor) -> Tensor:
+        return irfft2(self.spectrum * rfft2(x))
+
+    def update(self, data: Tensor, z: Tensor | None, alpha: Tensor, settling: tuple[int, int]) -> tuple[Tensor, Tensor, Tensor]:
+        """The x-update. Gives x, A x, and the data with its unknown samples settled."""
+        penalty = alpha * half(laplacian(data.shape[2], data.shape[3], data.device))
+        inverse = 1 / (self.spectrum.abs() ** 2 + penalty)
+        prior = 0 if z is None else rfft2(alpha * gradient_adjoint(z))
+        x = (self.spectrum.conj() * rfft2(data) + prior) * inverse
+        if self.unknown is not None:
+            groups = zip(*(each.split([1, 2], 1) for each in (data, x, penalty * inverse)), settling)
+            change = torch.cat([self.settle(*group) for group in groups], 1)
+            data = data + change
+            x = x + self.spectrum.conj() * rfft2(change) * inverse
+        return irfft2(x), irfft2(self.spectrum * x), data
+
+    def settle(self, data: Tensor, x: Tensor, gain: Tensor, steps: int) -> Tensor:
+        """The change of the unknown samples that makes them equal A x. The step lengths count as constants in the gradient."""
+        change = direction = torch.zeros_like(data)
+        if not steps:
+            return change
+        residual = self.unknown * (irfft2(self.spectrum * x) - data)
+        preconditioner = 1 / (gain + PRECONDITIONER_FLOOR).detach()
+        previous = torch.ones(1, device=data.device)
+        for _ in range(steps):
+            preconditioned = self.unknown * irfft2(preconditioner * rfft2(residual))
+            product = plane_dot(residual, preconditioned)
+            direction = preconditioned + product / previous * direction
+            filtered = self.unknown * irfft2(gain * rfft2(direction))
+            length = product / plane_dot(direction, filtered)
+            change = change + length * direction
+            residual = residual - length * filtered
+            previous = product
+        return change
+
+    @torch.no_grad()
+    def bend(self, x: Tensor, blurred: Tensor) -> Tensor:
+        """How much brighter a blur of the light is than a blur of the stored brightness."""
+        light = (BEND * x[:, :1].clamp(0, 1.25)).exp()
+        return (self.blur(light).clamp(min=1).log() / BEND - blurred[:, :1]).clamp(-0.1, 0.5)
+
+
+def plane_dot(a: Tensor, b: Tensor) -> Tensor:
+    return dot(a.flatten(0, 1)[:, None], b.flatten(0, 1)[:, None]).reshape(len(a), -1, 1, 1)
+
+
+@torch.no_grad()
+def fixed_inputs(y: Tensor, grid: Grid) -> Tensor:
+    """The input planes that stay the same from pass to pass."""
+    rgb = to_rgb(y)
+    unknown = torch.zeros_like(y[:, :1]) if grid.unknown is None else grid.unknown
+    any_white, all_white = (((channel - 0.85) / 0.15).clamp(0, 1) * (1 - unknown)
+                            for channel in (rgb.amax(1, keepdim=True), rgb.amin(1, keepdim=True)))
+
+    # Where a lamp stood, the whole of the PSF's footprint is white. The network cannot tell that, not knowing the PSF.
+    footprint = irfft2(grid.spectrum.conj() * rfft2(any_white))
+    return torch.cat([2 * y[:, :1] - 0.8, any_white, all_white, 2 * footprint**2, unknown], 1)
+
+
+def inputs(edges: Tensor, change: Tensor, residual: Tensor, y_edges: Tensor, correction: Tensor, bend: Tensor,
+           fixed: Tensor) -> list[Tensor]:
+    """The network's planes. `edges` and `change` are in units of 2 sigma, and `residual` and `y_edges` in those of the noise."""
+    luma_edges, chroma_edges = edges.split([2, 4], 1)
+    return [luma_edges, luma_edges.tanh(), chroma_edges, change, residual.tanh(), 3 * (residual[:, :1] / 6).tanh(),
+            (y_edges / 2).tanh(), 3 * (correction * 4).tanh(), 15 * bend, fixed]
+
+
+def first_guess(y: Plane, top: int, left: int) -> Plane:
+    """Fills the margins around a picture with a ramp from each edge to the opposite one."""
+    for axis, margin in (2, left), (1, top):
+        y = np.moveaxis(y, axis, 0)
+        known = y[margin:-margin]
+        ramp = (np.arange(1, 2 * margin + 1, dtype=np.float32) / (2 * margin + 1))[:, None, None]
+        between = known[-1] + ramp * (known[0] - known[-1])
+        y = np.moveaxis(np.concatenate([between[margin:], known, between[:margin]]), 0, axis)
+    return y
