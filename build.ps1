@@ -20,7 +20,7 @@ switch ($Task) {
     'bench' { dotnet run --project (Join-Path $PSScriptRoot 'perf') -c Release -- ratios @Rest }
     'pack' {
         dotnet pack (Join-Path $PSScriptRoot 'engine/Apnp.Cli') -o $feed -p:Flavour=cpu @Rest
-        foreach ($project in 'engine/Apnp.Cli', 'kernels', 'interop', 'engine/Apnp', 'engine/Apnp.Imaging', 'engine/packages/Apnp.Cpu', 'engine/packages/Apnp.Cuda') {
+        foreach ($project in 'engine/Apnp.Cli', 'kernels', 'interop', 'kernels/Gpu', 'engine/Apnp', 'engine/Apnp.Imaging', 'engine/packages/Apnp.Cpu', 'engine/packages/Apnp.Cuda') {
             dotnet pack (Join-Path $PSScriptRoot $project) -o $feed @Rest
         }
     }

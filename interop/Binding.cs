@@ -10,7 +10,7 @@ internal sealed class Binding : IDisposable
     private const string CudaMemory = "Cuda";
 
     private readonly InferenceSession session;
-    private readonly SharedCudaContext? cuda;
+    private readonly ICudaContext? cuda;
     private readonly Tensors tensors;
     private readonly OrtIoBinding io;
     private readonly RunOptions options = new();
@@ -29,7 +29,7 @@ internal sealed class Binding : IDisposable
     public Binding(
         InferenceSession session,
         ModelContract contract,
-        SharedCudaContext? cuda,
+        ICudaContext? cuda,
         Tensors tensors,
         (nint Input, nint Output) memory,
         int graphId
@@ -104,7 +104,7 @@ internal sealed class Binding : IDisposable
     {
         using var onDevice = cuda is null
             ? null
-            : new OrtMemoryInfo(CudaMemory, OrtAllocatorType.DeviceAllocator, CudaDriver.Ordinal, OrtMemType.Default);
+            : new OrtMemoryInfo(CudaMemory, OrtAllocatorType.DeviceAllocator, cuda.Ordinal, OrtMemType.Default);
         return OrtValue.CreateTensorValueWithData(
             onDevice ?? OrtMemoryInfo.DefaultInstance,
             TensorElementType.Float,

@@ -12,7 +12,7 @@ internal sealed class BoundSession(
     InferenceSession session,
     ModelContract contract,
     IBackend device,
-    SharedCudaContext? cuda
+    ICudaContext? cuda
 ) : IDisposable
 {
     private readonly List<IDeviceMemory> buffers = [];

@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using Apnp.Kernels.Gpu;
+using Apnp.Kernels;
 using Microsoft.ML.OnnxRuntime;
 
 namespace Apnp.Interop;

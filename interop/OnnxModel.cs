@@ -1,6 +1,4 @@
 using Apnp.Kernels;
-using Apnp.Kernels.Gpu;
-using Apnp.Kernels.Simd;
 using Microsoft.ML.OnnxRuntime;
 
 namespace Apnp.Interop;
@@ -13,7 +11,7 @@ internal sealed class OnnxModel : IModel
 {
     private readonly Func<SessionOptions, InferenceSession> open;
     private readonly int threads;
-    private readonly SharedCudaContext? cuda;
+    private readonly ICudaContext? cuda;
 
     /// <summary>On CUDA, the first denoiser takes it over.</summary>
     private InferenceSession? session;
@@ -22,7 +20,7 @@ internal sealed class OnnxModel : IModel
     /// <exception cref="InvalidDataException">The file is at fault.</exception>
     /// <exception cref="PlatformNotSupportedException">The device is.</exception>
     /// <exception cref="DeviceMemoryException">The GPU has no room for the weights.</exception>
-    public OnnxModel(Func<SessionOptions, InferenceSession> open, int threads, SharedCudaContext? cuda)
+    public OnnxModel(Func<SessionOptions, InferenceSession> open, int threads, ICudaContext? cuda)
     {
         OnnxEnvironment.Start();
         this.open = open;
@@ -47,7 +45,7 @@ internal sealed class OnnxModel : IModel
     public IBoundDenoiser Bind(IBackend device, Tensors tensors, int tileSize)
     {
         var leastSide = Tiling.LeastSide(Contract.Reach);
-        if (device is not GpuDevice gpu)
+        if (device is not IGpuBackend gpu)
         {
             return BindAtSide(device, tensors, Math.Max(tileSize, leastSide));
         }
@@ -78,7 +76,7 @@ internal sealed class OnnxModel : IModel
             IBoundDenoiser denoiser =
                 tensors.Pixels <= (long)side * side
                     ? new WholeDenoiser(bound, tensors)
-                    : new TiledDenoiser(bound, MoverFor(device), tensors, side);
+                    : new TiledDenoiser(bound, device.NewBlockMover(), tensors, side);
             if (cuda is not null)
             {
                 bound.WarmUp();
@@ -92,9 +90,6 @@ internal sealed class OnnxModel : IModel
             throw;
         }
     }
-
-    private static IBlockMover MoverFor(IBackend device) =>
-        device is GpuDevice gpu ? new GpuBlockMover(gpu.Launcher) : new HostBlockMover(device.Workers);
 
     private InferenceSession SessionForDenoiser() =>
         cuda is null ? session! : Interlocked.Exchange(ref session, null) ?? OpenSession();

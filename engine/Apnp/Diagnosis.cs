@@ -22,7 +22,7 @@ public static class Diagnosis
     /// <summary>Looks at the driver, the GPU, the CUDA libraries and this build.</summary>
     /// <returns>Each part that is missing or unsuitable, with what to do about it. Empty if there is none.</returns>
     /// <exception cref="PlatformNotSupportedException">ONNX Runtime's native library is missing altogether.</exception>
-    public static IReadOnlyList<string> MissingForCuda() => [.. CudaInstallation.Missing()];
+    public static IReadOnlyList<string> MissingForCuda() => [.. Gpus.Missing()];
 
     /// <summary>Names an engine's GPU.</summary>
     /// <param name="engine">Any engine.</param>
@@ -61,7 +61,7 @@ public static class Diagnosis
         return Restore(engine).Zip(Restore(cpu), (a, b) => Math.Abs(a - b)).Max();
     }
 
-    internal static SharedCudaContext OpenCuda(EngineOptions options)
+    internal static ICudaContext OpenCuda(EngineOptions options)
     {
         const string Failure = "CUDA does not work here";
         try
@@ -72,7 +72,7 @@ public static class Diagnosis
                 throw new DeviceUnavailableException($"{Failure}: {string.Join("; ", missing)}");
             }
 
-            return new SharedCudaContext(options.CudaStream, options.CudaGraphs);
+            return Gpus.OpenCuda(options);
         }
         catch (Exception error) when (error is not ApnpException)
         {
@@ -85,10 +85,10 @@ public static class Diagnosis
     /// </summary>
     /// <param name="options">The engine's.</param>
     /// <param name="fault">Why the result is null, on a machine that has a GPU.</param>
-    internal static SharedCudaContext? OpenCudaIfItWorks(EngineOptions options, out string? fault)
+    internal static ICudaContext? OpenCudaIfItWorks(EngineOptions options, out string? fault)
     {
         fault = null;
-        if (!CudaInstallation.HasHardware)
+        if (!Gpus.HasHardware)
         {
             return null;
         }

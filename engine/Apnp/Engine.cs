@@ -1,6 +1,5 @@
 using Apnp.Interop;
 using Apnp.Kernels;
-using Apnp.Kernels.Gpu;
 using Apnp.Kernels.Simd;
 using Apnp.Solving;
 
@@ -14,7 +13,7 @@ public sealed class Engine : IDisposable
 {
     private const int MostThreads = 1024;
 
-    private readonly SharedCudaContext? cuda;
+    private readonly ICudaContext? cuda;
     private readonly Lock? deviceLock;
     private readonly HashSet<Plan> plans = [];
 
@@ -57,7 +56,7 @@ public sealed class Engine : IDisposable
         Backend = Device switch
         {
             Device.Cuda => cuda!.Device,
-            Device.Emulated => GpuDevice.Emulated(),
+            Device.Emulated => Gpus.OpenEmulator(),
             _ => new SimdDevice(options.Threads),
         };
         deviceLock = Device == Device.Cpu ? null : new Lock();
@@ -196,12 +195,9 @@ public sealed class Engine : IDisposable
     /// <summary>A GPU has one stream, so its plans take turns. The CPU's do not.</summary>
     internal DeviceLock LockDevice()
     {
-        cuda?.MakeCurrent();
+        var captureMode = cuda?.Enter() ?? 0;
         deviceLock?.Enter();
-
-        // Another engine may be capturing a graph on its own stream, which is nothing to this one.
-        CaptureMode? callersMode = cuda is null ? null : CudaDriver.ExchangeCaptureMode(CaptureMode.ThreadLocal);
-        return new DeviceLock(deviceLock, callersMode);
+        return new DeviceLock(deviceLock, cuda, captureMode);
     }
 
     private Plan PlanHere(int width, int height, Psf psf, PlanOptions options)
@@ -250,15 +246,11 @@ public sealed class Engine : IDisposable
         throw new ObjectDisposedException(nameof(Engine));
     }
 
-    internal readonly ref struct DeviceLock(Lock? held, CaptureMode? callersMode)
+    internal readonly ref struct DeviceLock(Lock? held, ICudaContext? cuda, int captureMode)
     {
         public void Dispose()
         {
-            if (callersMode is { } mode)
-            {
-                CudaDriver.ExchangeCaptureMode(mode);
-            }
-
+            cuda?.Exit(captureMode);
             held?.Exit();
         }
     }

@@ -15,7 +15,7 @@ internal sealed class GpuDevice(
     AcceleratorStream stream,
     int groupSize,
     params IDisposable[] owned
-) : IBackend
+) : IGpuBackend
 {
     /// <summary>The area of the largest pass that a denoiser makes by default.</summary>
     private const long MostBatchPixels = 2048 * 2048;
@@ -29,7 +29,7 @@ internal sealed class GpuDevice(
 
     public bool IsHost => kernels.Accelerator.AcceleratorType == AcceleratorType.CPU;
 
-    /// <summary>The device memory that is free now. Only CUDA tells.</summary>
+    /// <summary>Unlimited on an accelerator other than CUDA, which does not tell.</summary>
     public long FreeBytes => kernels.Accelerator is CudaAccelerator cuda ? cuda.GetFreeMemory() : long.MaxValue;
 
     /// <summary>
@@ -65,8 +65,7 @@ internal sealed class GpuDevice(
         return Owning(device.CreateCPUAccelerator(context, CPUAcceleratorMode.Parallel), groupSize);
     }
 
-    /// <summary>The device memory that a workspace takes if it solves one plane at a time.</summary>
-    public long LeastBytes(Layout layout)
+    public long MinBytes(Layout layout)
     {
         using var tally = new MemoryTally();
         using var workspace = new GpuWorkspace(layout with { Batch = 1 }, Launcher, tally);
@@ -85,6 +84,8 @@ internal sealed class GpuDevice(
         InNewArena(arena => new GpuFourier(width, height, Launcher, arena));
 
     public IDeviceMemory Allocate(long count) => new Memory(new GpuArena(Launcher), count);
+
+    public IBlockMover NewBlockMover() => new GpuBlockMover(Launcher);
 
     public void Dispose()
     {

@@ -29,6 +29,8 @@ internal sealed class SimdDevice(int threads) : IBackend
         return new HostMemory(arena, (nint)arena.Take<float>(count));
     }
 
+    public IBlockMover NewBlockMover() => new HostBlockMover(Workers);
+
     public void Dispose() => Workers.Dispose();
 
     private sealed record HostMemory(Arena Arena, nint Address) : IDeviceMemory

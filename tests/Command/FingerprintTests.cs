@@ -12,7 +12,7 @@ public class FingerprintTests : InFolder
         var libraries = Fingerprint.Libraries(typeof(FileRestorer).Assembly).ToList();
         Assert.That(
             libraries.Select(library => library.GetName().Name),
-            Is.SupersetOf(new[] { "Apnp.Imaging", "Apnp.Core", "Apnp.Interop", "Apnp.Kernels" })
+            Is.SupersetOf(new[] { "Apnp.Imaging", "Apnp.Core", "Apnp.Interop", "Apnp.Kernels", "Apnp.Gpu" })
         );
         Assert.That(libraries.SelectMany(library => library.GetManifestResourceNames()), Does.Contain("fast.onnx"));
     }

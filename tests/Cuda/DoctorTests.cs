@@ -1,4 +1,4 @@
-using Apnp.Interop;
+using Apnp.Kernels.Gpu;
 
 namespace Apnp.Tests.Cuda;
 

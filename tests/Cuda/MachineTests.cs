@@ -1,5 +1,5 @@
 using System.Buffers.Binary;
-using Apnp.Interop;
+using Apnp.Kernels.Gpu;
 using ILGPU.Runtime.Cuda;
 
 namespace Apnp.Tests.Cuda;

@@ -1,4 +1,3 @@
-using Apnp.Interop;
 using Apnp.Kernels;
 using Apnp.Kernels.Gpu;
 

@@ -134,6 +134,8 @@ public class LifetimeTests
 
         public Fourier PlanFourier(int width, int height) => new SimdFourier(width, height, Workers);
 
+        public IBlockMover NewBlockMover() => throw new NotSupportedException();
+
         public IDeviceMemory Allocate(long count) => throw new InsufficientMemoryException();
 
         public void Dispose() => Workers.Dispose();

@@ -1,6 +1,5 @@
 using Apnp.Interop;
 using Apnp.Kernels;
-using Apnp.Kernels.Gpu;
 using static System.FormattableString;
 
 namespace Apnp.Solving;
@@ -16,14 +15,14 @@ internal static class GpuMemory
     /// </summary>
     public static Workspace Plan(IBackend device, Layout layout, ModelContract? contract)
     {
-        if (device is not GpuDevice gpu)
+        if (device is not IGpuBackend gpu)
         {
             return device.Plan(layout);
         }
 
         var result = Invariant($"a result of {layout.RestoredWidth} × {layout.RestoredHeight}");
         var onePlane = new Tensors(0, 0, Planes: 1, layout.PaddedHeight, layout.PaddedWidth);
-        var needed = gpu.LeastBytes(layout) + (contract is null ? 0 : GpuTileBudget.LeastBytes(contract, onePlane));
+        var needed = gpu.MinBytes(layout) + (contract is null ? 0 : GpuTileBudget.LeastBytes(contract, onePlane));
         var free = gpu.FreeBytes;
         if (needed > free)
         {

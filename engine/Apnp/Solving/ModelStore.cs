@@ -11,7 +11,7 @@ namespace Apnp.Solving;
 /// <param name="cuda">Where ONNX Runtime works, or null for the CPU.</param>
 /// <param name="usesOwnKernels">Whether compact networks go to our CPU kernels. Any other model goes to ONNX
 /// Runtime.</param>
-internal sealed class ModelStore(int threads, SharedCudaContext? cuda, bool usesOwnKernels) : IDisposable
+internal sealed class ModelStore(int threads, ICudaContext? cuda, bool usesOwnKernels) : IDisposable
 {
     private readonly Dictionary<string, NamedModel> loaded = [];
 

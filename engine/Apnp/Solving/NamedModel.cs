@@ -1,6 +1,5 @@
 using Apnp.Interop;
 using Apnp.Kernels;
-using Apnp.Kernels.Gpu;
 
 namespace Apnp.Solving;
 

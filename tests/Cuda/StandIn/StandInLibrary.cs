@@ -1,7 +1,7 @@
 using System.IO.MemoryMappedFiles;
 using System.Text;
 using System.Text.RegularExpressions;
-using Apnp.Interop;
+using Apnp.Kernels.Gpu;
 
 namespace Apnp.Tests.Cuda;
 

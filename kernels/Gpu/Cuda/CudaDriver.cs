@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 using System.Runtime.Loader;
 using ILGPU.Runtime.Cuda;
 
-namespace Apnp.Interop;
+namespace Apnp.Kernels.Gpu;
 
 /// <summary>Loads NVIDIA's driver, and makes the calls that ILGPU lacks or whose errors it hides.</summary>
 internal static unsafe class CudaDriver

@@ -1,7 +1,8 @@
 using System.Runtime.InteropServices;
+using Apnp.Interop;
 using ILGPU.Runtime.Cuda;
 
-namespace Apnp.Interop;
+namespace Apnp.Kernels.Gpu;
 
 /// <summary>Finds what the CUDA path lacks. ILGPU would report no device and no reason.</summary>
 internal static class CudaInstallation

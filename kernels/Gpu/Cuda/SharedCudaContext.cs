@@ -1,12 +1,12 @@
 using System.Globalization;
-using Apnp.Kernels.Gpu;
+using Apnp.Interop;
 using ILGPU.Runtime.Cuda;
 using Microsoft.ML.OnnxRuntime;
 
-namespace Apnp.Interop;
+namespace Apnp.Kernels.Gpu;
 
 /// <summary>An engine's share of the <see cref="PrimaryContext"/>: one stream for ILGPU and ONNX Runtime.</summary>
-internal sealed class SharedCudaContext : IDisposable
+internal sealed class SharedCudaContext : ICudaContext
 {
     private readonly CudaAccelerator accelerator;
     private readonly CudaStream stream;
@@ -27,7 +27,7 @@ internal sealed class SharedCudaContext : IDisposable
                 callersStream == 0
                     ? accelerator.CreateStream(StreamFlags.CU_STREAM_NON_BLOCKING)
                     : accelerator.CreateStream(callersStream, responsible: false);
-            Device = new GpuDevice(kernels, stream, Kernels.Gpu.Kernels.LargestGroup, stream);
+            Device = new GpuDevice(kernels, stream, Kernels.LargestGroup, stream);
         }
         catch
         {
@@ -37,8 +37,18 @@ internal sealed class SharedCudaContext : IDisposable
     }
 
     public GpuDevice Device { get; }
+    IBackend ICudaContext.Device => Device;
+    public int Ordinal => CudaDriver.Ordinal;
     public bool UsesGraphs { get; }
     public string Name => accelerator.Name;
+
+    public int Enter()
+    {
+        MakeCurrent();
+        return (int)CudaDriver.ExchangeCaptureMode(CaptureMode.ThreadLocal);
+    }
+
+    public void Exit(int captureMode) => CudaDriver.ExchangeCaptureMode((CaptureMode)captureMode);
 
     /// <summary>
     /// A context is current for one thread only, and ILGPU skips the call if it believes that it has made it.
@@ -49,11 +59,8 @@ internal sealed class SharedCudaContext : IDisposable
         CudaException.ThrowIfFailed(CudaAPI.CurrentAPI.SetCurrentContext(accelerator.NativePtr));
     }
 
-    /// <summary>Returns once everything on the stream has run.</summary>
     public void Wait() => Device.Launcher.Wait();
 
-    /// <summary>Makes a session run on this stream.</summary>
-    /// <exception cref="PlatformNotSupportedException">The provider's library does not load.</exception>
     public void AppendProvider(SessionOptions options)
     {
         // The fusion makes an uneven Split of the input's slices, which uploads its sizes in every pass.

@@ -1,4 +1,4 @@
-namespace Apnp.Kernels.Gpu;
+namespace Apnp.Kernels;
 
 /// <summary>The GPU has too little free memory. Whatever had been taken for the attempt is free again.</summary>
 internal sealed class DeviceMemoryException(Exception? inner = null) : Exception("the GPU is out of memory", inner);

@@ -1,12 +1,11 @@
 using System.Runtime.CompilerServices;
-using Apnp.Kernels.Gpu;
 using ILGPU;
 using ILGPU.Backends;
 using ILGPU.Backends.PTX;
 using ILGPU.Runtime;
 using ILGPU.Runtime.Cuda;
 
-namespace Apnp.Interop;
+namespace Apnp.Kernels.Gpu;
 
 /// <summary>
 /// ILGPU in the device's primary context, which ONNX Runtime and the caller use too. It is the only context that we
