@@ -18,13 +18,13 @@ internal static class GpuTileBudget
         // Half is left for cuDNN's workspace, for a method that this one hands over to, and for other plans.
         var affordable = Math.Max(freeBytes - MemoryBytes(contract, tensors), 0) / 2 / PassBytesPerPixel;
         var side = Math.Ceiling(Math.Sqrt(Math.Min(affordable, tensors.Pixels)));
-        return Math.Max((int)Math.Min(side, TileSizeFactor * tileSize), Tiling.LeastSide(contract.Reach));
+        return Math.Max((int)Math.Min(side, TileSizeFactor * tileSize), Tiling.MinSide(contract.Reach));
     }
 
     /// <summary>About what a denoiser needs with its smallest tiles.</summary>
-    public static long LeastBytes(ModelContract contract, Tensors tensors)
+    public static long MinBytes(ModelContract contract, Tensors tensors)
     {
-        long side = Tiling.LeastSide(contract.Reach);
+        long side = Tiling.MinSide(contract.Reach);
         return MemoryBytes(contract, tensors) + Math.Min(side * side, tensors.Pixels) * PassBytesPerPixel;
     }
 

@@ -44,10 +44,10 @@ internal sealed class OnnxModel : IModel
 
     public IBoundDenoiser Bind(IBackend device, Tensors tensors, int tileSize)
     {
-        var leastSide = Tiling.LeastSide(Contract.Reach);
+        var minSide = Tiling.MinSide(Contract.Reach);
         if (device is not IGpuBackend gpu)
         {
-            return BindAtSide(device, tensors, Math.Max(tileSize, leastSide));
+            return BindAtSide(device, tensors, Math.Max(tileSize, minSide));
         }
 
         // Only a pass shows what a network and cuDNN really take, so the tiles shrink until one succeeds.
@@ -58,9 +58,9 @@ internal sealed class OnnxModel : IModel
             {
                 return BindAtSide(device, tensors, side);
             }
-            catch (DeviceMemoryException) when (side > leastSide)
+            catch (DeviceMemoryException) when (side > minSide)
             {
-                side = Math.Max(side / 2, leastSide);
+                side = Math.Max(side / 2, minSide);
             }
         }
     }

@@ -48,9 +48,9 @@ internal sealed class TiledDenoiser : IBoundDenoiser
         nextWindowMemory = windowMemory with { Address = session.AllocateMemory(window) };
 
         var ring = whole with { Height = whole.Height + window.Height };
-        var ringBytes = ring.Length(memoryChannels, stride) * mover.LeastSampleBytes;
+        var ringBytes = ring.Length(memoryChannels, stride) * mover.MinSampleBytes;
         var ringAddress = session.Allocate(ringBytes / sizeof(float));
-        memory = new Tensor(ringAddress, memoryChannels, ring.Height, ring.Width, stride, mover.LeastSampleBytes);
+        memory = new Tensor(ringAddress, memoryChannels, ring.Height, ring.Width, stride, mover.MinSampleBytes);
         binding = session.Bind(window, windowMemory.Address, nextWindowMemory.Address);
     }
 

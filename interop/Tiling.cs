@@ -11,7 +11,7 @@ internal readonly record struct Tiling(Cuts Rows, Cuts Columns)
     public long WindowArea => (long)Rows.WindowLength * Columns.WindowLength;
 
     /// <summary>In a smaller window, more than three quarters would be overlap.</summary>
-    public static int LeastSide(int reach) => 4 * Layout.RoundUp(reach, Layout.DenoiserMultiple);
+    public static int MinSide(int reach) => 4 * Layout.RoundUp(reach, Layout.DenoiserMultiple);
 
     /// <summary>Of the tilings whose windows have at most side² pixels, the one that does the least twice.</summary>
     /// <param name="height">The tensor's, a multiple of 8.</param>

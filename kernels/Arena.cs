@@ -5,7 +5,7 @@ namespace Apnp.Kernels;
 internal sealed unsafe class Arena(Workers? workers = null) : IDisposable
 {
     /// <summary>Smaller buffers take few faults, and a small plan would waste most of a huge page.</summary>
-    private const int LeastBytesOnHugePages = 256 << 10;
+    private const int MinBytesOnHugePages = 256 << 10;
 
     private readonly List<NativeBuffer> buffers = [];
 
@@ -38,7 +38,7 @@ internal sealed unsafe class Arena(Workers? workers = null) : IDisposable
     private nint TakeBytes(long bytes)
     {
         bytes = RoundUp(Math.Max(bytes, 1), NativeBuffer.CacheLine);
-        if (bytes > spareBytes && bytes < LeastBytesOnHugePages)
+        if (bytes > spareBytes && bytes < MinBytesOnHugePages)
         {
             var address = Allocate(bytes, NativeBuffer.CacheLine);
             Pages.Touch(address, bytes);

@@ -24,7 +24,7 @@ internal readonly record struct Box(int Planes, int Rows, int Columns)
 internal interface IBlockMover
 {
     /// <summary>The size of the smallest sample that <see cref="Copy"/> converts to and from.</summary>
-    int LeastSampleBytes { get; }
+    int MinSampleBytes { get; }
 
     void Copy(Block source, Block destination, Box box);
 

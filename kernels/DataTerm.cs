@@ -23,7 +23,7 @@ internal readonly record struct DataTerm()
     public bool IsSmooth { get; init; }
 
     /// <summary>The most conjugate-gradient steps that one x-update spends on the unknown samples.</summary>
-    public int MostSteps { get; init; } = Workspace.MostBorderSteps;
+    public int MaxSteps { get; init; } = Workspace.MaxBorderSteps;
 
     /// <summary>
     /// They count as settled when about this much is left to gain along the border, where white is 1.

@@ -6,7 +6,21 @@ namespace Apnp.Kernels;
 /// <param name="Channels">1 for grey, 3 for RGB.</param>
 /// <param name="SampleBytes">1 or 2 for unsigned integers, 4 for floats.</param>
 /// <param name="White">The sample value of white.</param>
-internal readonly record struct DeviceFrames(long Address, int Pitch, int Channels, int SampleBytes, float White);
+internal readonly record struct DeviceFrames(long Address, int Pitch, int Channels, int SampleBytes, float White)
+{
+    /// <summary>The sample value at which an integer result is clipped.</summary>
+    public float Highest { get; init; } = White;
+
+    /// <summary>Whether the workspace's planes hold red, green and blue, and not opponent colours.</summary>
+    public bool StaysRgb
+    {
+        get => staysRgb != 0;
+        init => staysRgb = value ? 1 : 0;
+    }
+
+    /// <summary>A GPU kernel's arguments cannot hold a bool.</summary>
+    private readonly int staysRgb;
+}
 
 /// <summary>
 /// The way in and out of a workspace for frames that never touch the host. Both calls only queue work.

@@ -19,7 +19,7 @@ internal static class Formulas
     private const float SettledShare = 5e-3f;
 
     /// <summary>Below this an inner product is only rounding.</summary>
-    private const float LeastDenominator = 1e-30f;
+    private const float MinDenominator = 1e-30f;
 
     /// <summary>Keys's cubic with a = −½.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -62,7 +62,7 @@ internal static class Formulas
     /// <summary>A step length of conjugate gradients; none where the residual is already zero.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static float Ratio(float numerator, float denominator) =>
-        denominator > LeastDenominator ? numerator / denominator : 0;
+        denominator > MinDenominator ? numerator / denominator : 0;
 }
 
 /// <summary>Sample <paramref name="Index"/>, moved by <paramref name="Share"/> towards sample 0.</summary>

@@ -14,8 +14,8 @@ internal sealed unsafe class Workers : IDisposable
     /// A loop ends with its last chunk, so the other threads wait less for a small one. But taking one costs time too,
     /// so only a long loop gets the most.
     /// </summary>
-    private const int LeastChunksPerThread = 4;
-    private const int MostChunksPerThread = 32;
+    private const int MinChunksPerThread = 4;
+    private const int MaxChunksPerThread = 32;
     private const int ItemsPerChunk = 4;
 
     /// <summary>100 µs: longer than the gap between two phases of an FFT.</summary>
@@ -40,7 +40,7 @@ internal sealed unsafe class Workers : IDisposable
 
     public Workers(int count)
     {
-        isTaken = new int[MostChunksPerThread * count];
+        isTaken = new int[MaxChunksPerThread * count];
         helpers = [.. Enumerable.Range(1, count - 1).Select(StartHelper)];
     }
 
@@ -101,7 +101,7 @@ internal sealed unsafe class Workers : IDisposable
     private void Share(int count)
     {
         items = count;
-        chunks = Math.Min(count, Math.Clamp(count / ItemsPerChunk, LeastChunksPerThread * Count, isTaken.Length));
+        chunks = Math.Min(count, Math.Clamp(count / ItemsPerChunk, MinChunksPerThread * Count, isTaken.Length));
         unfinished = chunks;
         Array.Clear(isTaken, 0, chunks);
         Interlocked.Exchange(ref unclaimed, chunks);

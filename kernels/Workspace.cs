@@ -7,7 +7,7 @@ namespace Apnp.Kernels;
 internal abstract class Workspace(Layout layout) : IDisposable
 {
     /// <summary>The most conjugate-gradient steps in one x-update.</summary>
-    public const int MostBorderSteps = 12;
+    public const int MaxBorderSteps = 12;
 
     public Layout Layout { get; } = layout;
 
@@ -36,12 +36,12 @@ internal abstract class Workspace(Layout layout) : IDisposable
     protected float SettledProduct => Term.Tolerance * Term.Tolerance * 2 * (Layout.Width + Layout.Height);
 
     /// <summary>
-    /// Host memory to fill before <see cref="Upload"/>. It may be the start of <see cref="Restored"/>.
+    /// Host memory to copy y into before <see cref="Upload"/>. It may be the start of <see cref="Restored"/>.
     /// </summary>
-    public abstract Span<float> Observed(int plane);
+    public abstract Plane Observed(int plane);
 
     /// <summary>Host memory that holds the result after <see cref="Download"/>.</summary>
-    public abstract Span<float> Restored(int plane);
+    public abstract Plane Restored(int plane);
 
     public virtual void Upload() { }
 
@@ -50,7 +50,7 @@ internal abstract class Workspace(Layout layout) : IDisposable
 
     public virtual void Wait() { }
 
-    /// <summary>Computes H and fold(|H|² / L) for a PSF that sums to 1. It spoils x.</summary>
+    /// <summary>Computes H and fold(|H|² / L) for a PSF that sums to 1. Overwrites x.</summary>
     public abstract void SetPsf(ReadOnlySpan<float> weights, int width);
 
     /// <summary>Takes a byte for each pixel of the input, which is not zero where the pixel is unknown.</summary>
@@ -98,7 +98,7 @@ internal abstract class Workspace(Layout layout) : IDisposable
         if (HasUnknowns)
         {
             ComputeResidual(weight);
-            for (var step = 0; step < Term.MostSteps && ChooseDirection(weight, step); step++)
+            for (var step = 0; step < Term.MaxSteps && ChooseDirection(weight, step); step++)
             {
                 Descend(weight);
             }

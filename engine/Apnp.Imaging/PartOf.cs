@@ -1,3 +1,5 @@
+using Apnp.Pipeline;
+
 namespace Apnp.Imaging;
 
 /// <summary>Reports the progress of one of several equal parts as the progress of the whole.</summary>

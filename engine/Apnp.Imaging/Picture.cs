@@ -1,4 +1,4 @@
-using System.Numerics.Tensors;
+using Apnp.Images;
 using Apnp.Imaging.Formats;
 using Apnp.Imaging.Storage;
 
@@ -11,9 +11,6 @@ namespace Apnp.Imaging;
 /// <param name="Samples">Interleaved bytes, ushorts or floats, page below page. NaN is a missing sample.</param>
 internal sealed record Picture(int Width, int Height, int Channels, Array Samples)
 {
-    /// <summary>Floats that stay under this would be black on a scale of 0 to 1, so they are in other units.</summary>
-    private const float DimmestUnitPeak = 1f / 32;
-
     /// <summary>One sample for each pixel of each page. 0 is transparent.</summary>
     public Array? Alpha { get; init; }
 
@@ -57,8 +54,8 @@ internal sealed record Picture(int Width, int Height, int Channels, Array Sample
         StatedWhite
         ?? Samples switch
         {
-            ushort[] words => WhiteOfWords(TensorPrimitives.Max<ushort>(words)),
-            float[] floats => WhiteOfFloats(FinitePeak(floats)),
+            ushort[] words => WhiteLevel.Guess<ushort>(words),
+            float[] floats => WhiteLevel.Guess<float>(floats),
             _ => 255,
         };
 
@@ -131,41 +128,5 @@ internal sealed record Picture(int Width, int Height, int Channels, Array Sample
             Storage = null,
             StatedWhite = null,
         };
-    }
-
-    private static float WhiteOfWords(int peak) =>
-        peak switch
-        {
-            <= 255 => 255,
-            <= 1023 => 1023,
-            <= 4095 => 4095,
-            <= 16383 => 16383,
-            _ => 65535,
-        };
-
-    /// <summary>Floats may overshoot their range, as noise makes them.</summary>
-    private static float WhiteOfFloats(float peak) =>
-        peak switch
-        {
-            >= 1e-30f and < DimmestUnitPeak => peak,
-            <= 4 => 1,
-            > 32 and <= 500 => 255,
-            > 500 and <= 6000 => 4095,
-            > 6000 and <= 100_000 => 65535,
-            _ => peak,
-        };
-
-    private static float FinitePeak(float[] samples)
-    {
-        var peak = 0f;
-        foreach (var sample in samples)
-        {
-            if (sample > peak && float.IsFinite(sample))
-            {
-                peak = sample;
-            }
-        }
-
-        return peak;
     }
 }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using Apnp.Pipeline;
 
 namespace Apnp.Imaging;
 
@@ -14,7 +15,8 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
     private const string Overflow =
         "some sharpened peaks pass 65535 and are clipped there; to keep their counts, save the input as floats";
 
-    private readonly PageRestorer pages = new(engine, settings);
+    private readonly MaskFile? mask = settings.MaskPath is { } path ? MaskFile.Read(path) : null;
+    private readonly Restorer restorer = new(engine, settings.ForSamples);
 
     /// <summary>At scale 1 the result overwrites the picture's own samples.</summary>
     public RestoredPicture Restore(Picture picture, IProgress<double>? progress, CancellationToken cancellation)
@@ -32,8 +34,7 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
         var overflows = hadRoom && Fullness(result) == 1;
         var fit = outcomes.Max(page => page.Report.Fit);
         var heldBack = outcomes.Max(page => page.Report.HeldBack);
-        var first = outcomes.Find(page => page.Choice.Psf is not null) ?? outcomes[0];
-        var suspectsPsf = outcomes.Any(page => page.Choice.IsSuspect(page.Noise));
+        var first = outcomes.Find(page => !page.IsUnchanged) ?? outcomes[0];
         var outcome = new RestoreOutcome
         {
             Width = result.Width,
@@ -42,10 +43,10 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
             Method = first.Report.Method,
             EightBit = first.Report.EightBit,
             Device = first.Device,
-            Psf = first.Choice.Psf,
-            Estimates = [.. outcomes.Select(page => page.Choice.Estimate).OfType<PsfEstimate>()],
+            Psf = first.Psf,
+            Estimates = [.. outcomes.Select(page => page.Estimate).OfType<PsfEstimate>()],
             Noise = outcomes.Average(page => page.Report.Noise.Level),
-            NoiseModel = first.Noise,
+            NoiseModel = first.Report.NoiseModel,
             SetAside = setAside,
             Fit = fit,
             HeldBack = heldBack,
@@ -53,19 +54,23 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
             Elapsed = TimeSpan.FromTicks(outcomes.Sum(page => page.Report.Elapsed.Ticks)),
             Notes =
             [
-                .. outcomes.SelectMany(page => page.Notes).Distinct(),
+                .. outcomes.SelectMany(page => page.Notes.Except(ReportText.Figures(page.Report))).Distinct(),
                 .. ReportText.SetAside(setAside),
                 .. ReportText.HeldBack(heldBack),
                 .. UnchangedNotes(outcomes),
             ],
-            Warnings = [.. ReportText.Warnings(fit, suspectsPsf), .. overflows ? [Overflow] : Array.Empty<string>()],
+            Warnings =
+            [
+                .. outcomes.SelectMany(page => page.Warnings).Distinct(),
+                .. overflows ? [Overflow] : Array.Empty<string>(),
+            ],
         };
         return new RestoredPicture(result, outcome);
     }
 
-    public void FreeOutsizedPlan() => pages.FreeOutsizedPlan();
+    public void FreeOutsizedPlan() => restorer.FreeOutsizedPlan();
 
-    public void Dispose() => pages.Dispose();
+    public void Dispose() => restorer.Dispose();
 
     /// <summary>The share of their range that 16-bit counts reach; zero for other samples.</summary>
     private static float Fullness(Picture picture) =>
@@ -83,7 +88,7 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
         return picture.Resized(picture.Width * scale, picture.Height * scale, scale, offset);
     }
 
-    private List<PageOutcome> RestorePages<T>(
+    private List<Restoration> RestorePages<T>(
         Picture picture,
         Picture result,
         float white,
@@ -92,15 +97,28 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
     )
         where T : unmanaged, INumber<T>
     {
-        List<PageOutcome> outcomes = [];
+        var format = new FrameFormat(picture.Width, picture.Height, picture.Channels)
+        {
+            White = white,
+            ClipsAtWhite = settings.White is not null || picture.StatedWhite is not null, // a guess is no limit
+            CompressionNoise = picture.CompressionNoise,
+        };
+        List<Restoration> outcomes = [];
         for (var index = 0; index < picture.Pages; index++)
         {
-            cancellation.ThrowIfCancellationRequested();
-            var page = new Page(picture, index, white);
             var share = new PartOf(progress, index, picture.Pages);
             try
             {
-                outcomes.Add(pages.Restore(page, result.Page<T>(index), share, cancellation));
+                outcomes.Add(
+                    restorer.Restore(
+                        picture.Page<T>(index),
+                        format,
+                        result.Page<T>(index),
+                        States(picture, index),
+                        share,
+                        cancellation
+                    )
+                );
             }
             catch (InvalidPictureException error) when (picture.Pages > 1)
             {
@@ -111,10 +129,29 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
         return outcomes;
     }
 
-    /// <summary>If every page is unchanged, the outcome itself says so.</summary>
-    private static IEnumerable<string> UnchangedNotes(List<PageOutcome> outcomes)
+    /// <summary>The mask file's marks, and the transparent pixels, whose hidden colour must have no effect.</summary>
+    private PixelState[] States(Picture picture, int page)
     {
-        var unchanged = outcomes.Count(page => page.Choice.Psf is null);
+        var states = mask?.StatesFor(picture.Width, picture.Height) ?? [];
+        if (picture.AlphaPlane(page) is not { } alpha || !alpha.Contains(0))
+        {
+            return states;
+        }
+
+        var withTransparent = new PixelState[alpha.Length];
+        states.CopyTo(withTransparent, 0);
+        for (var pixel = 0; pixel < alpha.Length; pixel++)
+        {
+            withTransparent[pixel] = alpha[pixel] == 0 ? PixelState.Filled : withTransparent[pixel];
+        }
+
+        return withTransparent;
+    }
+
+    /// <summary>If every page is unchanged, the outcome itself says so.</summary>
+    private static IEnumerable<string> UnchangedNotes(List<Restoration> outcomes)
+    {
+        var unchanged = outcomes.Count(page => page.IsUnchanged);
         if (unchanged > 0 && unchanged < outcomes.Count)
         {
             yield return $"{unchanged} of {outcomes.Count} pages are unchanged: they are sharp, or their blur was not found";

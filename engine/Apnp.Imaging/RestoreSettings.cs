@@ -40,10 +40,18 @@ public sealed record RestoreSettings
     /// <summary>The sample value of white, such as 4095 for 12 bits. Null guesses it from each picture.</summary>
     public float? White { get; init; }
 
-    /// <summary>The noise, in whichever form it was stated; null if it is to be estimated.</summary>
-    internal NoiseModel? StatedNoise => Noise is { } level ? level : NoiseModel;
+    internal bool Estimates => ForSamples.EstimatesPsf;
 
-    internal bool Estimates => Psf is null || RefinesPsf;
+    /// <summary>The settings that do not concern files.</summary>
+    internal RestorerOptions ForSamples =>
+        new()
+        {
+            Psf = Psf,
+            RefinesPsf = RefinesPsf,
+            Estimation = Estimation,
+            Options = Options,
+            Noise = Noise is { } level ? level : NoiseModel,
+        };
 
     /// <summary>Checks the settings without a picture.</summary>
     /// <exception cref="InvalidOptionException">No picture could be restored with them.</exception>

@@ -1,7 +1,7 @@
 using Apnp.Interop;
 using Apnp.Kernels;
 using Apnp.Kernels.Simd;
-using Apnp.Solving;
+using Apnp.Solve.Models;
 
 namespace Apnp;
 
@@ -11,7 +11,7 @@ namespace Apnp;
 /// </summary>
 public sealed class Engine : IDisposable
 {
-    private const int MostThreads = 1024;
+    private const int MaxThreads = 1024;
 
     private readonly ICudaContext? cuda;
     private readonly Lock? deviceLock;
@@ -23,7 +23,7 @@ public sealed class Engine : IDisposable
     /// <summary>The engine's owner, and each plan from the start of its making until it is freed.</summary>
     private int users = 1;
     private bool isDisposed;
-    private bool hasRehearsed;
+    private bool isWarm;
 
     /// <summary>Opens the device. Models load when a plan first needs them.</summary>
     /// <param name="options">Null for the defaults.</param>
@@ -34,7 +34,7 @@ public sealed class Engine : IDisposable
     public Engine(EngineOptions? options = null)
     {
         options ??= new();
-        Limits.CheckRange("the number of threads", options.Threads, 1, MostThreads);
+        Limits.CheckRange("the number of threads", options.Threads, 1, MaxThreads);
         if (!Enum.IsDefined(options.Device))
         {
             throw new InvalidOptionException($"there is no device {options.Device}");
@@ -154,7 +154,7 @@ public sealed class Engine : IDisposable
     }
 
     /// <summary>True once: later plans find the code compiled.</summary>
-    internal bool TakeFirstRehearsal() => !Interlocked.Exchange(ref hasRehearsed, true);
+    internal bool TakeFirstWarmUp() => !Interlocked.Exchange(ref isWarm, true);
 
     /// <summary>Keeps the device and the models alive until a matching <see cref="Release()"/>.</summary>
     internal void Retain()

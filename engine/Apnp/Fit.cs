@@ -3,15 +3,18 @@ namespace Apnp;
 /// <summary>Whether a result, blurred again, matches its input within the noise.</summary>
 public enum Fit
 {
-    /// <summary>It does.</summary>
+    /// <summary>The result matches its input.</summary>
     Good,
 
-    /// <summary>It did not, or had ripples, so the frame was solved again for more noise. Now it does.</summary>
+    /// <summary>The first result did not match or had ripples, so the frame was solved again for more noise.</summary>
     Stiffened,
 
     /// <summary>
-    /// It does not, or only with ripples that reach below black. The noise is higher than stated or the PSF is wrong,
+    /// The result does not match its input, or only with ripples that reach below black. The noise is higher than stated or the PSF is wrong,
     /// and the result may be poor.
     /// </summary>
     Poor,
+
+    /// <summary>Nothing compared them: the host never sees the frames of <see cref="Plan.Enqueue{T}"/>.</summary>
+    Unchecked,
 }

@@ -1,9 +1,10 @@
 using System.Diagnostics;
 using System.Numerics;
-using System.Runtime.CompilerServices;
-using Apnp.Frames;
+using Apnp.Decide;
+using Apnp.Images;
 using Apnp.Kernels;
-using Apnp.Observing;
+using Apnp.Model;
+using Apnp.Solve;
 using static System.FormattableString;
 
 namespace Apnp;
@@ -33,7 +34,7 @@ public sealed partial class Plan
     /// <summary>
     /// Queues the restoration of frames that are already on the GPU, on <see cref="EngineOptions.CudaStream"/>, and
     /// returns without waiting. The host never sees the samples, so all are taken as they are: none counts as clipped
-    /// or missing. On <see cref="Device.Emulated"/> the addresses are of ordinary memory.
+    /// or missing, and the result is not checked. On <see cref="Device.Emulated"/> the addresses are of ordinary memory.
     /// </summary>
     /// <typeparam name="T">
     /// <see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>. Floats are not clipped.
@@ -86,22 +87,20 @@ public sealed partial class Plan
             );
         }
 
-        var isGrey = options.Channels == 1;
-        var luma = PlaneLevel.White(isGrey ? noise.Level : noise.Level / OpponentColour.Root3);
-        var planes = isGrey ? ColourPlanes.Grey : ColourPlanes.Opponent;
-        var observation = new Observation(blur.Aligned, planes, luma, PlaneLevel.White(noise.Chroma));
+        var problem = Problems.Pose(blur.Aligned, isGrey: options.Channels == 1, noise);
+        var staysRgb = problem.Planes == ColourPlanes.Rgb;
         tracker.StartCall(TimesEachStep ? Solver.Workspace : null, null, CancellationToken.None);
-        port.Load(source);
-        var report = restoration.RunOnDevice(observation, Solver, tracker);
-        port.Store(destination);
-        return report with { Noise = noise, Elapsed = Stopwatch.GetElapsedTime(started) };
+        port.Load(source with { StaysRgb = staysRgb });
+        var report = pipeline.RunOnDevice(problem, tracker);
+        port.Store(destination with { StaysRgb = staysRgb });
+        return report with { Noise = noise, NoiseModel = noise, Elapsed = Stopwatch.GetElapsedTime(started) };
     }
 
     /// <summary>A misaligned access would end the whole CUDA context, the caller's own work with it.</summary>
     private DeviceFrames FramesAt<T>(string name, nint address, int pitch, int width)
     {
-        var usualWhite = SampleCoding.DefaultWhite<T>(); // which also refuses other types
-        var sampleBytes = Unsafe.SizeOf<T>();
+        var coding = SampleCoding.Of<T>(White, ClipsAtWhite);
+        var sampleBytes = coding.SampleBytes;
         if (address == 0 || address % sampleBytes != 0)
         {
             throw new InvalidOptionException($"the {name} must be a device address that is aligned to its samples");
@@ -115,6 +114,9 @@ public sealed partial class Plan
             throw new InvalidPictureException(Invariant($"the {name}'s pitch must be {needs}, not {pitch}"));
         }
 
-        return new DeviceFrames(address, pitch, options.Channels, sampleBytes, White ?? usualWhite);
+        return new DeviceFrames(address, pitch, options.Channels, sampleBytes, coding.White)
+        {
+            Highest = coding.Highest,
+        };
     }
 }

@@ -1,12 +1,13 @@
 using System.Diagnostics;
 using System.Diagnostics.CodeAnalysis;
+using System.Drawing;
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using Apnp.Frames;
-using Apnp.Observing;
-using Apnp.Priors;
-using Apnp.Solving;
-using static System.FormattableString;
+using Apnp.Images;
+using Apnp.Measure.Noise;
+using Apnp.Pipeline;
+using Apnp.Solve;
+using Apnp.Solve.Priors;
 
 namespace Apnp;
 
@@ -16,16 +17,13 @@ namespace Apnp;
 /// </summary>
 public sealed partial class Plan : IDisposable
 {
-    /// <summary>Samples are divided by white, and must stay finite.</summary>
-    private const float LeastWhite = 1e-30f;
-
     private readonly Engine engine;
     private readonly PlanOptions options;
-    private readonly PriorChoice priors;
     private readonly CallGate gate;
     private readonly Tracker tracker = new();
     private readonly Blur blur;
-    private readonly Restoration restoration;
+    private readonly FrameSolver solver;
+    private readonly FramePipeline pipeline;
 
     internal Plan(Engine engine, int width, int height, Psf psf, PlanOptions options)
     {
@@ -35,20 +33,22 @@ public sealed partial class Plan : IDisposable
         Height = height;
         blur = new Blur(psf, options);
         gate = new CallGate(Free);
-        priors = new PriorChoice(options, engine.Models);
-        restoration = new Restoration(width, height, options);
+        var size = new Size(width, height);
+        var priors = new PriorChoice(options, engine.Models);
+        solver = new FrameSolver(size, options, engine.Backend, priors);
         try
         {
-            Solver = NewSolver(blur.Aligned);
-            if (engine.Device == Device.Cpu && engine.TakeFirstRehearsal())
+            solver.Prepare(blur.Aligned, keepsLargerGrid: true);
+            if (engine.Device == Device.Cpu && engine.TakeFirstWarmUp())
             {
-                Rehearsal.Run(engine.Backend, Solver.Workspace.Layout, priors.For(blur.Aligned, noise: 0, out _).Luma);
+                WarmUp.Run(engine.Backend, Solver.Workspace.Layout, priors.For(blur.Aligned, noise: 0, out _).Luma);
             }
+
+            pipeline = new FramePipeline(size, options, engine.Backend.Workers, solver);
         }
         catch
         {
-            Solver?.Dispose();
-            restoration.Dispose();
+            solver.Dispose();
             throw;
         }
     }
@@ -67,7 +67,7 @@ public sealed partial class Plan : IDisposable
         get;
         set
         {
-            Limits.CheckRange("the white level", value ?? 1, LeastWhite, float.MaxValue);
+            SampleCoding.CheckWhite(value);
             field = value;
         }
     }
@@ -95,24 +95,11 @@ public sealed partial class Plan : IDisposable
         set
         {
             ArgumentNullException.ThrowIfNull(value);
-            using var call = new Call(this);
-            var aligned = blur.Align(value);
-            if (Grids.HasRoom(Solver.Workspace.Layout, aligned))
-            {
-                Solver.SetPsf(aligned);
-            }
-            else
-            {
-                var outgrown = Solver;
-                Solver = NewSolver(aligned);
-                outgrown.Dispose();
-            }
-
-            blur.Change(value, aligned);
+            SetPsf(value, keepsLargerGrid: true);
         }
     }
 
-    internal Solver Solver { get; private set; }
+    internal Solver Solver => solver.Solver;
 
     /// <summary>
     /// Restores a frame with white noise, or a batch of them. Each gets the result that it would alone.
@@ -121,14 +108,14 @@ public sealed partial class Plan : IDisposable
     /// <see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>. Floats are not clipped.
     /// </typeparam>
     /// <param name="source">Rows of samples. NaN and infinity are unknown, and come through unchanged.</param>
-    /// <param name="noise">Known, or from <see cref="EstimateNoise"/>.</param>
+    /// <param name="noise">Known, or from <see cref="EstimateNoise{T}(ReadOnlySpan{T}, int)"/>.</param>
     /// <param name="destination">
     /// As wide and as high as the source, times the scale. It may be the source's own memory, and it is untouched if
     /// the call throws.
     /// </param>
     /// <param name="sourceStride">Samples from one row of the source to the next; 0 for packed rows.</param>
-    /// <param name="destinationStride">The same for the destination.</param>
-    /// <param name="progress">Told the share that is done, on this thread.</param>
+    /// <param name="destinationStride">Samples from one row of the destination to the next; 0 for packed rows.</param>
+    /// <param name="progress">Told the fraction that is done, on this thread.</param>
     /// <param name="cancellation">Heeded between steps, and between the tiles of a large picture.</param>
     /// <returns>The method that ran, and how long it took.</returns>
     /// <exception cref="InvalidPictureException">A span is too short, or the samples cannot be used.</exception>
@@ -163,14 +150,14 @@ public sealed partial class Plan : IDisposable
     /// <see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>. Floats are not clipped.
     /// </typeparam>
     /// <param name="source">Rows of samples. NaN and infinity are unknown, and come through unchanged.</param>
-    /// <param name="noise">Known, or from <see cref="EstimateNoiseModel"/>.</param>
+    /// <param name="noise">Known, or from <see cref="EstimateNoiseModel{T}(ReadOnlySpan{T}, int, ReadOnlySpan{PixelState})"/>.</param>
     /// <param name="destination">
     /// As wide and as high as the source, times the scale. It may be the source's own memory, and it is untouched if
     /// the call throws.
     /// </param>
     /// <param name="sourceStride">Samples from one row of the source to the next; 0 for packed rows.</param>
-    /// <param name="destinationStride">The same for the destination.</param>
-    /// <param name="progress">Told the share that is done, on this thread.</param>
+    /// <param name="destinationStride">Samples from one row of the destination to the next; 0 for packed rows.</param>
+    /// <param name="progress">Told the fraction that is done, on this thread.</param>
     /// <param name="mask">
     /// Packed rows with a state for each pixel of one frame, or of every frame. It may be empty.
     /// </param>
@@ -182,7 +169,7 @@ public sealed partial class Plan : IDisposable
     /// <exception cref="InvalidOperationException">Another call is in progress.</exception>
     /// <exception cref="ObjectDisposedException">The plan or its engine has been disposed of.</exception>
     [SuppressMessage("ApiDesign", "RS0026", Justification = "The older overload has priority, so no call changes.")]
-    public Report Restore<T>(
+    public unsafe Report Restore<T>(
         ReadOnlySpan<T> source,
         NoiseModel noise,
         Span<T> destination,
@@ -194,17 +181,19 @@ public sealed partial class Plan : IDisposable
     )
         where T : unmanaged, INumber<T>
     {
-        using var call = new Call(this);
-        var started = Stopwatch.GetTimestamp();
-        var output = AsDestination(destination, destinationStride);
-        var input = AsSource(source, sourceStride, mask);
-        tracker.StartCall(TimesEachStep ? Solver.Workspace : null, progress, cancellation);
-        var report = restoration.Run(input, noise, output, Solver, blur, tracker);
-        return report with { Elapsed = Stopwatch.GetElapsedTime(started) };
+        fixed (
+            void* pinnedSource = source,
+                pinnedDestination = destination,
+                pinnedMask = mask
+        )
+        {
+            var output = View<T>("destination", destination, destinationStride, options.Scale);
+            return Run(JobOf(source, sourceStride, mask) with { Noise = noise }, output, progress, cancellation);
+        }
     }
 
     /// <summary>
-    /// Finds the one level of white noise that stands best for <see cref="EstimateNoiseModel"/>'s model.
+    /// Finds the one level of white noise that stands best for <see cref="EstimateNoiseModel{T}(ReadOnlySpan{T}, int, ReadOnlySpan{PixelState})"/>'s model.
     /// </summary>
     /// <typeparam name="T"><see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>.</typeparam>
     /// <param name="source">Rows of samples.</param>
@@ -213,18 +202,18 @@ public sealed partial class Plan : IDisposable
     /// <exception cref="InvalidPictureException">The span is too short, or the samples cannot be used.</exception>
     /// <exception cref="InvalidOperationException">Another call is in progress.</exception>
     /// <exception cref="ObjectDisposedException">The plan or its engine has been disposed of.</exception>
+    [OverloadResolutionPriority(1)]
     public NoiseLevel EstimateNoise<T>(ReadOnlySpan<T> source, int stride = 0)
-        where T : unmanaged, INumber<T>
-    {
-        using var call = new Call(this);
-        var frame = restoration.Estimate(AsSource(source, stride, mask: []), Solver, blur);
-        var (luma, chroma) = Observer.Levels(frame, Light.Of(frame), blur);
-        return Observer.AsNoiseLevel(
-            luma.Level,
-            chroma.Level,
-            frame.IsGrey ? ColourPlanes.Grey : ColourPlanes.Opponent
-        );
-    }
+        where T : unmanaged, INumber<T> => EstimateNoise(source, stride, CancellationToken.None);
+
+    /// <inheritdoc cref="EstimateNoise{T}(ReadOnlySpan{T}, int)"/>
+    /// <param name="source">Rows of samples.</param>
+    /// <param name="stride">Samples from one row to the next; 0 for packed rows.</param>
+    /// <param name="cancellation">Heeded between the measurements, and between the rows of the search for outliers.</param>
+    /// <exception cref="OperationCanceledException">The call was cancelled.</exception>
+    [SuppressMessage("ApiDesign", "RS0026", Justification = "The older overload has priority, so no call changes.")]
+    public NoiseLevel EstimateNoise<T>(ReadOnlySpan<T> source, int stride = 0, CancellationToken cancellation = default)
+        where T : unmanaged, INumber<T> => Measure(source, stride, mask: [], cancellation).Level;
 
     /// <summary>Estimates a frame's noise. Of a batch, it measures the first frame.</summary>
     /// <typeparam name="T"><see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>.</typeparam>
@@ -235,16 +224,28 @@ public sealed partial class Plan : IDisposable
     /// <exception cref="InvalidPictureException">The span is too short, or the samples cannot be used.</exception>
     /// <exception cref="InvalidOperationException">Another call is in progress.</exception>
     /// <exception cref="ObjectDisposedException">The plan or its engine has been disposed of.</exception>
+    [OverloadResolutionPriority(1)]
     public NoiseModel EstimateNoiseModel<T>(
         ReadOnlySpan<T> source,
         int stride = 0,
         ReadOnlySpan<PixelState> mask = default
     )
-        where T : unmanaged, INumber<T>
-    {
-        using var call = new Call(this);
-        return restoration.Estimate(AsSource(source, stride, mask), Solver, blur).Noise;
-    }
+        where T : unmanaged, INumber<T> => EstimateNoiseModel(source, stride, mask, CancellationToken.None);
+
+    /// <inheritdoc cref="EstimateNoiseModel{T}(ReadOnlySpan{T}, int, ReadOnlySpan{PixelState})"/>
+    /// <param name="source">Rows of samples.</param>
+    /// <param name="stride">Samples from one row to the next; 0 for packed rows.</param>
+    /// <param name="mask">Pixels to leave out, as for Restore. It may be empty.</param>
+    /// <param name="cancellation">Heeded between the measurements, and between the rows of the search for outliers.</param>
+    /// <exception cref="OperationCanceledException">The call was cancelled.</exception>
+    [SuppressMessage("ApiDesign", "RS0026", Justification = "The older overload has priority, so no call changes.")]
+    public NoiseModel EstimateNoiseModel<T>(
+        ReadOnlySpan<T> source,
+        int stride = 0,
+        ReadOnlySpan<PixelState> mask = default,
+        CancellationToken cancellation = default
+    )
+        where T : unmanaged, INumber<T> => Measure(source, stride, mask, cancellation).Model;
 
     /// <summary>
     /// Frees the buffers, once any call on another thread has ended. From a progress callback or a denoiser it returns
@@ -252,37 +253,59 @@ public sealed partial class Plan : IDisposable
     /// </summary>
     public void Dispose() => gate.Close();
 
-    private Solver NewSolver(Psf psf) =>
-        new(engine.Backend, Grids.Choose(Width, Height, psf, priors.Splitting, options), priors, options, psf);
-
-    private SampleCoding Coding<T>()
+    /// <inheritdoc cref="FrameSolver.Prepare"/>
+    internal void SetPsf(Psf psf, bool keepsLargerGrid)
     {
-        var usual = SampleCoding.DefaultWhite<T>(); // which also refuses other types
-        var white = White ?? usual;
-        return new SampleCoding(white, options.LinearLight) { Highest = ClipsAtWhite ? white : usual };
+        using var call = new Call(this);
+        var aligned = blur.Align(psf);
+        solver.Prepare(aligned, keepsLargerGrid);
+        blur.Change(psf, aligned);
     }
 
-    private Source<T> AsSource<T>(ReadOnlySpan<T> samples, int stride, ReadOnlySpan<PixelState> mask)
-        where T : unmanaged, INumber<T>
+    /// <summary>Restores frames that the caller has pinned.</summary>
+    internal Report Run(in Job job, ImageView destination, IProgress<double>? progress, CancellationToken cancellation)
     {
-        var layout = FrameLayout.Of("source", samples.Length, Width, Height, stride, options);
-        if (!mask.IsEmpty && mask.Length != Width * Height && mask.Length != Width * Height * options.Frames)
+        using var call = new Call(this);
+        var started = Stopwatch.GetTimestamp();
+        tracker.StartCall(TimesEachStep ? Solver.Workspace : null, progress, cancellation);
+        var report = pipeline.Run(job with { Source = AsSolved(job.Source) }, AsSolved(destination), blur, tracker);
+        return report with { Elapsed = Stopwatch.GetElapsedTime(started) };
+    }
+
+    private unsafe (NoiseModel Model, NoiseLevel Level) Measure<T>(
+        ReadOnlySpan<T> source,
+        int stride,
+        ReadOnlySpan<PixelState> mask,
+        CancellationToken cancellation
+    )
+        where T : unmanaged
+    {
+        using var call = new Call(this);
+        fixed (
+            void* pinnedSource = source,
+                pinnedMask = mask
+        )
         {
-            throw new InvalidPictureException(
-                Invariant($"the mask has {mask.Length} pixels, and a frame has {Width} × {Height}")
-            );
+            var job = JobOf(source, stride, mask);
+            return pipeline.Measure(job with { Source = AsSolved(job.Source) }, blur, cancellation);
         }
-
-        return new Source<T>(samples, layout, Coding<T>(), mask);
     }
 
-    private Destination<T> AsDestination<T>(Span<T> samples, int stride)
-        where T : unmanaged, INumber<T>
+    private ImageView AsSolved(ImageView view) =>
+        view with
+        {
+            Coding = view.Coding with { IsSrgb = options.LinearLight },
+        };
+
+    private Job JobOf<T>(ReadOnlySpan<T> source, int stride, ReadOnlySpan<PixelState> mask)
+        where T : unmanaged =>
+        new(View("source", source, stride, scale: 1), ImageView.OfMask(mask, Width, Height, options.Frames));
+
+    private ImageView View<T>(string name, ReadOnlySpan<T> samples, int stride, int scale)
+        where T : unmanaged
     {
-        var coding = Coding<T>();
-        var scale = options.Scale;
-        var layout = FrameLayout.Of("destination", samples.Length, Width * scale, Height * scale, stride, options);
-        return new Destination<T>(samples, layout, coding);
+        var size = (Width * scale, Height * scale * options.Frames, options.Channels);
+        return ImageView.Interleaved(name, samples, size, stride, SampleCoding.Of<T>(White, ClipsAtWhite));
     }
 
     private void Free()
@@ -290,11 +313,11 @@ public sealed partial class Plan : IDisposable
         try
         {
             using var device = engine.LockDevice();
-            Solver.Dispose();
+            solver.Dispose();
         }
         finally
         {
-            restoration.Dispose();
+            pipeline.Dispose();
             engine.Release(this);
         }
     }

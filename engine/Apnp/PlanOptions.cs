@@ -1,5 +1,5 @@
-using Apnp.Kernels;
-using Apnp.Priors;
+using Apnp.Model;
+using Apnp.Solve.Priors;
 
 namespace Apnp;
 
@@ -16,8 +16,8 @@ public enum Boundary
 /// <summary>Everything about a restoration that stays the same from frame to frame.</summary>
 public sealed record PlanOptions
 {
-    private const int MostFrames = 4096;
-    private const int LeastTileSize = 64;
+    private const int MaxFrames = 4096;
+    private const int MinTileSize = 64;
 
     /// <summary>
     /// By default apnp-fast; with a <see cref="ModelPath"/> or <see cref="Denoiser"/>, the method that suits it.
@@ -78,24 +78,29 @@ public sealed record PlanOptions
     public bool FindsMisfits { get; init; } = true;
 
     /// <summary>
+    /// Whether a result that fails its checks is solved again for more noise, or moved back towards its input. If not,
+    /// the noise is obeyed, and <see cref="Report.Fit"/> only tells of the failure.
+    /// </summary>
+    /// <value>Null means that they run if the noise is an estimate: see <see cref="NoiseModel.IsEstimate"/>.</value>
+    public bool? RunsChecks { get; init; }
+
+    /// <summary>
     /// Keeps all of a result, even one that looks worse than its input. By default such a result is moved back towards
-    /// the input, if the noise is an estimate, the scale is 1 and the boundary is open.
+    /// the input, if <see cref="RunsChecks"/> holds, the scale is 1 and the boundary is open.
     /// </summary>
     public bool FullStrength { get; init; }
 
     /// <summary>In place of the model's, for tuning.</summary>
     internal Constants? Constants { get; init; }
 
-    /// <summary>Off only to measure what it gains.</summary>
-    internal bool TreatsClippedAsUnknown { get; init; } = true;
+    /// <summary>For measuring what each guard is worth, and for the PSF estimator's own rounds.</summary>
+    internal Guards DisabledGuards { get; init; }
 
     /// <summary>
-    /// Off to use an unrolled model beyond its limits: to measure it, or for the PSF estimator's own rounds.
+    /// The CPU solves a larger frame in overlapping tiles. The input, the result and the solver's buffers then stay
+    /// within 2 GiB for 24 megapixels.
     /// </summary>
-    internal bool HeedsLimits { get; init; } = true;
-
-    /// <summary>Lower for the PSF estimator's own rounds, in which the border counts for little.</summary>
-    internal int MostBorderSteps { get; init; } = Workspace.MostBorderSteps;
+    internal long MaxWholePixels { get; init; } = 20_000_000;
 
     /// <summary>Off only to measure what it costs.</summary>
     internal bool ShortensChroma { get; init; } = true;
@@ -105,11 +110,11 @@ public sealed record PlanOptions
     public void Validate()
     {
         Limits.CheckRange("the scale", Scale, 1, Limits.Scale);
-        Limits.CheckRange("the number of frames", Frames, 1, MostFrames);
+        Limits.CheckRange("the number of frames", Frames, 1, MaxFrames);
         Limits.CheckRange("the number of iterations", Iterations ?? 1, 1, Limits.Iterations);
         Limits.CheckRange("lambda", Lambda ?? 1, 1e-6f, 1e6);
         Limits.CheckRange("the largest PSF", LargestPsf, 0, Limits.PsfSide);
-        Limits.CheckRange("the tile size", TileSize, LeastTileSize, Limits.Side);
+        Limits.CheckRange("the tile size", TileSize, MinTileSize, Limits.Side);
         Require(Channels is 1 or 3, $"a picture has 1 channel or 3, not {Channels}");
         Require(Enum.IsDefined(Boundary), "the boundary is not one of those defined");
         Require(Enum.IsDefined(Method ?? default), "the method is not one of those defined");

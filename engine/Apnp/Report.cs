@@ -1,3 +1,5 @@
+using Apnp.Solve;
+
 namespace Apnp;
 
 /// <summary>How a frame was restored.</summary>
@@ -15,6 +17,9 @@ public readonly struct Report
     /// <summary>The level that the frame was solved for; of a batch, the first frame's.</summary>
     public NoiseLevel Noise { get; internal init; }
 
+    /// <summary>The noise as it was stated or measured; of a batch, the first frame's.</summary>
+    public NoiseModel NoiseModel { get; internal init; }
+
     /// <summary>The pixels that took no part in the solve, summed over the frames.</summary>
     public SetAside SetAside { get; internal init; }
 
@@ -22,7 +27,7 @@ public readonly struct Report
     public Fit Fit { get; internal init; }
 
     /// <summary>
-    /// The share of the change that was held back, since the result looked worse with it: 0 for none, and 1 for all.
+    /// The fraction of the change that was held back, since the result looked worse with it: 0 for none, and 1 for all.
     /// Of a batch, the most. See <see cref="PlanOptions.FullStrength"/>.
     /// </summary>
     public float HeldBack { get; internal init; }
@@ -35,4 +40,14 @@ public readonly struct Report
 
     /// <summary>The part spent in x-updates: the FFTs, with the arithmetic that is fused into them.</summary>
     public TimeSpan Fft { get; internal init; }
+
+    internal Report With(MethodRun run, Tracker tracker) =>
+        this with
+        {
+            Method = run.Method,
+            EightBit = run.IsEightBit,
+            Handover = run.FallbackReason,
+            Denoiser = tracker.DenoiserTime,
+            Fft = tracker.SolveTime,
+        };
 }

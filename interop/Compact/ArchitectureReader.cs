@@ -12,10 +12,10 @@ namespace Apnp.Interop.Compact;
 internal sealed class ArchitectureReader
 {
     /// <summary>Far more than any compact network has. It bounds the recursion, also on a graph with a cycle.</summary>
-    private const int MostVisits = 500;
+    private const int MaxVisits = 500;
 
     /// <summary>Also far more than any has. It keeps sizes within 32 bits.</summary>
-    private const int MostChannels = 1024;
+    private const int MaxChannels = 1024;
 
     private const int ChannelAxis = 1;
     private const int RowAxis = 2;
@@ -70,7 +70,7 @@ internal sealed class ArchitectureReader
         input.Type?.TensorType
             is {
                 ElemType: (int)TensorProto.Types.DataType.Float,
-                Shape.Dim: [_, { DimValue: > 0 and <= MostChannels and var count }, { DimValue: 0 }, { DimValue: 0 }],
+                Shape.Dim: [_, { DimValue: > 0 and <= MaxChannels and var count }, { DimValue: 0 }, { DimValue: 0 }],
             }
             ? (int)count
             : -1;
@@ -103,7 +103,7 @@ internal sealed class ArchitectureReader
     /// <summary>The stage that gives a value, or null.</summary>
     private Stage? ReadStage(string value)
     {
-        if (known.TryGetValue(value, out var stage) || ++visits > MostVisits)
+        if (known.TryGetValue(value, out var stage) || ++visits > MaxVisits)
         {
             return stage;
         }
@@ -247,8 +247,8 @@ internal sealed class ArchitectureReader
         var weights = graph.FloatBytes(node.Input[1]);
         var bias = hasBias ? graph.Floats(node.Input[2]) : null;
         var isWhole =
-            outputs is > 0 and <= MostChannels
-            && inputs is > 0 and <= MostChannels
+            outputs is > 0 and <= MaxChannels
+            && inputs is > 0 and <= MaxChannels
             && rows == side
             && columns == side
             && weights.Length == outputs * inputs * side * side * sizeof(float)

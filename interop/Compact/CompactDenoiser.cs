@@ -24,7 +24,7 @@ internal sealed class CompactDenoiser : IBoundDenoiser
                 tensors.Height,
                 tensors.Width
             );
-            passes[index] = network.Bind(planes, workers, mostPixels: tileArea);
+            passes[index] = network.Bind(planes, workers, maxPixels: tileArea);
         }
     }
 

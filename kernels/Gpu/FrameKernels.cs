@@ -8,6 +8,8 @@ internal readonly unsafe struct FrameSamples(DeviceFrames frames, int height)
 {
     public bool IsGrey => frames.Channels == 1;
 
+    public bool StaysRgb => frames.StaysRgb;
+
     public float Read(Place at, int channel)
     {
         var address = Address(at, channel);
@@ -20,7 +22,7 @@ internal readonly unsafe struct FrameSamples(DeviceFrames frames, int height)
         return sample / frames.White;
     }
 
-    /// <summary>Integers are rounded, and clipped to the white level. Floats are neither.</summary>
+    /// <summary>Integers are rounded, and clipped. Floats are neither.</summary>
     public void Write(Place at, int channel, float value)
     {
         var address = Address(at, channel);
@@ -40,7 +42,7 @@ internal readonly unsafe struct FrameSamples(DeviceFrames frames, int height)
     }
 
     private int Round(float sample, float most) =>
-        (int)(XMath.Min(XMath.Max(sample, 0), XMath.Min(frames.White, most)) + 0.5f);
+        (int)(XMath.Min(XMath.Max(sample, 0), XMath.Min(frames.Highest, most)) + 0.5f);
 
     private long Address(Place at, int channel) =>
         frames.Address
@@ -73,10 +75,11 @@ internal readonly struct LoadPixel(FrameSamples source, OpponentPlanes planes) :
             return;
         }
 
-        var opponent = OpponentColour.FromRgb(source.Read(at, 0), source.Read(at, 1), source.Read(at, 2));
-        planes.Luma(index) = opponent.X;
-        planes.Chroma(index, 0) = opponent.Y;
-        planes.Chroma(index, 1) = opponent.Z;
+        var rgb = new Triple(source.Read(at, 0), source.Read(at, 1), source.Read(at, 2));
+        var colour = source.StaysRgb ? rgb : OpponentColour.FromRgb(rgb.X, rgb.Y, rgb.Z);
+        planes.Luma(index) = colour.X;
+        planes.Chroma(index, 0) = colour.Y;
+        planes.Chroma(index, 1) = colour.Z;
     }
 }
 
@@ -91,7 +94,8 @@ internal readonly struct StorePixel(OpponentPlanes planes, FrameSamples destinat
             return;
         }
 
-        var rgb = OpponentColour.ToRgb(planes.Luma(index), planes.Chroma(index, 0), planes.Chroma(index, 1));
+        var colour = new Triple(planes.Luma(index), planes.Chroma(index, 0), planes.Chroma(index, 1));
+        var rgb = destination.StaysRgb ? colour : OpponentColour.ToRgb(colour.X, colour.Y, colour.Z);
         destination.Write(at, 0, rgb.X);
         destination.Write(at, 1, rgb.Y);
         destination.Write(at, 2, rgb.Z);

@@ -17,7 +17,7 @@ internal sealed unsafe class GpuBlockMover : IBlockMover
         });
     }
 
-    public int LeastSampleBytes => sizeof(float);
+    public int MinSampleBytes => sizeof(float);
 
     public void Copy(Block source, Block destination, Box box)
     {

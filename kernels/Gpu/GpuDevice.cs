@@ -18,7 +18,7 @@ internal sealed class GpuDevice(
 ) : IGpuBackend
 {
     /// <summary>The area of the largest pass that a denoiser makes by default.</summary>
-    private const long MostBatchPixels = 2048 * 2048;
+    private const long MaxBatchPixels = 2048 * 2048;
 
     /// <summary>Twice what a pixel of a batch takes in the workspace and in a built-in denoiser.</summary>
     private const int BatchBytesPerPixel = 1000;
@@ -98,7 +98,7 @@ internal sealed class GpuDevice(
     /// </summary>
     private int BatchFor(Layout layout)
     {
-        var most = Math.Min(MostBatchPixels, FreeBytes / BatchBytesPerPixel) / layout.PaddedArea;
+        var most = Math.Min(MaxBatchPixels, FreeBytes / BatchBytesPerPixel) / layout.PaddedArea;
         if (layout.Batch <= most)
         {
             return layout.Batch;

@@ -28,11 +28,10 @@ internal sealed class GpuPlanes : IDeviceFramePort
         hostRestored = layout.Scale == 1 ? hostObserved : memory.TakeHost<float>(restoredLength);
     }
 
-    public Span<float> HostObserved(int plane) =>
-        hostObserved.OnHost().Slice(plane * layout.ObservedArea, layout.ObservedArea);
+    public Plane HostObserved(int plane) => FirstPlane(hostObserved, layout.Width, layout.Height).Channel(plane);
 
-    public Span<float> HostRestored(int plane) =>
-        hostRestored.OnHost().Slice(plane * layout.RestoredArea, layout.RestoredArea);
+    public Plane HostRestored(int plane) =>
+        FirstPlane(hostRestored, layout.RestoredWidth, layout.RestoredHeight).Channel(plane);
 
     public ArrayView<float> ObservedFrom(int plane) => observed.SubView(plane * layout.ObservedArea);
 
@@ -58,4 +57,7 @@ internal sealed class GpuPlanes : IDeviceFramePort
         var planes = new OpponentPlanes(restored, frames, layout.RestoredWidth, layout.RestoredHeight);
         launcher.ForEach(planes.Pixels, new StorePixel(planes, new FrameSamples(destination, layout.RestoredHeight)));
     }
+
+    private static unsafe Plane FirstPlane(ArrayView<float> host, int width, int height) =>
+        new((float*)host.Address(), width, height, pitch: width);
 }

@@ -31,7 +31,7 @@ internal sealed class GpuWorkspace : Workspace
     private readonly Spectra spectra;
     private readonly ArrayView<Complex32> data;
     private readonly ArrayView<float> energy;
-    private readonly ArrayView<float> leastEnergy;
+    private readonly ArrayView<float> minEnergy;
     private readonly ArrayView<float> coarseLaplacian;
 
     /// <summary>The flags that make a transform take every plane.</summary>
@@ -74,7 +74,7 @@ internal sealed class GpuWorkspace : Workspace
             data
         );
         energy = memory.Take<float>(coarseShape.Size);
-        leastEnergy = memory.Take<float>(1);
+        minEnergy = memory.Take<float>(1);
         coarseLaplacian = memory.Copy(Laplacian(coarseShape, AnalysisOperator.Gradient));
 
         ones = memory.Copy(Enumerable.Repeat(1, Batch).ToArray());
@@ -111,9 +111,9 @@ internal sealed class GpuWorkspace : Workspace
             planes.Store(anyFrames);
         });
 
-    public override Span<float> Observed(int plane) => planes.HostObserved(plane);
+    public override Plane Observed(int plane) => planes.HostObserved(plane);
 
-    public override Span<float> Restored(int plane) => planes.HostRestored(plane);
+    public override Plane Restored(int plane) => planes.HostRestored(plane);
 
     public override void Upload() => planes.Upload();
 
@@ -127,7 +127,7 @@ internal sealed class GpuWorkspace : Workspace
         psfStaging.UploadTo(x);
         fine.Forward(ones.SubView(0, 1), X, spectra.Transfer);
         launcher.ForEach(coarse.Shape.Size, new FoldEnergy(spectra, energy));
-        launcher.Reduce(planes: 1, parts: 1, coarse.Shape.Size, new Least(energy), leastEnergy);
+        launcher.Reduce(planes: 1, parts: 1, coarse.Shape.Size, new Least(energy), minEnergy);
     }
 
     public override void SetMask(ReadOnlySpan<byte> isUnknown)
@@ -207,5 +207,5 @@ internal sealed class GpuWorkspace : Workspace
         ];
     }
 
-    private Gains GainsAt(NoisePower weight) => new(coarse.Shape, energy, coarseLaplacian, leastEnergy, weight);
+    private Gains GainsAt(NoisePower weight) => new(coarse.Shape, energy, coarseLaplacian, minEnergy, weight);
 }

@@ -16,7 +16,7 @@ internal sealed class Launcher(KernelCache kernels, AcceleratorStream stream, in
     public IEnumerable<Delegate> LoadedKernels => kernels.Loaded;
 
     /// <summary>Enough groups to fill the device; the kernels stride over the rest.</summary>
-    public int MostGroups =>
+    public int MaxGroups =>
         Accelerator.AcceleratorType == AcceleratorType.CPU
             ? Accelerator.NumMultiprocessors
             : Accelerator.NumMultiprocessors * GroupsPerMultiprocessor;
@@ -96,6 +96,6 @@ internal sealed class Launcher(KernelCache kernels, AcceleratorStream stream, in
     private KernelConfig NextLaunch(int groups)
     {
         Launches++;
-        return new KernelConfig(Math.Min(groups, MostGroups), groupSize);
+        return new KernelConfig(Math.Min(groups, MaxGroups), groupSize);
     }
 }

@@ -87,7 +87,7 @@ internal readonly struct Gains(
     SpectrumShape shape,
     ArrayView<float> energy,
     ArrayView<float> laplacian,
-    ArrayView<float> leastEnergy,
+    ArrayView<float> minEnergy,
     NoisePower weight
 )
 {
@@ -99,7 +99,7 @@ internal readonly struct Gains(
 
     /// <summary>M = 1 / (G + floor).</summary>
     public float Preconditioner(int group) =>
-        1 / (At(group) + Formulas.PreconditionerFloor / (weight.Flat + leastEnergy[0]));
+        1 / (At(group) + Formulas.PreconditionerFloor / (weight.Flat + minEnergy[0]));
 }
 
 /// <summary>

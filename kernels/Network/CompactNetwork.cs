@@ -14,19 +14,19 @@ internal abstract class CompactNetwork : IDisposable
         CompactNetwork network = Avx512F.IsSupported
             ? new CompactNetwork<Vector512<float>>(architecture)
             : new CompactNetwork<Vector<float>>(architecture);
-        network.Rehearse(architecture.Channels);
+        network.WarmUp(architecture.Channels);
         return network;
     }
 
-    /// <summary>Prepares passes over one picture, in strips of at most about <paramref name="mostPixels"/>.</summary>
-    public abstract NetworkPass Bind(Planes planes, Workers workers, long mostPixels);
+    /// <summary>Prepares passes over one picture, in strips of at most about <paramref name="maxPixels"/>.</summary>
+    public abstract NetworkPass Bind(Planes planes, Workers workers, long maxPixels);
 
     public abstract void Dispose();
 
     /// <summary>
     /// A pass over the smallest picture, so that compiling the kernels falls to planning and not to a frame.
     /// </summary>
-    private unsafe void Rehearse(int channels)
+    private unsafe void WarmUp(int channels)
     {
         const int Side = Architecture.CoarsestStride;
         var length = (channels + 1) * Side * Side;
@@ -35,7 +35,7 @@ internal abstract class CompactNetwork : IDisposable
         var input = arena.Take<float>(length);
         new Span<float>(input, length).Fill(1);
         var planes = new Planes((nint)input, (nint)arena.Take<float>(length), channels, Side, Side);
-        using var pass = Bind(planes, workers, mostPixels: Side * Side);
+        using var pass = Bind(planes, workers, maxPixels: Side * Side);
         for (var round = 0; round < pass.Rounds; round++)
         {
             pass.Run(round);
@@ -72,7 +72,7 @@ internal sealed unsafe class CompactNetwork<T> : CompactNetwork
         }
     }
 
-    public override NetworkPass Bind(Planes planes, Workers workers, long mostPixels)
+    public override NetworkPass Bind(Planes planes, Workers workers, long maxPixels)
     {
         Debug.Assert(planes.Channels == architecture.Channels);
         Debug.Assert(
@@ -93,7 +93,7 @@ internal sealed unsafe class CompactNetwork<T> : CompactNetwork
 
         var tail = (ConvolutionStage)architecture.Stages[^1];
         layers.Add(new CleanLayer<T>(planes, maps[tail], maps[tail.Source], memory));
-        return new NetworkPass(layers, memory, workers, mostPixels);
+        return new NetworkPass(layers, memory, workers, maxPixels);
     }
 
     public override void Dispose() => arena.Dispose();

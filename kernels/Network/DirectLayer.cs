@@ -11,7 +11,7 @@ namespace Apnp.Kernels.Network;
 internal sealed unsafe class DirectLayer<T> : Layer
     where T : unmanaged
 {
-    private const int MostPixels = 8 * MatrixProduct.Sums;
+    private const int MaxPixels = 8 * MatrixProduct.Sums;
 
     private readonly PackedFilter filter;
     private readonly Window[] windows;
@@ -31,9 +31,9 @@ internal sealed unsafe class DirectLayer<T> : Layer
         productsAcross = output.Width / RowsAtOnce;
     }
 
-    public override int ScratchLength => (filter.InputVectors + filter.OutputVectors) * MostPixels * Floats.Count<T>();
+    public override int ScratchLength => (filter.InputVectors + filter.OutputVectors) * MaxPixels * Floats.Count<T>();
 
-    private int PartsAcross => Layout.RoundUp((productsAcross + MostPixels - 1) / MostPixels, Bands);
+    private int PartsAcross => Layout.RoundUp((productsAcross + MaxPixels - 1) / MaxPixels, Bands);
 
     public override int Parts(Strip strip) => strip.Count / RowsAtOnce * PartsAcross;
 
@@ -42,7 +42,7 @@ internal sealed unsafe class DirectLayer<T> : Layer
     {
         var (row, left, count) = Locate(strip, part);
         var inputs = (T*)scratch;
-        var products = inputs + filter.InputVectors * MostPixels;
+        var products = inputs + filter.InputVectors * MaxPixels;
         Gather(row, left, count, inputs);
 
         var prefetcher = default(Prefetcher);

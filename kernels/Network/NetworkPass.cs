@@ -11,7 +11,7 @@ internal sealed unsafe class NetworkPass : IDisposable
     private const int StripPixelsPerThread = 65536;
 
     /// <summary>In pixels: two tiles at the coarsest level.</summary>
-    private const int LeastBandWidth = 96;
+    private const int MinBandWidth = 96;
 
     private readonly Arena arena;
     private readonly Workers workers;
@@ -23,16 +23,16 @@ internal sealed unsafe class NetworkPass : IDisposable
     /// <param name="layers">Each comes after those whose outputs it reads.</param>
     /// <param name="memory">The map that the last layer leaves for the head, if the network has one.</param>
     /// <param name="workers">They share each strip.</param>
-    /// <param name="mostPixels">In a strip, unless the lowest possible one has more.</param>
-    public NetworkPass(List<Layer> layers, FeatureMap? memory, Workers workers, long mostPixels)
+    /// <param name="maxPixels">In a strip, unless the lowest possible one has more.</param>
+    public NetworkPass(List<Layer> layers, FeatureMap? memory, Workers workers, long maxPixels)
     {
         this.workers = workers;
         this.memory = memory;
         arena = new Arena(workers);
         var picture = layers[0].Output!;
-        var pixels = Math.Min((long)StripPixelsPerThread * workers.Count, mostPixels);
+        var pixels = Math.Min((long)StripPixelsPerThread * workers.Count, maxPixels);
         var area = (long)picture.Width * picture.Height;
-        if (area <= Math.Min(pixels * 3 / 2, mostPixels))
+        if (area <= Math.Min(pixels * 3 / 2, maxPixels))
         {
             pixels = area + (long)picture.Width * StripSchedule.StripMultiple; // a thin second strip costs a whole round
         }
@@ -45,7 +45,7 @@ internal sealed unsafe class NetworkPass : IDisposable
         foreach (var layer in layers)
         {
             layer.Output?.Origin = origin;
-            layer.Bands = Math.Clamp(picture.Width / LeastBandWidth, 1, workers.Count);
+            layer.Bands = Math.Clamp(picture.Width / MinBandWidth, 1, workers.Count);
             scratchLength = Math.Max(scratchLength, Layout.RoundUp(layer.ScratchLength, 1024));
         }
 

@@ -15,10 +15,10 @@ internal unsafe struct Prefetcher
     /// <summary>
     /// More than a part of a wide picture adds. What a narrow one adds beyond this is in cache anyway.
     /// </summary>
-    private const int MostRanges = 64;
+    private const int MaxRanges = 64;
 
-    private fixed long starts[MostRanges];
-    private fixed long ends[MostRanges];
+    private fixed long starts[MaxRanges];
+    private fixed long ends[MaxRanges];
     private int ranges;
     private int current;
     private int lines;
@@ -27,7 +27,7 @@ internal unsafe struct Prefetcher
     [MethodImpl(AggressiveInlining)]
     public void Add(float* start, int floats)
     {
-        if (ranges < MostRanges)
+        if (ranges < MaxRanges)
         {
             starts[ranges] = (long)start;
             ends[ranges++] = (long)(start + floats);

@@ -55,10 +55,10 @@ internal sealed class StripSchedule
     /// <summary>The floats that all the maps take together.</summary>
     public long Length { get; private set; }
 
-    private void Advance(int index, int mostRows, List<Step> round)
+    private void Advance(int index, int maxRows, List<Step> round)
     {
         var layer = layers[index];
-        var end = Math.Min(rowsDone[index] + mostRows, layer.Height);
+        var end = Math.Min(rowsDone[index] + maxRows, layer.Height);
         foreach (var input in layer.Inputs)
         {
             end = Math.Min(end, RowsAllowed(layer, input));

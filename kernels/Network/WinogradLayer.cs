@@ -26,19 +26,19 @@ internal sealed unsafe class WinogradLayer<T>(
     /// <summary>
     /// Enough to use each weight several times once it is loaded, and few enough to stay in the second-level cache.
     /// </summary>
-    private const int MostTiles = 2 * MatrixProduct.Sums;
+    private const int MaxTiles = 2 * MatrixProduct.Sums;
 
     private readonly int tilesAcross = (output.Width + Tile - 1) / Tile;
 
     public override int ScratchLength =>
         Points
-        * (1 + PointStep(filter.InputVectors, MostTiles) + PointStep(filter.OutputVectors, MostTiles))
+        * (1 + PointStep(filter.InputVectors, MaxTiles) + PointStep(filter.OutputVectors, MaxTiles))
         * Floats.Count<T>();
 
     public override int Parts(Strip strip)
     {
         var widestBand = (tilesAcross + Bands - 1) / Bands;
-        return Bands * ((TileRows(strip) * widestBand + MostTiles - 1) / MostTiles);
+        return Bands * ((TileRows(strip) * widestBand + MaxTiles - 1) / MaxTiles);
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -48,8 +48,8 @@ internal sealed unsafe class WinogradLayer<T>(
         var leftmost = bandIndex * tilesAcross / Bands;
         var band = new Band(strip.First, leftmost, Across: (bandIndex + 1) * tilesAcross / Bands - leftmost);
         var tiles = TileRows(strip) * band.Across;
-        var first = partOfBand * MostTiles;
-        var end = first + MostTiles;
+        var first = partOfBand * MaxTiles;
+        var end = first + MaxTiles;
         var count = Math.Min(end, tiles) - first;
         if (count <= 0)
         {
@@ -76,7 +76,7 @@ internal sealed unsafe class WinogradLayer<T>(
         }
 
         // The tiles that follow are probably this thread's next part.
-        AddTiles(ref prefetcher, source, band, end, Math.Min(MostTiles, tiles - end), halo: 1);
+        AddTiles(ref prefetcher, source, band, end, Math.Min(MaxTiles, tiles - end), halo: 1);
         prefetcher.SpreadOver(Points * MatrixProduct.Blocks(count, filter.OutputVectors));
         for (var point = 0; point < Points; point++)
         {

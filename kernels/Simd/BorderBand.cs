@@ -14,13 +14,13 @@ namespace Apnp.Kernels.Simd;
 internal sealed unsafe class BorderBand
 {
     /// <summary>A band holds at least this many PSFs of the picture on either side, or it is not used.</summary>
-    private const int LeastPsfs = 4;
+    private const int MinPsfs = 4;
 
     /// <summary>In pixels. That is enough for any PSF that apnp-fast takes.</summary>
-    private const int MostDepth = 208;
+    private const int MaxDepth = 208;
 
     /// <summary>The whole grid is at least this many bands across, or they would save little.</summary>
-    private const int LeastBands = 4;
+    private const int MinBands = 4;
 
     private readonly Layout whole;
     private readonly bool isLevel;
@@ -77,13 +77,13 @@ internal sealed unsafe class BorderBand
     /// <summary>Whether it is deep enough for the PSF. If so it takes that, with the plane as working memory.</summary>
     public bool TrySetPsf(ReadOnlySpan<float> weights, int width, Plane room)
     {
-        if (LeastPsfs * (isLevel ? weights.Length / width : width) > depth)
+        if (MinPsfs * (isLevel ? weights.Length / width : width) > depth)
         {
             return false;
         }
 
         var placed = new Plane(room.Origin, solver.Fine.Width, solver.Fine.Height, solver.Fine.Pitch);
-        PsfPlacement.Place(weights, width, placed.All, placed.Width, placed.Pitch);
+        PsfPlacement.Place(weights, width, placed.Values, placed.Width, placed.Pitch);
         solver.SetPsf(placed);
         return true;
     }
@@ -141,13 +141,9 @@ internal sealed unsafe class BorderBand
     /// <summary>The longest quick length within the limits that leaves whole strips out, if there is one.</summary>
     private static int? Length(int grid, int seen)
     {
-        const int LeastDepth = 64;
+        const int MinDepth = 64;
         var margin = grid - seen;
-        for (
-            var length = Math.Min(grid / LeastBands, margin + 2 * MostDepth);
-            length >= margin + 2 * LeastDepth;
-            length--
-        )
+        for (var length = Math.Min(grid / MinBands, margin + 2 * MaxDepth); length >= margin + 2 * MinDepth; length--)
         {
             if ((grid - length) % RealFft.Strip == 0 && Layout.QuickLength(length, scale: 1) == length)
             {

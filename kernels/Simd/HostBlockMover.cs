@@ -6,7 +6,7 @@ namespace Apnp.Kernels.Simd;
 /// <summary>Row by row, on all the threads.</summary>
 internal sealed unsafe class HostBlockMover(Workers workers) : IBlockMover
 {
-    public int LeastSampleBytes => sizeof(Half);
+    public int MinSampleBytes => sizeof(Half);
 
     public void Copy(Block source, Block destination, Box box) =>
         workers.For(box.Rows, (source, destination, box), static (in job, row, _) =>

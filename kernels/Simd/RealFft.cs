@@ -116,7 +116,7 @@ internal sealed unsafe class RealFft
         TransformRows(spectrum);
     }
 
-    /// <summary>Gives width · height times the plane, and spoils the spectrum.</summary>
+    /// <summary>Gives width · height times the plane, and overwrites the spectrum.</summary>
     public void Inverse(Spectrum spectrum, Plane plane)
     {
         TransformRows(spectrum);

@@ -38,18 +38,18 @@ internal sealed unsafe class SimdWorkspace : Workspace
     public override nint DenoiserInput => (nint)split.Input.Origin;
     public override nint DenoiserOutput => (nint)split.Z.Origin;
 
-    public override Span<float> Observed(int plane) => Restored(plane)[..Layout.ObservedArea];
+    public override Plane Observed(int plane) => new(Restored(plane).Origin, Layout.Width, Layout.Height, Layout.Width);
 
-    public override Span<float> Restored(int plane)
+    public override Plane Restored(int plane)
     {
         Debug.Assert(plane >= 0 && plane < Layout.Planes, "the plane is one of those planned");
-        return new(planes + (long)plane * Layout.RestoredArea, Layout.RestoredArea);
+        return new Plane(planes, Layout.RestoredWidth, Layout.RestoredHeight, Layout.RestoredWidth).Channel(plane);
     }
 
     public override void SetPsf(ReadOnlySpan<float> weights, int width)
     {
         unknowns.SetPsf(weights, width, room: x);
-        PsfPlacement.Place(weights, width, x.All, x.Width, x.Pitch);
+        PsfPlacement.Place(weights, width, x.Values, x.Width, x.Pitch);
         solver.SetPsf(x);
     }
 
@@ -79,7 +79,7 @@ internal sealed unsafe class SimdWorkspace : Workspace
         for (var row = 0; row < Layout.RestoredHeight; row++)
         {
             var onGrid = source[row + Layout.Top * Layout.Scale];
-            onGrid.Slice(Layout.Left * Layout.Scale, width).CopyTo(restored[(row * width)..]);
+            onGrid.Slice(Layout.Left * Layout.Scale, width).CopyTo(restored[row]);
         }
     }
 
@@ -122,7 +122,7 @@ internal sealed unsafe class SimdWorkspace : Workspace
         var width = Layout.Width;
         var left = Layout.Left;
         var vertical = Formulas.Extend(row, Layout.Top, Layout.Height, y.Height);
-        var observed = Observed(currentPlane);
+        var observed = Observed(currentPlane).Values;
         var extended = y[row];
         var seen = extended.Slice(left, width);
         observed.Slice(vertical.Index * width, width).CopyTo(seen);

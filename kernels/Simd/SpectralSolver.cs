@@ -26,7 +26,7 @@ internal sealed unsafe class SpectralSolver
     private readonly Vector<float>* energy;
     private readonly LaplacianTable laplacian;
     private readonly LaplacianTable coarseLaplacian;
-    private float leastEnergy;
+    private float minEnergy;
 
     public SpectralSolver(Layout layout, Workers workers, Arena arena, long spareFloats)
         : this(layout, workers, arena)
@@ -71,7 +71,7 @@ internal sealed unsafe class SpectralSolver
     {
         Fine.Forward(placed, transfer);
         workers.For(Fine.Blocks, this, static (in solver, block, _) => solver.FoldEnergy(block));
-        leastEnergy = LeastEnergy();
+        minEnergy = MinEnergy();
     }
 
     public void SetData(Plane y) => Coarse.Forward(y, data);
@@ -79,7 +79,7 @@ internal sealed unsafe class SpectralSolver
     /// <summary>Takes Cᵀv, and transforms its columns. Its rows wait until they are needed, and so in cache.</summary>
     public void SetPrior(Plane adjoint) => Fine.ForwardColumns(adjoint, unknown);
 
-    /// <summary>Gives −G r in space, the residual of conjugate gradients on the samples of y. It spoils Y.</summary>
+    /// <summary>Gives −G r in space, the residual of conjugate gradients on the samples of y. Overwrites the data's spectrum.</summary>
     public void ComputeResidual(Plane y, NoisePower weight, SparsePlane result)
     {
         Coarse.ForwardColumns(y, data);
@@ -90,9 +90,9 @@ internal sealed unsafe class SpectralSolver
     }
 
     /// <summary>The floor of the preconditioner 1 / (G + floor).</summary>
-    public float Floor(NoisePower weight) => Formulas.PreconditionerFloor / (weight.Flat + leastEnergy);
+    public float Floor(NoisePower weight) => Formulas.PreconditionerFloor / (weight.Flat + minEnergy);
 
-    /// <summary>Applies G, or with a floor the preconditioner. It may work in place, and it spoils Y.</summary>
+    /// <summary>Applies G, or with a floor the preconditioner. It may work in place. Overwrites the data's spectrum.</summary>
     public void Filter(SparsePlane plane, NoisePower weight, float? floor, SparsePlane result)
     {
         Coarse.ForwardColumns(plane, data);
@@ -143,7 +143,7 @@ internal sealed unsafe class SpectralSolver
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private float LeastEnergy()
+    private float MinEnergy()
     {
         var least = new Vector<float>(float.MaxValue);
         for (var block = 0; block < Coarse.Blocks; block++)

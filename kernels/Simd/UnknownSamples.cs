@@ -32,7 +32,7 @@ internal sealed unsafe class UnknownSamples(Layout layout, SpectralSolver solver
 
     private bool UsesBands => bandsSuitPsf && IsOnlyBorder;
 
-    /// <summary>It spoils the plane, and Y.</summary>
+    /// <summary>Sets the bands' PSF. Overwrites <paramref name="room"/> and the data's spectrum.</summary>
     public void SetPsf(ReadOnlySpan<float> weights, int width, Plane room) =>
         bandsSuitPsf =
             bands is [var level, var upright]

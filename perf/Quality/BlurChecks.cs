@@ -2,6 +2,7 @@ using Apnp.Cli.Evaluation;
 using Apnp.Imaging;
 using Apnp.Kernels;
 using Apnp.Kernels.Simd;
+using Apnp.Model;
 
 namespace Apnp.Perf.Quality;
 
@@ -47,7 +48,7 @@ internal static class BlurChecks
 
     public static IEnumerable<string[]> Range(Data data)
     {
-        double Gain(Problem problem) =>
+        double Gain(Degraded problem) =>
             Protocol.Psnr(problem, data.Restore(problem, Data.Open))
             - Protocol.Psnr(problem, problem.Observed.InEightBits());
 
@@ -73,7 +74,7 @@ internal static class BlurChecks
                 var problems = data.WithRealBorders([psf], 1, noise, count: 6);
                 var input = problems.Average(problem => Protocol.Psnr(problem, problem.Observed.InEightBits()));
                 var scores = methods.Select(method =>
-                    data.MeanPsnr(problems, new() { Method = method, HeedsLimits = false })
+                    data.MeanPsnr(problems, new() { Method = method, DisabledGuards = Guards.Fallback })
                 );
                 yield return
                 [
@@ -127,7 +128,7 @@ internal static class BlurChecks
         foreach (var noise in new[] { 2.55f, 0.5f })
         {
             var problems = data.Motions.SelectMany(psf => data.WithRealBorders([psf], 1, noise, count: 32)).ToList();
-            string[] Row(string name, Func<Problem, Grey> result)
+            string[] Row(string name, Func<Degraded, Grey> result)
             {
                 var errors = problems.ConvertAll(problem => ErrorOfRim(result(problem), problem.Sharp));
                 var typical = Math.Sqrt(errors.Average(error => error * error));
@@ -198,15 +199,15 @@ internal static class BlurChecks
     }
 
     /// <summary>The x-update with z = 0.</summary>
-    private static Grey Linear(Problem problem, float alpha)
+    private static Grey Linear(Degraded problem, float alpha)
     {
         using var device = new SimdDevice(1);
         using var workspace = device.Plan(Layout.Periodic(problem.Observed.Width, problem.Observed.Height));
         workspace.SetPsf(problem.Psf.Weights, problem.Psf.Width);
-        problem.Observed.Values.CopyTo(workspace.Observed(0));
+        problem.Observed.Values.CopyTo(workspace.Observed(0).Values);
         workspace.Begin(0, 1, new DataTerm());
         workspace.Solve(alpha);
         workspace.End(takeDenoised: false);
-        return new Grey(workspace.Restored(0).ToArray(), problem.Observed.Width).InEightBits();
+        return new Grey(workspace.Restored(0).Values.ToArray(), problem.Observed.Width).InEightBits();
     }
 }

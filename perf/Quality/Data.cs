@@ -44,7 +44,7 @@ internal sealed class Data(string folder)
         picture.Crop((picture.Width - side) / 2, (picture.Height - side) / 2, side, side);
 
     /// <summary>A picture with the scene that really lay around it: blurred whole, then cropped.</summary>
-    public static Problem WithRealBorders(Problem whole, int margin = 24) =>
+    public static Degraded WithRealBorders(Degraded whole, int margin = 24) =>
         whole with
         {
             Sharp = whole.Sharp.WithoutBorder(margin * whole.Scale),
@@ -61,7 +61,7 @@ internal sealed class Data(string folder)
     /// <summary>
     /// Picture i with PSF i mod their number, by the paper's protocol; with a side, only each picture's middle.
     /// </summary>
-    public Problem[] Problems(Psf[] psfs, int scale, float noise, int? side = null, int count = 32) =>
+    public Degraded[] Problems(Psf[] psfs, int scale, float noise, int? side = null, int count = 32) =>
         [
             .. Tune.Take(count)
                 .Select(
@@ -79,13 +79,13 @@ internal sealed class Data(string folder)
     /// <summary>
     /// The middles of the first pictures, 192 pixels a side, blurred with the scene that lay around them.
     /// </summary>
-    public List<Problem> WithRealBorders(Psf[] psfs, int scale, float noise, int count) =>
+    public List<Degraded> WithRealBorders(Psf[] psfs, int scale, float noise, int count) =>
         [
             .. Problems(psfs, scale, noise, 192 + 2 * Shot.Margin, count)
                 .Select(problem => WithRealBorders(problem, Shot.Margin / scale)),
         ];
 
-    public Grey Restore(Problem problem, PlanOptions options) => Protocol.Solve(problem, Plans, options).Restored;
+    public Grey Restore(Degraded problem, PlanOptions options) => Protocol.Solve(problem, Plans, options).Restored;
 
     /// <summary>
     /// Poses each channel by the paper's protocol, and restores them together. The samples come back interleaved.
@@ -102,7 +102,7 @@ internal sealed class Data(string folder)
         return new Grey(restored, 3 * channels[0].Width).InEightBits();
     }
 
-    public double MeanPsnr(IEnumerable<Problem> problems, PlanOptions options) =>
+    public double MeanPsnr(IEnumerable<Degraded> problems, PlanOptions options) =>
         problems.Average(problem => Protocol.Psnr(problem, Restore(problem, options)));
 
     /// <summary>The middle of a tuning picture in colour, with room for a <see cref="Shot"/> of 192 × 192.</summary>

@@ -67,7 +67,7 @@ internal static class Frontier
             StrokeThickness = 0,
         };
 
-    private static Result Measure(Data data, Problem[] problems, Method method)
+    private static Result Measure(Data data, Degraded[] problems, Method method)
     {
         var options = Data.Periodic with { Method = method };
         data.Restore(problems[0], options); // to load the model
@@ -78,7 +78,7 @@ internal static class Frontier
     }
 
     /// <summary>peers.py reads the problems as JSON, and prints a name, seconds and a PSNR on each line.</summary>
-    private static IEnumerable<Result> Peers(Problem[] problems)
+    private static IEnumerable<Result> Peers(Degraded[] problems)
     {
         static double Number(string word) => double.Parse(word, CultureInfo.InvariantCulture);
 

@@ -37,16 +37,16 @@ internal static class HarmCheck
         yield return ["least gain over the input (dB)", .. Blurs.Select(blur => blur.Spec)];
         foreach (var (name, camera) in Cameras)
         {
-            yield return [name, .. shotsOfEach.Select(shots => LeastGain(data, shots, camera))];
+            yield return [name, .. shotsOfEach.Select(shots => MinGain(data, shots, camera))];
         }
 
         var misjudged = shotsOfEach.Zip(Blurs, (shots, blur) =>
             shots.Select(shot => shot with { Psf = Psf.Parse(blur.TooLarge) })
         );
-        yield return ["a PSF a third too large", .. misjudged.Select(shots => LeastGain(data, shots, Plain))];
+        yield return ["a PSF a third too large", .. misjudged.Select(shots => MinGain(data, shots, Plain))];
     }
 
-    private static string LeastGain(Data data, IEnumerable<Shot> shots, Func<Shot, int, Picture> camera) =>
+    private static string MinGain(Data data, IEnumerable<Shot> shots, Func<Shot, int, Picture> camera) =>
         $"{shots.Select((shot, seed) => Gain(data, shot, camera(shot, seed))).Min():0.0}";
 
     private static double Gain(Data data, Shot shot, Picture picture)

@@ -1,5 +1,6 @@
 using Apnp.Cli.Evaluation;
 using Apnp.Imaging;
+using Apnp.Model;
 using NetVips;
 
 namespace Apnp.Perf.Quality;
@@ -83,20 +84,20 @@ internal static class InputChecks
         yield return ["clipped highlights, noise 1.5", "taken as known", "taken as unknown"];
         foreach (var (name, scene) in cases)
         {
-            Problem Clipped(Grey picture, int index)
+            Degraded Clipped(Grey picture, int index)
             {
                 var psf = psfs[index % psfs.Length];
                 var shot = Shot.Blurring([scene(Data.Centre(picture, 240))], psf).WithWhiteNoise(FaultNoise, index);
-                return new Problem(shot.Sharp[0].InEightBits(), shot.Observed[0].InEightBits(), psf, 1, FaultNoise);
+                return new Degraded(shot.Sharp[0].InEightBits(), shot.Observed[0].InEightBits(), psf, 1, FaultNoise);
             }
 
             var problems = data.Tune.Take(12).Select(Clipped).ToList();
-            var asKnown = data.MeanPsnr(problems, new() { TreatsClippedAsUnknown = false });
+            var asKnown = data.MeanPsnr(problems, new() { DisabledGuards = Guards.Clipping });
             yield return [name, $"{asKnown:0.00}", $"{data.MeanPsnr(problems, Data.Open):0.00}"];
         }
     }
 
-    private static float Estimate(Data data, Problem problem)
+    private static float Estimate(Data data, Degraded problem)
     {
         var options = Data.Periodic with { Scale = problem.Scale, Method = Method.Tv };
         var plan = data.Plans.For(problem.Observed.Width, problem.Observed.Height, problem.Psf, options);

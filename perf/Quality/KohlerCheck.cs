@@ -1,8 +1,8 @@
 using System.Globalization;
 using System.Numerics.Tensors;
 using Apnp.Cli.Evaluation;
-using Apnp.Estimation;
 using Apnp.Imaging;
+using Apnp.Measure.Psfs;
 
 namespace Apnp.Perf.Quality;
 
@@ -56,7 +56,7 @@ internal static class KohlerCheck
         using var grid = new PeriodicGrid(sharp[0].Width, sharp[0].Height, engine.Backend);
         HalfSpectrum Transform(Grey plane)
         {
-            var raster = new Raster(plane.Width, plane.Height);
+            var raster = new Kernels.Plane(plane.Width, plane.Height);
             TensorPrimitives.Subtract(plane.Values, plane.Values.Average(), raster.Values);
             return grid.Forward(raster);
         }

@@ -38,7 +38,7 @@ internal static class ShortcutChecks
             new("Gaussians", data.Gaussians, 3, 0),
             new("motion", data.Motions, 1, 2.55f),
         ];
-        double Difference(Problem problem)
+        double Difference(Degraded problem)
         {
             var tiled = Restore(engine, problem, new() { TileSize = 256 }, problem.Observed.Values);
             return LargestDifference(tiled, Restore(engine, problem, Data.Open, problem.Observed.Values));
@@ -84,7 +84,7 @@ internal static class ShortcutChecks
         }
     }
 
-    private static double DepthDifference(Data data, Problem problem, PlanOptions options)
+    private static double DepthDifference(Data data, Degraded problem, PlanOptions options)
     {
         float[] RestoreWith(float steps)
         {
@@ -108,7 +108,7 @@ internal static class ShortcutChecks
     /// <summary>
     /// Restores samples on the 0–255 scale that stand for a problem's own, without rounding the result.
     /// </summary>
-    private static float[] Restore(Engine engine, Problem problem, PlanOptions options, float[] samples)
+    private static float[] Restore(Engine engine, Degraded problem, PlanOptions options, float[] samples)
     {
         using var plan = engine.Plan(
             problem.Observed.Width,

@@ -1,6 +1,6 @@
 using System.Text.Json;
 using Apnp.Cli.Evaluation;
-using Apnp.Priors;
+using Apnp.Solve.Priors;
 
 namespace Apnp.Perf.Quality;
 
@@ -19,7 +19,7 @@ internal static class Tuning
     private const float Step = 1.3f;
 
     /// <summary>A move must gain this many decibels.</summary>
-    private const double LeastGain = 0.004;
+    private const double MinGain = 0.004;
 
     /// <summary>α_t depends on λ / σ_t², so the ridge runs along the diagonal, and that is tried first.</summary>
     private static readonly Point[] Moves = [new(1, 1), new(1, 0), new(0, 1), new(-1, -1), new(-1, 0), new(0, -1)];
@@ -34,7 +34,7 @@ internal static class Tuning
     }
 
     /// <summary>Every picture once, at a mix of scales, and one in four with a motion kernel.</summary>
-    private static Problem Pose(Data data, int index, float noise)
+    private static Degraded Pose(Data data, int index, float noise)
     {
         var psf = index % 4 == 3 ? data.Motions[index / 4 % 4] : data.Gaussians[index * 3 / 4 % 8];
         return Protocol.Pose(Data.Centre(data.Tune[index], Side), psf, Scales[index % Scales.Length], noise, index);
@@ -65,7 +65,7 @@ internal static class Tuning
         {
             best = next;
             var neighbours = Moves.Select(move => new Point(best.Lambda + move.Lambda, best.Sigma + move.Sigma));
-            next = neighbours.FirstOrDefault(point => Score(point) > Score(best) + LeastGain, best);
+            next = neighbours.FirstOrDefault(point => Score(point) > Score(best) + MinGain, best);
         } while (next != best);
 
         Console.Error.WriteLine(

@@ -38,7 +38,7 @@ internal static class DpirRows
         {
             var what = $"DPIR over {entry.What}";
             var from = $"{time * 1000:0.0} ms; {ScriptPasses * pass / time:0} for {ScriptPasses} passes";
-            yield return entry.Least is { } least
+            yield return entry.Min is { } least
                 ? Row.AtLeast(what, Passes * pass / time, least, from)
                 : Row.Figure(what, Passes * pass / time, from);
         }
@@ -74,5 +74,5 @@ internal static class DpirRows
         );
     }
 
-    private sealed record Entry(string What, double? Least, Func<double> Seconds);
+    private sealed record Entry(string What, double? Min, Func<double> Seconds);
 }

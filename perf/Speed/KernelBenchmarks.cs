@@ -33,7 +33,7 @@ public class KernelBenchmarks : IDisposable
                 new Layout(side, side, grid, grid, scale, AnalysisOperator.Gradient, HasDual: true)
             );
             workspace.SetPsf(psf.Weights, psf.Width);
-            MadeUpFrames.Of(side, side, 1, psf).CopyTo(workspace.Observed(0));
+            MadeUpFrames.Of(side, side, 1, psf).CopyTo(workspace.Observed(0).Values);
             workspace.Upload();
             workspace.Begin(0, 1, new DataTerm());
             workspace.Interpolate();

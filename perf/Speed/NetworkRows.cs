@@ -6,7 +6,7 @@ using Apnp.Interop;
 using Apnp.Kernels;
 using Apnp.Kernels.Network;
 using Apnp.Kernels.Simd;
-using Apnp.Solving;
+using Apnp.Solve.Models;
 using Microsoft.ML.OnnxRuntime;
 using static Apnp.Perf.Speed.Timing;
 using Architecture = Apnp.Kernels.Network.Architecture;

@@ -1,4 +1,5 @@
 using Apnp.Imaging;
+using Apnp.Measure.Noise;
 using NetVips;
 
 namespace Apnp.Tests.Files;
@@ -35,7 +36,8 @@ public class CompressionTests
     public void LosslessPicturesHaveNone()
     {
         Assert.That(Saved(image => image.WebpsaveBuffer(lossless: true)).CompressionNoise, Is.Zero);
-        Assert.That(Compression.OfSeams<byte>((byte[])Clean.Samples, Side, Side, 1), Is.Zero);
+        using var pinned = new Pinned();
+        Assert.That(Compression.Of(pinned.View((byte[])Clean.Samples, Side), stated: 0), Is.Zero);
     }
 
     [Test]

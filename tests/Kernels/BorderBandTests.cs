@@ -27,16 +27,16 @@ public class BorderBandTests
         workspace.SetPsf(psf.Weights, psf.Width);
         Grid Solved(DataTerm term)
         {
-            scene.Floats().CopyTo(workspace.Observed(0));
+            scene.Floats().CopyTo(workspace.Observed(0).Values);
             workspace.Begin(0, 1, term with { IsSmooth = isSmooth, Tolerance = 0 });
             workspace.Solve(alpha: 0.01f);
             workspace.End(takeDenoised: false);
-            return Grid.Of(workspace.Restored(0), layout.Width);
+            return Grid.Of(workspace.Restored(0).Values, layout.Width);
         }
 
-        var whole = Solved(new() { Ceiling = 2, MostSteps = 3 });
-        var banded = Solved(new() { MostSteps = 3 });
-        var unsolved = Solved(new() { MostSteps = 0 });
+        var whole = Solved(new() { Ceiling = 2, MaxSteps = 3 });
+        var banded = Solved(new() { MaxSteps = 3 });
+        var unsolved = Solved(new() { MaxSteps = 0 });
 
         double Largest(Grid other) => (whole - other).Values.Max(Math.Abs);
         Assert.That(

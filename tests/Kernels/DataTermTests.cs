@@ -1,5 +1,5 @@
 using Apnp.Kernels;
-using Apnp.Observing;
+using Apnp.Model;
 
 namespace Apnp.Tests.Kernels;
 
@@ -36,7 +36,7 @@ public class DataTermTests(Backend backend)
         var psf = Psf.Parse(spec);
         var layout = new Layout(20, 20, 32, 32, 1, AnalysisOperator.Gradient, HasDual: false);
         var level = PlaneLevel.White(2);
-        var term = new Observation(psf, ColourPlanes.Grey, level, level).LumaTerm;
+        var term = new Problem(psf, ColourPlanes.Grey, level, level).LumaTerm;
         Grid[] z = [new(32, 32, (_, _) => 0), new(32, 32, (_, _) => 0)];
         var error = Error(layout, Scenes.Blurred(20, 20, psf, 2), Grid.Of(psf.Weights, psf.Width), z, term, solves: 5);
         Assert.That(255 * error, Is.LessThan(greyLevels));

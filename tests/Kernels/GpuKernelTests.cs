@@ -60,7 +60,7 @@ public partial class GpuKernelTests
     public void AnOpenIterationAddsFourteenLaunchesForEachBorderStep()
     {
         var layout = Layout.Periodic(11, 7) with { CoarseWidth = 16, CoarseHeight = 16 };
-        Assert.That(LaunchesOfAnIteration(layout), Is.EqualTo(13 + 14 * Workspace.MostBorderSteps));
+        Assert.That(LaunchesOfAnIteration(layout), Is.EqualTo(13 + 14 * Workspace.MaxBorderSteps));
     }
 
     /// <summary>The emulated device's groups of one need no barrier; these are real threads that do.</summary>

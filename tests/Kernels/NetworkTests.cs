@@ -4,7 +4,7 @@ using Apnp.Interop.Compact;
 using Apnp.Kernels;
 using Apnp.Kernels.Network;
 using Apnp.Kernels.Simd;
-using Apnp.Solving;
+using Apnp.Solve.Models;
 using Google.Protobuf;
 using Onnx;
 

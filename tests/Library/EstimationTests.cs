@@ -1,5 +1,6 @@
 using System.Drawing;
 using Apnp.Imaging;
+using Apnp.Measure.Psfs;
 
 namespace Apnp.Tests.Library;
 
@@ -110,18 +111,12 @@ public sealed class EstimationTests
         var large = new Grid(2000, 1500, (i, j) =>
             i is >= 1100 and < 1100 + Side && j is >= 300 and < 300 + Side ? detail[i - 1100, j - 300] : 0.5
         );
-        var scene = new Estimation.Scene(
-            Estimation.Brightness.Read<float>(large.Floats(), new(2000, 1500), 0, new()),
-            isCompressed: false
-        );
-        var views = Estimation.PatchChoice.Read(
-            scene,
-            new(Estimation.Kernel.Point(9), Level: 0),
-            Estimation.PatchChoice.Budget
-        );
+        using var pinned = new Pinned();
+        var scene = new Scene(Brightness.Read(pinned.View(large), states: null, region: null), isCompressed: false);
+        var views = PatchChoice.Read(scene, new(Kernel.Point(9), Level: 0), PatchChoice.Budget);
 
-        Assert.That(views.Sum(view => view.Picture.Values.Length), Is.LessThanOrEqualTo(Estimation.PatchChoice.Budget));
-        Assert.That(views[0].Picture.Values.Distinct().Count(), Is.GreaterThan(1000));
+        Assert.That(views.Sum(view => view.Picture.Values.Length), Is.LessThanOrEqualTo(PatchChoice.Budget));
+        Assert.That(views[0].Picture.Values.ToArray().Distinct().Count(), Is.GreaterThan(1000));
     }
 
     [TestCase(1, 1, 10, PsfVerdict.TooSmall)]
@@ -144,8 +139,11 @@ public sealed class EstimationTests
         var blurred = Scenes.Blurred(width, height, Psf.Motion(7, 10), 1);
         var estimate = Estimate(blurred, new() { LargestPsf = width == 32 ? 3 : 201 });
 
-        Assert.That(estimate.Confidence, Is.InRange(0, 1));
-        Assert.That(estimate.IsFound, Is.EqualTo(estimate.Psf is not null));
+        // So little may not show the blur, but whatever is found must make the picture better.
+        Assert.That(estimate.Verdict, Is.AnyOf(PsfVerdict.Found, PsfVerdict.Doubtful, PsfVerdict.Sharp));
+        var sharp = Scenes.Sharp(width, height);
+        var result = estimate.IsFound ? Scenes.Restore(blurred, estimate.Psf, 2 + estimate.Doubt) : blurred;
+        Assert.That(Scenes.Psnr(result, sharp), Is.GreaterThanOrEqualTo(Scenes.Psnr(blurred, sharp)));
     }
 
     [Test]

@@ -15,8 +15,8 @@ public class ExtremesTests
 
             var extremes = Extremes.Of(values);
 
-            Assert.That(extremes.Least, Is.EqualTo(values.Aggregate(MathF.Min)));
-            Assert.That(extremes.Greatest, Is.EqualTo(values.Aggregate(MathF.Max)));
+            Assert.That(extremes.Min, Is.EqualTo(values.Aggregate(MathF.Min)));
+            Assert.That(extremes.Max, Is.EqualTo(values.Aggregate(MathF.Max)));
             Assert.That((extremes.AreFinite, extremes.AreZero), Is.EqualTo((float.IsFinite(odd), false)));
         }
     }

@@ -1,6 +1,6 @@
 using Apnp.Interop;
-using Apnp.Judging;
-using Apnp.Solving;
+using Apnp.Measure.Results;
+using Apnp.Solve.Models;
 using Microsoft.ML.OnnxRuntime;
 using Microsoft.ML.OnnxRuntime.Tensors;
 

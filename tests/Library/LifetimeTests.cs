@@ -1,7 +1,7 @@
 using Apnp.Kernels;
 using Apnp.Kernels.Simd;
-using Apnp.Priors;
-using Apnp.Solving;
+using Apnp.Solve;
+using Apnp.Solve.Priors;
 
 namespace Apnp.Tests.Library;
 

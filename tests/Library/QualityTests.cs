@@ -6,7 +6,7 @@ public class QualityTests
     [Test]
     public void EveryMethodSharpensAPhotographToItsEdges([Values] Method method)
     {
-        var mostBias = method switch
+        var maxBias = method switch
         {
             Method.ApnpFast => 4.6,
             Method.ApnpLive => 5.6,
@@ -26,7 +26,7 @@ public class QualityTests
                 Scenes.Psnr(picture.Crop(left, top, width, height), sharp.Crop(left, top, width, height));
             Assert.That(AlongEdge(restored), Is.GreaterThan(AlongEdge(y)), $"the edge at ({left}, {top})");
             var bias = 255 * (restored - sharp).Crop(left, top, width, height).Values.Average();
-            Assert.That(bias, Is.Zero.Within(mostBias), $"a dark or bright band at ({left}, {top})");
+            Assert.That(bias, Is.Zero.Within(maxBias), $"a dark or bright band at ({left}, {top})");
         }
     }
 

@@ -1,3 +1,5 @@
+using Apnp.Model;
+
 namespace Apnp.Tests.Library;
 
 public sealed class WholeRunTests : InFolder, IDisposable
@@ -154,7 +156,7 @@ public sealed class WholeRunTests : InFolder, IDisposable
         var onCpu = Scenes.Restore(y, Lopsided, 2);
         Assert.That(Scenes.Restore(y, Lopsided, 2, engine: emulated).Distance(onCpu), Is.LessThan(1e-3));
         Assert.That(
-            Scenes.Restore(y, Lopsided, 2, new() { TreatsClippedAsUnknown = false }).Distance(onCpu),
+            Scenes.Restore(y, Lopsided, 2, new() { DisabledGuards = Guards.Clipping }).Distance(onCpu),
             Is.GreaterThan(3e-3)
         );
     }

@@ -45,7 +45,7 @@ internal sealed unsafe class Bench(IBackend device, Layout layout) : IDisposable
     public void Begin(Grid y, Grid psf, DataTerm? term = null)
     {
         Workspace.SetPsf(psf.Floats(), psf.Width);
-        y.Floats().CopyTo(Workspace.Observed(0));
+        y.Floats().CopyTo(Workspace.Observed(0).Values);
         Workspace.Upload();
         Workspace.Begin(0, 1, term ?? new DataTerm());
     }
@@ -54,7 +54,7 @@ internal sealed unsafe class Bench(IBackend device, Layout layout) : IDisposable
     {
         Workspace.End(takeDenoised);
         Workspace.Download();
-        return Grid.Of(Workspace.Restored(0), layout.RestoredWidth);
+        return Grid.Of(Workspace.Restored(0).Values, layout.RestoredWidth);
     }
 
     public void Dispose() => Workspace.Dispose();

@@ -46,6 +46,12 @@ internal sealed class RestoreFlags(Command command, bool estimatesByDefault = tr
         "Do not look for hot pixels, bars, captions and clipped lights."
     );
 
+    private readonly Option<OnOrOff?> checks = command.Value(
+        "--checks",
+        Flags.Choice<OnOrOff>(),
+        "Whether a result that fails its checks is corrected, or only warned of. Default: on, unless the noise is stated."
+    );
+
     private readonly Option<bool> fullStrength = command.Switch(
         "--full-strength",
         "Keep all of a result, even if it looks worse than its input."
@@ -71,6 +77,12 @@ internal sealed class RestoreFlags(Command command, bool estimatesByDefault = tr
         "With --scale, align pixel centres as ordinary resizers do."
     );
 
+    private enum OnOrOff
+    {
+        On,
+        Off,
+    }
+
     public EngineFlags Engine { get; } = new(command);
 
     /// <summary>The files that the flags name, which an output must not replace.</summary>
@@ -86,6 +98,7 @@ internal sealed class RestoreFlags(Command command, bool estimatesByDefault = tr
             Boundary = blur.Boundary(given),
             LinearLight = given.GetValue(linear),
             FindsMisfits = !given.GetValue(noSearch),
+            RunsChecks = given.GetValue(checks) is { } choice ? choice == OnOrOff.On : null,
             FullStrength = given.GetValue(fullStrength),
             AlignCentres = given.GetValue(centres),
         };

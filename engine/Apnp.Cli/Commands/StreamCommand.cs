@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Numerics;
 using Apnp.Cli.Terminal;
+using Apnp.Images;
 using Apnp.Imaging;
 
 namespace Apnp.Cli.Commands;
@@ -53,79 +54,38 @@ internal sealed class StreamCommand : ApnpCommand
             PixelFormat.Grayf32le => Pump<float>,
             _ => Pump<ushort>,
         };
-        pump(engine, settings, new FrameFormat(width, height, channels, settings.White), given);
+        pump(engine, settings, new FrameFormat(width, height, channels), given);
         return 0;
     }
 
     private void Pump<T>(Engine engine, RestoreSettings settings, FrameFormat layout, ParseResult given)
         where T : unmanaged, INumber<T>
     {
-        // Planned before the first frame arrives, so that a wrong setting is refused at once.
-        var options = settings.Options with { Channels = layout.Channels };
-        using var plan = engine.Plan(layout.Width, layout.Height, settings.Psf ?? Psf.ForScale(options.Scale), options);
-        plan.White = layout.White;
+        // A white level that was guessed for each frame would flicker.
+        layout = layout with { White = settings.White ?? SampleCoding.Of<T>().White };
+        using var restorer = new Restorer(engine, settings.ForSamples with { IsSequence = true });
+        restorer.Prepare(layout);
 
         using var input = Streams.OpenInput();
         using var output = Streams.OpenOutput();
         var length = layout.Width * layout.Height * layout.Channels;
-        PsfChoice? choice = null;
         var scale = settings.Options.Scale;
-        var mask = settings.MaskPath is { } path ? MaskFile.Read(path).StatesFor(plan.Width, plan.Height) : [];
-        var said = new HashSet<string>();
-        var hasSetAside = false;
-        var hasHeldBack = false;
+        var mask = settings.MaskPath is { } path ? MaskFile.Read(path).StatesFor(layout.Width, layout.Height) : [];
+        var messages = new StreamMessages(Streams);
+        var isFirst = true;
         new FramePipeline<T>(input, output, length, length * scale * scale).Run(
             (frame, restored) =>
             {
-                var compression = Compression.OfSeams<T>(frame, layout.Width, layout.Height, layout.Channels);
-                if (choice is null)
+                var restoration = restorer.Restore<T>(frame, layout, restored, mask);
+                if (isFirst)
                 {
-                    choice = PsfChoice.For<T>(
-                        engine,
-                        settings,
-                        frame,
-                        layout with
-                        {
-                            Mask = mask,
-                            IsCompressed = compression > 0,
-                        },
-                        progress: null,
-                        CancellationToken.None
-                    );
-                    Adopt(choice, plan, given);
+                    savePsf.Write(given, restoration.Psf);
+                    messages.SayEstimate(restoration);
+                    isFirst = false;
                 }
 
-                if (choice.Psf is null)
-                {
-                    frame.CopyTo(restored, 0);
-                    return;
-                }
-
-                var noise = settings.StatedNoise
-                    ?? Compression.AddedTo(plan.EstimateNoiseModel<T>(frame, mask: mask), compression);
-                var report = plan.Restore<T>(frame, choice.AllowForDoubt(noise), restored, mask: mask);
-
-                // Each line is said only once, and one with figures only for the first such frame.
-                var notes = ReportText
-                    .Notes(settings.Options, report)
-                    .Concat(hasSetAside ? [] : ReportText.SetAside(report.SetAside))
-                    .Concat(hasHeldBack ? [] : ReportText.HeldBack(report.HeldBack));
-                notes.Where(said.Add).ToList().ForEach(Streams.Say);
-                Streams.Warn([.. ReportText.Warnings(report.Fit, choice.IsSuspect(noise)).Where(said.Add)]);
-                hasSetAside |= report.SetAside != default;
-                hasHeldBack |= ReportText.HeldBack(report.HeldBack).Any();
+                messages.SayNew(restoration);
             }
         );
-    }
-
-    /// <summary>The first frame's PSF serves them all.</summary>
-    private void Adopt(PsfChoice choice, Plan plan, ParseResult given)
-    {
-        savePsf.Write(given, choice.Psf);
-        if (choice.Estimate is { } estimate)
-        {
-            plan.Psf = choice.Psf ?? plan.Psf;
-            Streams.Say($"going by the first frame, {choice.Notes.FirstOrDefault() ?? estimate.ToLine()}");
-        }
     }
 }

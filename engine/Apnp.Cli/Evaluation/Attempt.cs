@@ -16,7 +16,7 @@ internal sealed record Attempt(Grey Restored, Grey Scored, Grey Reference, strin
     public double Ssim => Metrics.Ssim(Scored, Reference);
 
     /// <summary>Told the PSF and the noise level, as in the paper.</summary>
-    public static Attempt Told(Problem problem, PlanCache plans, PlanOptions options)
+    public static Attempt Told(Degraded problem, PlanCache plans, PlanOptions options)
     {
         var (restored, report) = Protocol.Solve(problem, plans, options);
         var reference = problem.Sharp.WithoutBorder(problem.Scale);
@@ -24,7 +24,7 @@ internal sealed record Attempt(Grey Restored, Grey Scored, Grey Reference, strin
     }
 
     /// <summary>As restore would treat a file of the observed picture, with these settings.</summary>
-    public static Attempt AsAFile(Problem problem, Engine engine, RestoreSettings settings)
+    public static Attempt AsAFile(Degraded problem, Engine engine, RestoreSettings settings)
     {
         var observed = problem.Observed.InEightBits();
         var picture = new Picture(

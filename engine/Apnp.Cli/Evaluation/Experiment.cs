@@ -176,19 +176,19 @@ internal sealed class Experiment
         );
     }
 
-    private (string Label, Grey Picture) Example(Problem problem, Cell cell, Engine engine, PlanCache plans)
+    private (string Label, Grey Picture) Example(Degraded problem, Cell cell, Engine engine, PlanCache plans)
     {
         var attempt = Solve(problem, cell, engine, plans);
         return (Invariant($"{cell.Method.Name()} {attempt.Psnr:0.0} dB"), attempt.Restored);
     }
 
-    private Attempt Solve(Problem problem, Cell cell, Engine engine, PlanCache plans) =>
+    private Attempt Solve(Degraded problem, Cell cell, Engine engine, PlanCache plans) =>
         cell.IsBlind
             ? Attempt.AsAFile(problem, engine, new RestoreSettings { Options = OptionsFor(cell) })
             : Attempt.Told(problem, plans, OptionsFor(cell));
 
     /// <summary>The noise depends on the pair and not on the method, so that all methods get the same input.</summary>
-    private Problem Pose(Cell cell, Pair pair)
+    private Degraded Pose(Cell cell, Pair pair)
     {
         var hash = Fingerprint.Of(Invariant($"{seed} {pair.Picture.Fingerprint} {pair.Psf.Fingerprint} {cell.Scale}"));
         var noiseSeed = int.Parse(hash[..7], NumberStyles.HexNumber, CultureInfo.InvariantCulture);

@@ -7,7 +7,7 @@ namespace Apnp.Cli.Evaluation;
 internal readonly record struct Cell(Method Method, int Scale, float Noise, bool IsBlind = false);
 
 /// <summary>A sharp picture, cropped to a multiple of the scale, and what is observed of it.</summary>
-internal sealed record Problem(Grey Sharp, Grey Observed, Psf Psf, int Scale, float Noise);
+internal sealed record Degraded(Grey Sharp, Grey Observed, Psf Psf, int Scale, float Noise);
 
 /// <summary>Our reading of the paper's experiment. docs/results.md states it in words.</summary>
 internal static class Protocol
@@ -35,7 +35,7 @@ internal static class Protocol
         return new Grey(grey, picture.Width).InEightBits();
     }
 
-    public static Problem Pose(
+    public static Degraded Pose(
         Grey picture,
         Psf psf,
         int scale,
@@ -51,7 +51,7 @@ internal static class Protocol
         return new(sharp, observed, psf, scale, noise);
     }
 
-    public static (Grey Restored, Report Report) Solve(Problem problem, PlanCache plans, PlanOptions options)
+    public static (Grey Restored, Report Report) Solve(Degraded problem, PlanCache plans, PlanOptions options)
     {
         var scaled = options with { Scale = problem.Scale };
         var plan = plans.For(problem.Observed.Width, problem.Observed.Height, problem.Psf, scaled);
@@ -61,6 +61,6 @@ internal static class Protocol
         return (new Grey(restored, problem.Sharp.Width).InEightBits(), report);
     }
 
-    public static double Psnr(Problem problem, Grey restored) =>
+    public static double Psnr(Degraded problem, Grey restored) =>
         Metrics.Psnr(restored.WithoutBorder(problem.Scale), problem.Sharp.WithoutBorder(problem.Scale));
 }

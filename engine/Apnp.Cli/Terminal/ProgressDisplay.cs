@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using Apnp.Imaging;
+using Apnp.Pipeline;
 using Spectre.Console;
 
 namespace Apnp.Cli.Terminal;

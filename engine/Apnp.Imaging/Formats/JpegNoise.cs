@@ -1,4 +1,5 @@
 using Apnp.Imaging.Storage;
+using Apnp.Measure.Noise;
 
 namespace Apnp.Imaging.Formats;
 

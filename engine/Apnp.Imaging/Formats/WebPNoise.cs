@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using Apnp.Measure.Noise;
 
 namespace Apnp.Imaging.Formats;
 

@@ -1,7 +1,0 @@
-namespace Apnp.Judging;
-
-/// <summary>How much of a restoration's change to keep: 1 is all of it, and 0 gives the input back.</summary>
-internal readonly record struct Strengths(float Luma, float Chroma)
-{
-    public float Least => Math.Min(Luma, Chroma);
-}

@@ -1,0 +1,43 @@
+using Apnp.Model;
+
+namespace Apnp.Measure.Noise;
+
+/// <summary>A plan's PSF, with what is worked out from it when it is first needed.</summary>
+internal sealed class Blur
+{
+    private readonly PlanOptions options;
+    private SignalSpectrum? spectrum;
+    private NoiseEstimator? estimator;
+    private CoarseNoise? coarseNoise;
+
+    public Blur(Psf psf, PlanOptions options)
+    {
+        this.options = options;
+        Given = psf;
+        Aligned = Align(psf);
+    }
+
+    /// <summary>As the caller gave it.</summary>
+    public Psf Given { get; private set; }
+
+    /// <summary>As the solver applies it: shifted, if the options align pixel centres.</summary>
+    public Psf Aligned { get; private set; }
+
+    public SignalSpectrum Spectrum => spectrum ??= new SignalSpectrum(Given, options.Scale);
+
+    public NoiseEstimator Estimator =>
+        estimator ??= new NoiseEstimator(Given, options.Scale, Spectrum, options.DisabledGuards);
+
+    public CoarseNoise CoarseNoise => coarseNoise ??= new CoarseNoise(Given, Spectrum, options.DisabledGuards);
+
+    public Psf Align(Psf psf) => options.AlignCentres ? PsfDrawing.Centred(psf, options.Scale) : psf;
+
+    public void Change(Psf given, Psf aligned)
+    {
+        Given = given;
+        Aligned = aligned;
+        spectrum = null;
+        estimator = null;
+        coarseNoise = null;
+    }
+}

@@ -1,0 +1,91 @@
+namespace Apnp.Model;
+
+/// <summary>
+/// The safeguards around the solve. <c>perf guards</c> switches each off in turn, and prints what it is worth.
+/// </summary>
+[Flags]
+internal enum Guards
+{
+    None = 0,
+
+    /// <summary>The noise level is at least a fraction of what the PSF does to the picture.</summary>
+    PsfAllowance = 1 << 0,
+
+    /// <summary>Chroma's noise is taken to be nearly as strong as that of the brightness.</summary>
+    HiddenChroma = 1 << 1,
+
+    /// <summary>No brightness has less noise than the power in the emptiest bands.</summary>
+    QuietFloor = 1 << 2,
+
+    /// <summary>Noise that falls with the light, or is chroma's, is read at a high quantile.</summary>
+    HighQuantile = 1 << 3,
+
+    /// <summary>Smoothed noise is reshaped to cover the power in the PSF's stopband.</summary>
+    SmoothedCover = 1 << 4,
+
+    /// <summary>The noise level rises to the power in the PSF's stopband.</summary>
+    CoarseNoise = 1 << 5,
+
+    /// <summary>Compression counts as noise.</summary>
+    Compression = 1 << 6,
+
+    /// <summary>An estimated PSF's error counts as noise.</summary>
+    Doubt = 1 << 7,
+
+    /// <summary>Noise that grows with the light is read at the bright parts, and not at the mean.</summary>
+    BrightLevel = 1 << 8,
+
+    /// <summary>A dim frame is shown to the prior as if it were well exposed.</summary>
+    Exposure = 1 << 9,
+
+    /// <summary>A result that does not explain its input is solved again for more noise.</summary>
+    ResidualRetry = 1 << 10,
+
+    /// <summary>A result with ripples below black is solved again for more noise.</summary>
+    RingingRetry = 1 << 11,
+
+    /// <summary>A small network blends a poor result with its input.</summary>
+    Judge = 1 << 12,
+
+    /// <summary>The offsets of rows and columns are removed.</summary>
+    Stripes = 1 << 13,
+
+    /// <summary>Clipped samples are unknowns.</summary>
+    Clipping = 1 << 14,
+
+    /// <summary>Hot and dead pixels are mended.</summary>
+    HotPixels = 1 << 15,
+
+    /// <summary>Plain bars along the edges are masked.</summary>
+    Bars = 1 << 16,
+
+    /// <summary>Painted rectangles are masked.</summary>
+    Boxes = 1 << 17,
+
+    /// <summary>Captions and clipped highlights are masked.</summary>
+    Regions = 1 << 18,
+
+    /// <summary>A search that would mask much of the picture is discarded.</summary>
+    MaskLimit = 1 << 19,
+
+    /// <summary>An unrolled model falls back on apnp-hqs beyond the problems that it was trained on.</summary>
+    Fallback = 1 << 20,
+
+    /// <summary>An estimated PSF needs a least score, which is higher if it is very long or fills its window.</summary>
+    PsfScore = 1 << 21,
+
+    /// <summary>An estimated PSF is refused if a linear solve with it goes far below black.</summary>
+    Undershoot = 1 << 22,
+
+    /// <summary>A wide estimated PSF competes with that of a second, narrower search.</summary>
+    RivalSearch = 1 << 23,
+
+    /// <summary>An estimated PSF that is nearly a point leaves the picture unchanged.</summary>
+    NearlyAPoint = 1 << 24,
+}
+
+/// <summary>Reads a set of <see cref="Guards"/> that are switched off.</summary>
+internal static class GuardSwitches
+{
+    public static bool Allow(this Guards disabled, Guards guard) => (disabled & guard) == 0;
+}

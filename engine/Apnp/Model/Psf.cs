@@ -1,0 +1,237 @@
+using Apnp.Model;
+using static System.FormattableString;
+
+namespace Apnp;
+
+/// <summary>
+/// A point-spread function: what the blur makes of a point of light. It is immutable, sums to 1, and is cropped to odd
+/// sides around its centre, so that the same blur has the same weights however it was stored.
+/// </summary>
+public sealed class Psf
+{
+    /// <summary>A weight below this fraction of the peak is lost in the rounding of a float.</summary>
+    private const double Negligible = 1e-10;
+
+    /// <summary>Weights that sum to less than this fraction of their sizes are taken to cancel.</summary>
+    private const double MinNetFraction = 1e-3;
+
+    /// <summary>What a camera or a resizer leaves, as a Gaussian's deviation in input pixels.</summary>
+    private const double UsualSoftness = 0.4;
+
+    private readonly float[] weights;
+
+    private Psf(float[] weights, int width)
+    {
+        this.weights = weights;
+        Width = width;
+        Height = weights.Length / width;
+        Shape = new PsfShape(weights, width);
+    }
+
+    /// <summary>The number of columns, which is always odd.</summary>
+    public int Width { get; }
+
+    /// <summary>The number of rows, which is always odd.</summary>
+    public int Height { get; }
+
+    /// <summary>The weights, row by row. For a PSF that differs between channels, their mean.</summary>
+    public ReadOnlySpan<float> Weights => weights;
+
+    /// <summary>The PSFs of red, green and blue if they differ; else empty.</summary>
+    public IReadOnlyList<Psf> Channels { get; private set; } = [];
+
+    /// <summary>Signs that this is not the PSF that was meant, each with its effect on the result.</summary>
+    public IReadOnlyList<string> Warnings => Shape.Warnings;
+
+    internal PsfShape Shape { get; }
+
+    /// <summary>Makes a PSF from a matrix.</summary>
+    /// <param name="weights">Rows of weights in any units. The centre is at size / 2, rounded down.</param>
+    /// <param name="width">The length of a row.</param>
+    /// <returns>The PSF, scaled to sum to 1.</returns>
+    /// <exception cref="InvalidPsfException">
+    /// The weights are no whole rows, are not finite, do not sum to a positive number, or span too many pixels.
+    /// </exception>
+    public static Psf FromWeights(ReadOnlySpan<double> weights, int width)
+    {
+        if (width < 1 || weights.IsEmpty || weights.Length % width != 0)
+        {
+            throw new InvalidPsfException(Invariant($"{weights.Length} weights do not make rows of {width}"));
+        }
+
+        var height = weights.Length / width;
+        var peak = Peak(weights, width);
+        var sum = SumInPeaks(weights, peak);
+        var (reachDown, reachRight) = Reach(weights, width, peak);
+        var croppedWidth = 2 * reachRight + 1;
+        var cropped = new float[(2 * reachDown + 1) * croppedWidth];
+        for (var index = 0; index < cropped.Length; index++)
+        {
+            // An even side has one weight fewer after its centre than before it.
+            var row = height / 2 - reachDown + index / croppedWidth;
+            var column = width / 2 - reachRight + index % croppedWidth;
+            cropped[index] = row < height && column < width ? (float)(weights[row * width + column] / peak / sum) : 0;
+        }
+
+        return new Psf(cropped, croppedWidth);
+    }
+
+    /// <summary>Gives each colour channel its own blur, as a lens with colour fringes does.</summary>
+    /// <param name="red">The red channel's PSF.</param>
+    /// <param name="green">The green channel's.</param>
+    /// <param name="blue">The blue channel's.</param>
+    /// <returns>A PSF with those <see cref="Channels"/>. A grey picture is restored with their mean.</returns>
+    /// <exception cref="ArgumentNullException">One of them is null.</exception>
+    public static Psf PerChannel(Psf red, Psf green, Psf blue)
+    {
+        ArgumentNullException.ThrowIfNull(red);
+        ArgumentNullException.ThrowIfNull(green);
+        ArgumentNullException.ThrowIfNull(blue);
+        var mean = PsfDrawing.Mean([red, green, blue]);
+        if (!red.IsNearly(green) || !red.IsNearly(blue))
+        {
+            mean.Channels = [red, green, blue];
+        }
+
+        return mean;
+    }
+
+    /// <summary>A round Gaussian, as a soft lens or the atmosphere gives.</summary>
+    /// <param name="sigma">Its deviation in pixels.</param>
+    /// <returns>The PSF.</returns>
+    /// <exception cref="InvalidPsfException">The deviation is not positive, or too large.</exception>
+    public static Psf Gaussian(double sigma) => Gaussian(sigma, sigma, 0);
+
+    /// <summary>An oval Gaussian.</summary>
+    /// <param name="sigmaX">The deviation along its first axis, in pixels.</param>
+    /// <param name="sigmaY">The deviation along the other.</param>
+    /// <param name="degrees">How far the first axis is turned anticlockwise from the horizontal.</param>
+    /// <returns>The PSF.</returns>
+    /// <exception cref="InvalidPsfException">A deviation is out of range, or the angle is not finite.</exception>
+    public static Psf Gaussian(double sigmaX, double sigmaY, double degrees) =>
+        PsfProfile.Gaussian(sigmaX, sigmaY, degrees).ToPsf();
+
+    /// <summary>A lens out of focus.</summary>
+    /// <param name="radius">The disk's radius in pixels.</param>
+    /// <returns>The PSF.</returns>
+    /// <exception cref="InvalidPsfException">The radius is not positive, or too large.</exception>
+    public static Psf Disk(double radius) => PsfProfile.Disk(radius).ToPsf();
+
+    /// <summary>Steady movement along a line.</summary>
+    /// <param name="length">The line's length in pixels.</param>
+    /// <param name="degrees">How far it is turned anticlockwise from the horizontal.</param>
+    /// <returns>The PSF.</returns>
+    /// <exception cref="InvalidPsfException">The length is out of range, or the angle is not finite.</exception>
+    public static Psf Motion(double length, double degrees) => PsfProfile.Motion(length, degrees).ToPsf();
+
+    /// <summary>The blur to assume when enlarging a picture that looks sharp.</summary>
+    /// <param name="scale">The enlargement.</param>
+    /// <returns>A Gaussian of 0.4 input pixels.</returns>
+    /// <exception cref="InvalidOptionException">The scale is out of range.</exception>
+    public static Psf ForScale(int scale)
+    {
+        Limits.CheckRange("the scale", scale, 1, Limits.Scale);
+        return Gaussian(UsualSoftness * scale);
+    }
+
+    /// <summary>Reads a PSF that is described in words.</summary>
+    /// <param name="spec">
+    /// <c>gaussian:SIGMA[,SIGMA_Y,DEGREES]</c>, <c>disk:RADIUS</c> or <c>motion:LENGTH,DEGREES</c>.
+    /// </param>
+    /// <returns>The PSF.</returns>
+    /// <exception cref="InvalidPsfException">The text is none of those, or a number is out of range.</exception>
+    public static Psf Parse(string spec) => PsfSpec.Parse(spec);
+
+    /// <summary>The weight at an offset from the centre; zero beyond the edge.</summary>
+    internal float At(int down, int right) =>
+        Math.Abs(down) > Height / 2 || Math.Abs(right) > Width / 2
+            ? 0
+            : weights[(Height / 2 + down) * Width + Width / 2 + right];
+
+    private static double Peak(ReadOnlySpan<double> weights, int width)
+    {
+        var peak = 0.0;
+        for (var index = 0; index < weights.Length; index++)
+        {
+            if (!double.IsFinite(weights[index]))
+            {
+                throw new InvalidPsfException(
+                    Invariant($"the PSF has {weights[index]} in row {index / width + 1}, column {index % width + 1}")
+                );
+            }
+
+            peak = Math.Max(peak, Math.Abs(weights[index]));
+        }
+
+        if (peak == 0)
+        {
+            throw new InvalidPsfException("the PSF is all zero");
+        }
+
+        return peak;
+    }
+
+    /// <summary>In units of the peak, so that it cannot overflow.</summary>
+    private static double SumInPeaks(ReadOnlySpan<double> weights, double peak)
+    {
+        var sum = 0.0;
+        var sizes = 0.0;
+        foreach (var weight in weights)
+        {
+            sum += weight / peak;
+            sizes += Math.Abs(weight / peak);
+        }
+
+        if (sum <= MinNetFraction * sizes)
+        {
+            throw new InvalidPsfException(
+                "the PSF's weights must sum to a positive number, and these cancel or are negative"
+            );
+        }
+
+        return sum;
+    }
+
+    /// <summary>How far from the centre there are weights that matter.</summary>
+    private static (int Down, int Right) Reach(ReadOnlySpan<double> weights, int width, double peak)
+    {
+        var down = 0;
+        var right = 0;
+        for (var index = 0; index < weights.Length; index++)
+        {
+            if (Math.Abs(weights[index]) / peak > Negligible)
+            {
+                down = Math.Max(down, Math.Abs(index / width - weights.Length / width / 2));
+                right = Math.Max(right, Math.Abs(index % width - width / 2));
+            }
+        }
+
+        if (2 * Math.Max(down, right) + 1 > Limits.PsfSide)
+        {
+            var span = Invariant($"the PSF spans {2 * right + 1} × {2 * down + 1} pixels around its centre");
+            throw new InvalidPsfException(
+                Invariant($"{span}, past the limit of {Limits.PsfSide}; centre it, crop it or subtract its background")
+            );
+        }
+
+        return (down, right);
+    }
+
+    /// <summary>
+    /// Whether they differ by under 2% of their light, as a tinted picture of one PSF does by its rounding.
+    /// </summary>
+    private bool IsNearly(Psf other)
+    {
+        const double MaxDifference = 0.02;
+        var difference = 0.0;
+        for (var down = -Math.Max(Height, other.Height) / 2; down <= Math.Max(Height, other.Height) / 2; down++)
+        {
+            for (var right = -Math.Max(Width, other.Width) / 2; right <= Math.Max(Width, other.Width) / 2; right++)
+            {
+                difference += Math.Abs(At(down, right) - other.At(down, right));
+            }
+        }
+
+        return difference < MaxDifference;
+    }
+}

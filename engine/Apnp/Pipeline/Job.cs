@@ -1,0 +1,26 @@
+using Apnp.Images;
+
+namespace Apnp.Pipeline;
+
+/// <summary>One call's frames, and what the caller knows of them.</summary>
+/// <param name="Source">The input's samples.</param>
+/// <param name="States">A <see cref="PixelState"/> for each pixel, or null if all are known.</param>
+internal readonly record struct Job(ImageView Source, ImageView? States)
+{
+    /// <summary>Null measures the noise of each frame.</summary>
+    public NoiseModel? Noise { get; init; }
+
+    /// <summary>The noise that compression added, on the 0–255 scale. A stated noise includes it.</summary>
+    public float Compression { get; init; }
+
+    /// <summary>How the PSF was found, if it was not given.</summary>
+    public PsfEstimate? Estimate { get; init; }
+
+    /// <summary>The job for one frame of a batch.</summary>
+    public Job Frame(int index, int height) =>
+        this with
+        {
+            Source = Source.Frame(index, height),
+            States = States?.Frame(index, height),
+        };
+}

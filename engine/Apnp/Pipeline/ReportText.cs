@@ -1,0 +1,100 @@
+using Apnp.Decide;
+using static System.FormattableString;
+
+namespace Apnp.Pipeline;
+
+/// <summary>Puts a solve's report into lines for the user.</summary>
+internal static class ReportText
+{
+    private const float MinHeldBack = 0.05f;
+
+    /// <summary>Every choice that was made for the user. The lines of <see cref="Figures"/> come last.</summary>
+    public static IEnumerable<string> Notes(PlanOptions options, PsfChoice choice, int channels, Report report)
+    {
+        if (choice.Estimate is { IsFound: false } estimate)
+        {
+            yield return OnlyEnlarged(estimate);
+        }
+
+        if (choice.Estimate is not null && report.Method == Method.Tv)
+        {
+            yield return "tv uses no trained weights, but the search for the PSF did; state the PSF to avoid them";
+        }
+
+        if (report.Handover is { } reason)
+        {
+            yield return $"{(options.Method ?? Method.ApnpFast).Name()} hands over to {report.Method.Name()}: {reason}";
+        }
+
+        if (options.EightBit && !report.EightBit)
+        {
+            yield return "--int8 had no effect: it needs the built-in apnp-fast, on a CPU with 8-bit dot products";
+        }
+
+        if (report.Fit == Fit.Stiffened)
+        {
+            yield return "the first result had ripples or did not match the input, so it was solved for more noise";
+        }
+
+        if (choice.Psf?.Channels.Count > channels)
+        {
+            yield return "the PSF is in colour and the picture is grey, so the PSF's channels were averaged";
+        }
+
+        foreach (var line in Figures(report))
+        {
+            yield return line;
+        }
+    }
+
+    public static string OnlyEnlarged(PsfEstimate estimate) => $"enlarged without deblurring: {estimate.Reason}";
+
+    /// <summary>The notes that differ from frame to frame, which a caller with many frames sums up or says once.</summary>
+    public static IEnumerable<string> Figures(Report report) =>
+        [.. SetAside(report.SetAside), .. HeldBack(report.HeldBack)];
+
+    public static IEnumerable<string> Warnings(Report report, PsfChoice choice)
+    {
+        if (report.Fit == Fit.Poor)
+        {
+            yield return "the result has ripples or, blurred again, does not match the input, so it may be worse; "
+                + "check the PSF, or try a higher --noise";
+        }
+        else if (report.NoiseModel.SuspectsPsf && choice.Estimate is null)
+        {
+            yield return "the picture has detail that this PSF would have erased, so it was restored gently; "
+                + "the PSF may be too large, which --refine-psf can mend";
+        }
+    }
+
+    /// <summary>One line if a fraction of the change that could be seen was held back.</summary>
+    public static IEnumerable<string> HeldBack(float fraction)
+    {
+        if (fraction >= MinHeldBack)
+        {
+            yield return Invariant(
+                $"{100 * fraction:0}% of the change was held back, since it looked like noise or ripples; "
+            ) + "check the PSF, or give --full-strength to keep it all";
+        }
+    }
+
+    /// <summary>One line that names everything that took no part in the solve, or no line.</summary>
+    public static IEnumerable<string> SetAside(SetAside pixels)
+    {
+        List<string> parts = [];
+        void Add(int count, string what)
+        {
+            if (count > 0)
+            {
+                parts.Add(Invariant($"{count:N0} {what}"));
+            }
+        }
+
+        Add(pixels.Unknown, "masked, transparent or not finite");
+        Add(pixels.HotPixels, "hot or dead, and mended");
+        Add(pixels.Bars, "in bars along the edges");
+        Add(pixels.Captions, "around captions or other sharp marks");
+        Add(pixels.Lamps, "around clipped lights or white captions");
+        return parts.Count > 0 ? [$"pixels set aside: {string.Join("; ", parts)}"] : [];
+    }
+}

@@ -1,0 +1,76 @@
+using System.Diagnostics;
+using Apnp.Interop;
+using Apnp.Kernels;
+
+namespace Apnp.Solve;
+
+/// <summary>
+/// Runs the loop's two costly steps for one call: times them, reports progress, and heeds cancellation.
+/// </summary>
+internal sealed class Tracker
+{
+    private readonly Action<double> partDone;
+    private IProgress<double>? progress;
+    private Workspace? waitsFor;
+    private int passes;
+    private int passesDone;
+
+    public Tracker()
+    {
+        partDone = share => Report(passesDone + share);
+    }
+
+    public CancellationToken Cancellation { get; private set; }
+    public TimeSpan DenoiserTime { get; private set; }
+    public TimeSpan SolveTime { get; private set; }
+
+    /// <param name="waitAroundSteps">A workspace to wait for, so that times are of work and not of queueing.</param>
+    /// <param name="listener">Told the fraction that is done.</param>
+    /// <param name="token">Checked before and after each step.</param>
+    public void StartCall(Workspace? waitAroundSteps, IProgress<double>? listener, CancellationToken token)
+    {
+        passesDone = 0;
+        waitsFor = waitAroundSteps;
+        progress = listener;
+        Cancellation = token;
+        DenoiserTime = TimeSpan.Zero;
+        SolveTime = TimeSpan.Zero;
+    }
+
+    /// <summary>Progress is the fraction of so many passes, and stays at 1 during any more.</summary>
+    public void Expect(int denoiserPasses) => passes = denoiserPasses;
+
+    public void Solve(Workspace workspace, float alpha)
+    {
+        var started = StartStep();
+        workspace.Solve(alpha);
+        SolveTime += EndStep(started);
+    }
+
+    public void Denoise(IBoundDenoiser denoiser, int step)
+    {
+        var started = StartStep();
+        denoiser.Run(step, partDone);
+        DenoiserTime += EndStep(started);
+        Report(++passesDone);
+    }
+
+    private long StartStep()
+    {
+        Cancellation.ThrowIfCancellationRequested();
+        waitsFor?.Wait();
+        return Stopwatch.GetTimestamp();
+    }
+
+    private TimeSpan EndStep(long started)
+    {
+        waitsFor?.Wait();
+        return Stopwatch.GetElapsedTime(started);
+    }
+
+    private void Report(double done)
+    {
+        progress?.Report(Math.Min(done / passes, 1));
+        Cancellation.ThrowIfCancellationRequested();
+    }
+}
