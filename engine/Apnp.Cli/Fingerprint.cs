@@ -26,6 +26,12 @@ internal static class Fingerprint
     public static string OfFile(string path)
     {
         using var file = File.OpenRead(path);
+        return OfContent(file);
+    }
+
+    public static string OfContent(Stream file)
+    {
+        file.Position = 0;
         return Short(SHA256.HashData(file));
     }
 

@@ -1,4 +1,3 @@
-using System.IO.Hashing;
 using System.Text;
 
 namespace Apnp.Imaging;
@@ -32,21 +31,24 @@ internal static class OutputFile
             throw new InvalidOptionException($"{path} cannot be written: its folder does not exist");
         }
 
+        var partial = PartialFiles.NewBeside(target);
         try
         {
-            TryWriting(target);
+            TryWriting(target, partial);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            var reason = error.Message.Replace(PartialOf(target), target, StringComparison.Ordinal);
+            var reason = error.Message.Replace(partial, target, StringComparison.Ordinal);
             throw new InvalidOptionException($"{path} cannot be written ({reason})", error);
         }
     }
 
+    /// <summary>The stream is this call's alone, and can be read back.</summary>
     public static void Write(string path, Action<Stream> write)
     {
         var target = Paths.Resolve(path);
-        var partial = PartialOf(target);
+        PartialFiles.SweepBeside(target);
+        var partial = PartialFiles.NewBeside(target);
         var file = Begin(partial);
         try
         {
@@ -84,7 +86,7 @@ internal static class OutputFile
     }
 
     /// <summary>Opens what <see cref="Write"/> will need, and changes nothing.</summary>
-    private static void TryWriting(string target)
+    private static void TryWriting(string target, string partial)
     {
         if (OperatingSystem.IsLinux() && Encoding.UTF8.GetByteCount(Path.GetFileName(target)) > LongestName)
         {
@@ -96,9 +98,8 @@ internal static class OutputFile
             File.OpenHandle(target, FileMode.Open, FileAccess.Write, FileShare.ReadWrite).Dispose();
         }
 
-        var partial = PartialOf(target);
-        File.OpenHandle(partial, FileMode.Create, FileAccess.Write, FileShare.None, FileOptions.DeleteOnClose)
-            .Dispose();
+        Begin(partial).Dispose();
+        Discard(partial);
     }
 
     private static FileStream Begin(string partial)
@@ -106,7 +107,7 @@ internal static class OutputFile
         lock (Unfinished)
         {
             ThrowIfAbandoned();
-            var file = new FileStream(partial, FileMode.Create, FileAccess.ReadWrite, FileShare.Delete);
+            var file = new FileStream(partial, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.Delete);
             Unfinished.Add(partial);
             return file;
         }
@@ -137,12 +138,5 @@ internal static class OutputFile
         {
             throw new OperationCanceledException();
         }
-    }
-
-    /// <summary>The same name every time, so that a second try clears up after one that was killed.</summary>
-    private static string PartialOf(string target)
-    {
-        var hash = XxHash64.HashToUInt64(Encoding.UTF8.GetBytes(Path.GetFileName(target)));
-        return Path.Join(Path.GetDirectoryName(target), $".apnp-{hash:x16}.partial");
     }
 }

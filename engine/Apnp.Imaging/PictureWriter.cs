@@ -34,10 +34,10 @@ internal static class PictureWriter
     }
 
     /// <summary>Writes the file whole or not at all, in the format that its extension names.</summary>
-    /// <inheritdoc cref="Write(Picture, Stream, PictureFormat, float)"/>
+    /// <inheritdoc cref="Write(Picture, Stream, FileFormat, float)"/>
     public static List<string> Write(Picture picture, string path, float white)
     {
-        var format = FormatOf(path).Id;
+        var format = FormatOf(path);
         List<string> warnings = [];
         OutputFile.Write(path, file => warnings = Write(picture, file, format, white));
         return warnings;
@@ -45,9 +45,8 @@ internal static class PictureWriter
 
     /// <summary>In a format that is shallower than the picture, <paramref name="white"/> becomes the top.</summary>
     /// <returns>All that the original file held and this one does not.</returns>
-    public static List<string> Write(Picture picture, Stream file, PictureFormat id, float white)
+    public static List<string> Write(Picture picture, Stream file, FileFormat format, float white)
     {
-        var format = FormatOf(id);
         List<string> warnings = [.. picture.Warnings];
         if (picture.Alpha is not null && !format.HasAlpha)
         {
@@ -99,11 +98,11 @@ internal static class PictureWriter
         return null;
     }
 
-    private static FileFormat FormatOf(string path) =>
+    public static FileFormat FormatOf(string path) =>
         FileFormat.OfName(path)
         ?? throw new InvalidOptionException($"{path}: the output's name must end in {UsualExtensions}");
 
-    private static FileFormat FormatOf(PictureFormat id) =>
+    public static FileFormat FormatOf(PictureFormat id) =>
         FileFormat.All.FirstOrDefault(format => format.Id == id)
         ?? throw new InvalidOptionException($"there is no format {id}");
 }

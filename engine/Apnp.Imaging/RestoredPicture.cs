@@ -7,18 +7,17 @@ internal sealed record RestoredPicture(Picture Picture, RestoreOutcome Outcome)
 
     public RestoreOutcome Save(string path)
     {
-        if (Original(FileFormat.OfName(path)?.Id) is not { } original)
-        {
-            return Completed(PictureWriter.Write(Picture, path, Outcome.White));
-        }
-
-        OutputFile.Write(path, file => file.Write(original));
-        return Outcome;
+        var format = PictureWriter.FormatOf(path);
+        var outcome = Outcome;
+        OutputFile.Write(path, file => outcome = Save(file, format));
+        return outcome;
     }
 
-    public RestoreOutcome Save(Stream stream, PictureFormat format)
+    public RestoreOutcome Save(Stream stream, PictureFormat format) => Save(stream, PictureWriter.FormatOf(format));
+
+    public RestoreOutcome Save(Stream stream, FileFormat format)
     {
-        if (Original(format) is not { } original)
+        if (Original(format.Id) is not { } original)
         {
             return Completed(PictureWriter.Write(Picture, stream, format, Outcome.White));
         }

@@ -136,6 +136,25 @@ public class BatchTests : InFolder
     }
 
     [Test]
+    public void RunsThatOverlapAllSucceedAndAResumeRedoesTheOthersResults()
+    {
+        static string Run(string folder, int radius) =>
+            $"batch many -o {folder} --psf disk:{radius} --method tv --iterations 1 --threads 1 --device cpu";
+
+        for (var index = 0; index < 20; index++)
+        {
+            SaveBlurred($"many/{index}.png", 8, 8);
+        }
+
+        Succeeds(Run("alone", 1));
+        var other = Task.Run(() => Apnp(Run("out", 2)));
+        Assert.That(new[] { Apnp(Run("out", 1)).Exit, other.Result.Exit }, Is.All.Zero);
+        Succeeds(Run("out", 1));
+        var results = Directory.GetFiles("out").Select(File.ReadAllBytes);
+        Assert.That(results, Is.All.EqualTo(File.ReadAllBytes("alone/0.png")));
+    }
+
+    [Test]
     public void AnOutputFolderInsideTheInputIsNotReadAgain()
     {
         Succeeds("batch in -o in/out --psf disk:1");

@@ -30,7 +30,10 @@ internal static class Pictures
     public static byte[] Encode(Picture picture, PictureFormat format, out string warnings)
     {
         using var file = new MemoryStream();
-        warnings = string.Join('\n', PictureWriter.Write(picture, file, format, picture.GuessWhite()));
+        warnings = string.Join(
+            '\n',
+            PictureWriter.Write(picture, file, PictureWriter.FormatOf(format), picture.GuessWhite())
+        );
         return file.ToArray();
     }
 

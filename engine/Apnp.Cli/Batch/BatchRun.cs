@@ -56,7 +56,7 @@ internal sealed class BatchRun(FileRestorer restorer, RestoreSettings settings, 
 
         var fingerprint = Fingerprint.OfFile(job.Input);
         var record = File.Exists(job.Output) ? DoneRecord.Read(job.Record) : null;
-        if (record is not null && record == DoneRecord.For(job, settingsFingerprint, fingerprint))
+        if (record is not null && record == RecordOf(fingerprint, Fingerprint.OfFile(job.Output)))
         {
             return new Loaded(fingerprint, Picture: null, IsOutdated: false);
         }
@@ -92,8 +92,7 @@ internal sealed class BatchRun(FileRestorer restorer, RestoreSettings settings, 
         RestoreOutcome outcome;
         try
         {
-            outcome = restored.Save(job.Output);
-            DoneRecord.For(job, settingsFingerprint, loaded.Fingerprint).Write(job.Record);
+            outcome = Save(job, loaded, restored);
         }
         catch (Exception error) when (IsOneFilesFault(error))
         {
@@ -121,6 +120,24 @@ internal sealed class BatchRun(FileRestorer restorer, RestoreSettings settings, 
 
         Print("restored", outcome.ToJson(job.Input, job.Output));
     }
+
+    /// <summary>
+    /// The record is of the bytes that were written here. By then the output's name may hold another run's result.
+    /// </summary>
+    private RestoreOutcome Save(Job job, Loaded loaded, RestoredPicture restored)
+    {
+        var outcome = restored.Outcome;
+        var written = "";
+        OutputFile.Write(job.Output, file =>
+        {
+            outcome = restored.Save(file, PictureWriter.FormatOf(job.Output));
+            written = Fingerprint.OfContent(file);
+        });
+        RecordOf(loaded.Fingerprint, written).Write(job.Record);
+        return outcome;
+    }
+
+    private DoneRecord RecordOf(string input, string output) => DoneRecord.For(settingsFingerprint, input, output);
 
     private void Skip(Job job)
     {

@@ -29,9 +29,9 @@ internal sealed record DoneRecord(int Format, string Settings, string Input, str
         }
     }
 
-    /// <summary>The record that the job's output, as it is now, would get from this engine.</summary>
-    public static DoneRecord For(Job job, string settings, string input) =>
-        new(CurrentFormat, settings, input, Fingerprint.OfFile(job.Output), Fingerprint.Engine);
+    /// <summary>The record that this engine gives an output.</summary>
+    public static DoneRecord For(string settings, string input, string output) =>
+        new(CurrentFormat, settings, input, output, Fingerprint.Engine);
 
     public void Write(string path)
     {

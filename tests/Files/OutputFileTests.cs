@@ -1,0 +1,31 @@
+using Apnp.Imaging;
+
+namespace Apnp.Tests.Files;
+
+public class OutputFileTests : InFolder
+{
+    [Test]
+    public void TwoWritersOfOneOutputDoNotMix()
+    {
+        OutputFile.Write("out.png", first =>
+        {
+            first.Write("the first, "u8);
+            first.Flush();
+            OutputFile.Check("out.png");
+            OutputFile.WriteText("out.png", "the second, which is the longer");
+            Assert.That(File.ReadAllText("out.png"), Is.EqualTo("the second, which is the longer"));
+            first.Write("whole"u8);
+        });
+        Assert.That(Directory.GetFiles(".").Select(File.ReadAllText), Is.EqualTo(new[] { "the first, whole" }));
+    }
+
+    [Test]
+    public void WhatAKilledRunLeftIsRemovedAndWhatARunIsWritingIsNot()
+    {
+        File.WriteAllText(".apnp-old.partial", "abandoned");
+        File.SetLastWriteTimeUtc(".apnp-old.partial", DateTime.UtcNow.AddHours(-2));
+        File.WriteAllText(".apnp-new.partial", "in use");
+        OutputFile.WriteText("out.png", "result");
+        Assert.That(Directory.GetFiles(".").Select(File.ReadAllText), Is.EquivalentTo(new[] { "in use", "result" }));
+    }
+}
