@@ -64,7 +64,7 @@ internal static class XmpPacket
         }
 
         attributes.Remove();
-        elements.Remove();
+        Xml.Remove(elements);
 
         // Readers look for a gain map by its namespace alone.
         root.DescendantsAndSelf()

@@ -20,8 +20,8 @@ internal static class OmeXml
     /// <summary>Returns the description of the result, or null with a warning if there cannot be a true one.</summary>
     public static TiffEntry? Update(TiffEntry description, TiffMetadata source, Picture picture, List<string> warnings)
     {
-        var document = Xml.TryParse(description.Data);
-        var obstacle = document?.Root is null ? "it is not well formed" : Obstacle(document.Root, source);
+        var document = Xml.TryParse(description.Data, out var fault);
+        var obstacle = document?.Root is null ? fault : Obstacle(document.Root, source);
         if (obstacle is not null)
         {
             warnings.Add($"the OME-XML is left out, because {obstacle}");
@@ -31,7 +31,7 @@ internal static class OmeXml
         // Without UUIDs the planes are in this file, whatever its name, and it does not pass for the input.
         var root = document!.Root!;
         root.SetAttributeValue("UUID", null);
-        Named(root, "UUID").Remove();
+        Xml.Remove(Named(root, "UUID"));
 
         var resampling = picture.Metadata.Resampling;
         foreach (var pixels in Named(root, "Pixels"))
@@ -45,7 +45,7 @@ internal static class OmeXml
 
         if (!resampling.IsNone && Named(root, "ROI").Any())
         {
-            Named(root, "ROI").Concat(Named(root, "ROIRef")).Remove();
+            Xml.Remove(Named(root, "ROI").Concat(Named(root, "ROIRef")));
             warnings.Add("the OME-XML's regions of interest are in the input's pixels, and are left out");
         }
 
