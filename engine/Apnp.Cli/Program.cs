@@ -11,6 +11,7 @@ internal static class Program
 {
     public const int Failure = 1;
     public const int UsersMistake = 2;
+    public const string OutOfMemory = "the memory ran out; crop or split the picture, or give apnp more memory";
 
     private static readonly Subcommand[] Commands =
     [
@@ -46,6 +47,11 @@ internal static class Program
         }
         catch (OperationCanceledException)
         {
+            return Failure;
+        }
+        catch (OutOfMemoryException)
+        {
+            streams.Say(OutOfMemory);
             return Failure;
         }
         catch (Exception error)

@@ -1,3 +1,4 @@
+using Apnp.Imaging.Storage;
 using static System.FormattableString;
 
 namespace Apnp.Imaging;
@@ -19,6 +20,8 @@ internal sealed class MaskFile
         {
             throw new InvalidPictureException($"the mask {path} has {picture.Pages} pages; give it one, for all");
         }
+
+        Room.CheckArrays(width, height, 3 * sizeof(float));
 
         // Half of the peak serves a mask of 0 and 1 as well as a JPEG of black and white.
         var light = Light(picture);

@@ -33,12 +33,21 @@ internal static class PictureReader
     /// <summary>The stream must be able to seek, and hold the file from position 0.</summary>
     public static Picture Read(Stream file, int scale = 1)
     {
-        if (FormatOf(file) is { } format)
+        if (FormatOf(file) is not { } format)
+        {
+            throw OtherFormats.RefusalOf(Start(file))
+                ?? new InvalidPictureException($"it is not a {FormatNames} picture");
+        }
+
+        try
         {
             return format.Read(file, scale);
         }
-
-        throw OtherFormats.RefusalOf(Start(file)) ?? new InvalidPictureException($"it is not a {FormatNames} picture");
+        catch (OutOfMemoryException error)
+        {
+            // The header's check cannot know what else is in memory.
+            throw new InvalidPictureException("there is not enough memory to decode it; crop or split it", error);
+        }
     }
 
     public static FileFormat? FormatOf(Stream file)

@@ -148,9 +148,10 @@ internal sealed class BatchRun(FileRestorer restorer, RestoreSettings settings, 
     private void Fail(Job job, Exception error)
     {
         tally = tally with { Failed = tally.Failed + 1 };
-        var namesTheFile = error.Message.StartsWith(job.Input, StringComparison.Ordinal);
-        streams.Say(namesTheFile ? error.Message : $"{job.Input}: {error.Message}");
-        Print("failed", new() { ["input"] = job.Input, ["error"] = error.Message });
+        var cause = error is OutOfMemoryException ? Program.OutOfMemory : error.Message;
+        var namesTheFile = cause.StartsWith(job.Input, StringComparison.Ordinal);
+        streams.Say(namesTheFile ? cause : $"{job.Input}: {cause}");
+        Print("failed", new() { ["input"] = job.Input, ["error"] = cause });
     }
 
     private void Print(string status, JsonObject line)

@@ -22,7 +22,9 @@ internal static class FitsReader
         }
 
         var isColour = planes == 3 && image.Header.Text("CTYPE3") == "RGB";
-        var samples = SampleArray.For(storage.IsPlain ? storage.Type : SampleType.Single, count);
+        var type = storage.IsPlain ? storage.Type : SampleType.Single;
+        Room.CheckPicture(image.Axes[0], image.Axes[1], scale, (long)planes, SampleArray.SizeFor(type));
+        var samples = SampleArray.For(type, count);
         var picture = new Picture((int)image.Axes[0], (int)image.Axes[1], isColour ? 3 : 1, samples)
         {
             Storage = storage,

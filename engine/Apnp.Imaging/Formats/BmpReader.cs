@@ -6,6 +6,12 @@ namespace Apnp.Imaging.Formats;
 /// <summary>Reads BMP: palettes, with or without run lengths, and 16, 24 or 32 bits of direct colour.</summary>
 internal static class BmpReader
 {
+    /// <summary>Run lengths may pass over pixels, so a few bytes could claim a picture of any size.</summary>
+    private const int MostSkippedPixels = 4_000_000;
+
+    /// <summary>Two bytes hold a run of up to 255.</summary>
+    private const int MostPixelsInAByte = 128;
+
     /// <summary>Two letters are a weak signature, so the second header must have one of its known lengths.</summary>
     public static bool Matches(ReadOnlySpan<byte> start) =>
         start.StartsWith("BM"u8)
@@ -32,6 +38,15 @@ internal static class BmpReader
         }
 
         var data = file.AsSpan(header.PixelsOffset);
+        if ((long)header.Width * height - (long)data.Length * MostPixelsInAByte > MostSkippedPixels)
+        {
+            throw new InvalidPictureException(
+                $"it claims {header.Width} × {height} pixels, which its {data.Length} bytes of run lengths cannot fill"
+            );
+        }
+
+        Room.CheckPicture(header.Width, height, scale, pages: 1, Math.Max(header.Bits / 8, 1));
+        Room.CheckArrays(header.Width, height, sizeof(uint) + Math.Max(header.Bits / 8, 1));
         var pixels = isRunLength ? ExpandRuns(header, data, height) : Unpack(header, data, height);
         if (header.SignedHeight > 0)
         {

@@ -36,6 +36,7 @@ internal static partial class PnmFile
             throw Refusal.EndsEarly();
         }
 
+        Room.CheckPicture(width, height, scale, pages: 1, channels * SampleArray.SizeFor(type));
         var samples = SampleArray.For(type, (long)row.Length * height);
         for (var index = 0; index < height; index++)
         {

@@ -1,3 +1,4 @@
+using Apnp.Imaging.Storage;
 using NetVips;
 
 namespace Apnp.Imaging.Formats;
@@ -9,7 +10,9 @@ internal static class VipsPixels
     public static Picture ToPicture(Image image, int scale, int pages = 1)
     {
         var height = image.Height / pages;
-        Limits.CheckSize(image.Width, height, scale, pages);
+        var pixelBytes = image.Bands * (image.Format == Enums.BandFormat.Uchar ? 1 : 2);
+        Room.CheckPicture(image.Width, height, scale, pages, pixelBytes);
+        Room.CheckMachine(image.Width, image.Height, 2 * pixelBytes); // libvips decodes into a copy of its own
         if (image.Interpretation == Enums.Interpretation.Cmyk)
         {
             throw Refusal.ColourSpace("CMYK");

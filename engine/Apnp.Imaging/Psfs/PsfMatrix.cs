@@ -1,3 +1,5 @@
+using Apnp.Imaging.Storage;
+
 namespace Apnp.Imaging.Psfs;
 
 /// <summary>A PSF's numbers as its file gives them, row by row: one channel, or red, green and blue.</summary>
@@ -11,6 +13,7 @@ internal sealed record PsfMatrix(int Width, params double[][] Channels)
             throw new InvalidPsfException($"it has {picture.Pages} pages; save the one in focus by itself");
         }
 
+        Room.CheckArrays(picture.Width, picture.Height, (picture.Channels + 1) * sizeof(double));
         var alpha = picture.AlphaPlane(0);
         double[] Channel(int channel) =>
             [.. picture.Plane(0, channel).Select((sample, index) => (double)sample * (alpha?[index] ?? 1))];

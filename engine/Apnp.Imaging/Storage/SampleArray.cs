@@ -14,6 +14,9 @@ internal static class SampleArray
             _ => new float[length],
         };
 
+    /// <summary>The bytes that a sample which is stored as <paramref name="type"/> takes in memory.</summary>
+    public static int SizeFor(SampleType type) => TypeOf(For(type, 0)).Bits / 8;
+
     public static Array Like(Array samples, long length) => For(TypeOf(samples), length);
 
     public static SampleType TypeOf(Array samples) =>

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
+using Apnp.Imaging.Storage;
 using BitMiracle.LibTiff.Classic;
 using LibTiff = BitMiracle.LibTiff.Classic.Tiff;
 
@@ -36,6 +37,7 @@ internal sealed class LibTiffCodec : IDisposable
             throw Refusal.TooLarge();
         }
 
+        Room.CheckArrays(page.SegmentWidth, page.SegmentHeight, page.SegmentSamples * page.Type.Bits / 8.0);
         this.page = page;
         buffer = new byte[length];
 

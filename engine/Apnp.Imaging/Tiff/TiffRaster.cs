@@ -27,10 +27,11 @@ internal sealed class TiffRaster
         var isColour = UsesPalette ? pages.Exists(HasColourPalette) : first is { StartsWithRgb: true, Values: 3 };
         PlanesPerPage = isColour ? 1 : first.Values;
         var planes = (long)pages.Count * PlanesPerPage;
-        Limits.CheckSize(first.Width, first.Height, scale, int.CreateSaturating(planes));
+        var channels = isColour ? 3 : 1;
+        var pixelBytes = (channels + (first.HasAlpha ? 1 : 0)) * SampleArray.SizeFor(first.Type);
+        Room.CheckPicture(first.Width, first.Height, scale, planes, pixelBytes);
 
         var pixels = planes * first.Width * first.Height;
-        var channels = isColour ? 3 : 1;
         storage = new SampleStorage(first.Type.Padded) { Blank = UsesPalette ? null : NoData(first) };
         picture = new Picture(first.Width, first.Height, channels, SampleArray.For(first.Type, pixels * channels))
         {
