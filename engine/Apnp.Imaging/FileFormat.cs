@@ -48,6 +48,7 @@ internal sealed record FileFormat(PictureFormat Id, string Name, params string[]
             Matches = TiffDirectoryReader.Matches,
             Read = TiffReader.Read,
             Write = TiffWriter.Write,
+            HasPremultipliedAlpha = true,
             HasPages = true,
             Holds = Photographic | MetadataKinds.Iptc,
         },
@@ -94,6 +95,7 @@ internal sealed record FileFormat(PictureFormat Id, string Name, params string[]
     public int? MostBits { get; init; }
 
     public bool HasAlpha { get; init; } = true;
+    public bool HasPremultipliedAlpha { get; init; }
     public bool HasPages { get; init; }
     public int LongestSide { get; init; } = int.MaxValue;
     public MetadataKinds Holds { get; init; }

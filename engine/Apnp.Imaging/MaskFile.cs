@@ -47,7 +47,7 @@ internal sealed class MaskFile
     private static float[] Light(Picture picture)
     {
         var light = new float[picture.Width * picture.Height];
-        var alpha = picture.AlphaPlane(0);
+        var alpha = picture.IsPremultiplied ? null : picture.AlphaPlane(0);
         for (var channel = 0; channel < picture.Channels; channel++)
         {
             var plane = picture.Plane(0, channel);

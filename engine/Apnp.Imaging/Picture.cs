@@ -14,6 +14,9 @@ internal sealed record Picture(int Width, int Height, int Channels, Array Sample
     /// <summary>One sample for each pixel of each page. 0 is transparent.</summary>
     public Array? Alpha { get; init; }
 
+    /// <summary>Whether the samples have been multiplied by the alpha, as a share of <see cref="Opaque"/>.</summary>
+    public bool IsPremultiplied { get; init; }
+
     public PictureMetadata Metadata { get; init; } = new();
 
     /// <summary>How the file stored the samples, where their own type does not say it all.</summary>

@@ -48,6 +48,7 @@ internal static class PictureWriter
     public static List<string> Write(Picture picture, Stream file, FileFormat format, float white)
     {
         List<string> warnings = [.. picture.Warnings];
+        picture = format.HasPremultipliedAlpha ? picture : picture.Straightened();
         if (picture.Alpha is not null && !format.HasAlpha)
         {
             warnings.Add(

@@ -100,6 +100,16 @@ public class PictureFileTests : InFolder
     }
 
     [Test]
+    public void DegradeBlursAPremultipliedAlphaWithItsColours()
+    {
+        var white = Scenes.AsBytes(new Grid(16, 16, (i, _) => i < 8 ? 0 : 1));
+        Save(white with { Alpha = white.Samples, IsPremultiplied = true }, "sharp.tif");
+        Succeeds($"degrade sharp.tif -o blurred.tif {Blur}");
+        var blurred = PictureReader.Read("blurred.tif");
+        Assert.That(blurred.Alpha, Is.EqualTo(blurred.Samples).And.Not.EqualTo(white.Samples));
+    }
+
+    [Test]
     public void EachPageOfATiffIsRestored()
     {
         Grid[] pages =

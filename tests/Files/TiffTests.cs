@@ -110,10 +110,31 @@ public class TiffTests
     }
 
     [Test]
-    public void PremultipliedAlphaIsDividedOut()
+    public void PremultipliedAlphaStaysSoInATiff()
     {
-        var picture = Decode(Tiff(1, 1, [40, 51], Shorts(Tag.SamplesPerPixel, 2), Shorts(Tag.ExtraSamples, 1)));
-        Assert.That(new[] { picture.Samples, picture.Alpha }, Is.EqualTo(new[] { new[] { 200 }, [51] }));
+        var read = Decode(Tiff(1, 1, [40, 51], Shorts(Tag.SamplesPerPixel, 2), Shorts(Tag.ExtraSamples, 1)));
+        foreach (var picture in new[] { read, Decode(Encode(read, PictureFormat.Tiff)) })
+        {
+            Assert.That(picture.IsPremultiplied);
+            Assert.That(new[] { picture.Samples, picture.Alpha }, Is.EqualTo(new[] { new[] { 40 }, [51] }));
+        }
+    }
+
+    [Test]
+    public void PremultipliedAlphaIsDividedOutInOtherFormats(
+        [Values(PictureFormat.Png, PictureFormat.WebP, PictureFormat.Bmp, PictureFormat.Pnm)] PictureFormat format
+    )
+    {
+        var pixels = Tiff(3, 1, [40, 51, 0, 0, 9, 5], Shorts(Tag.SamplesPerPixel, 2), Shorts(Tag.ExtraSamples, 1));
+        Assert.That(Decode(Encode(Decode(pixels), format)).Plane(0, 0), Is.EqualTo(new[] { 200, 0, 255 }));
+    }
+
+    [Test]
+    public void APremultipliedPsfIsNotMultipliedAgain()
+    {
+        var file = Tiff(3, 1, [50, 50, 100, 100, 50, 50], Shorts(Tag.SamplesPerPixel, 2), Shorts(Tag.ExtraSamples, 1));
+        var weights = PsfFile.ReadStream(new MemoryStream(file)).Weights.ToArray();
+        Assert.That(weights, Is.EqualTo(new[] { 0.25, 0.5, 0.25 }).Within(1e-6));
     }
 
     [Test]

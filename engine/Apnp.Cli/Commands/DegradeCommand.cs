@@ -60,6 +60,14 @@ internal sealed class DegradeCommand : ApnpCommand
                 ForwardModel.AddNoise(observed, deviation, seeds.Next());
                 degraded.SetPlane(page, channel, observed, white);
             }
+
+            // Premultiplied colours carry the outline, so the alpha must be blurred with them.
+            if (sharp.IsPremultiplied && sharp.AlphaPlane(page) is { } alpha)
+            {
+                var observed = ForwardModel.Observe(alpha, sharp.Width, psf, scale, blur.Boundary(given));
+                var outline = degraded with { Samples = degraded.Alpha!, Channels = 1 };
+                outline.SetPlane(page, 0, observed, (float)sharp.Opaque);
+            }
         }
 
         Streams.Warn(PictureWriter.Write(degraded, target, white));

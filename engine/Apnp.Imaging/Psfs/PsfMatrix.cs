@@ -14,7 +14,7 @@ internal sealed record PsfMatrix(int Width, params double[][] Channels)
         }
 
         Room.CheckArrays(picture.Width, picture.Height, (picture.Channels + 1) * sizeof(double));
-        var alpha = picture.AlphaPlane(0);
+        var alpha = picture.IsPremultiplied ? null : picture.AlphaPlane(0);
         double[] Channel(int channel) =>
             [.. picture.Plane(0, channel).Select((sample, index) => (double)sample * (alpha?[index] ?? 1))];
 

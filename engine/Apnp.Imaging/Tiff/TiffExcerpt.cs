@@ -90,7 +90,10 @@ internal static class TiffExcerpt
         TiffLayout.Describe(tags, page.Width, page.Height, page.Samples, page.Type, page.IsPlanar);
         tags.SetShorts(Tag.Compression, (int)page.Compression);
         tags.SetShorts(Tag.Photometric, (int)photometric);
-        TiffLayout.DescribeExtras(tags, page.Samples - (page.StartsWithRgb ? 3 : 1), page.HasAlpha);
+
+        // libvips would divide by an alpha that is marked as premultiplied.
+        var alpha = page.HasAlpha ? ExtraSample.Alpha : ExtraSample.Unspecified;
+        TiffLayout.DescribeExtras(tags, page.Samples - (page.StartsWithRgb ? 3 : 1), alpha);
         if (page.IsTiled)
         {
             tags.SetLong(Tag.TileWidth, page.SegmentWidth);

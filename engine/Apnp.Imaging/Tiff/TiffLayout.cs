@@ -19,12 +19,12 @@ internal static class TiffLayout
     }
 
     /// <summary>For the samples after the grey or RGB ones. Alpha is the last.</summary>
-    public static void DescribeExtras(TiffDirectory tags, int count, bool hasAlpha)
+    public static void DescribeExtras(TiffDirectory tags, int count, ExtraSample last)
     {
         if (count > 0)
         {
             var extras = new double[count];
-            extras[^1] = (int)(hasAlpha ? ExtraSample.Alpha : ExtraSample.Unspecified);
+            extras[^1] = (int)last;
             tags.SetShorts(Tag.ExtraSamples, extras);
         }
     }

@@ -36,6 +36,7 @@ internal sealed class TiffRaster
         picture = new Picture(first.Width, first.Height, channels, SampleArray.For(first.Type, pixels * channels))
         {
             Alpha = first.HasAlpha ? SampleArray.For(first.Type, pixels) : null,
+            IsPremultiplied = first.LastExtra == ExtraSample.PremultipliedAlpha,
             Storage = storage,
             StatedWhite =
                 first.Type is { IsUnsigned: true, Bits: > 8 and < 16 } && !UsesPalette ? (float)first.Type.Most : null,
@@ -59,11 +60,6 @@ internal sealed class TiffRaster
                 Put(index * PlanesPerPage, segment, row, values, tables, alphaTable)
             );
             decoder.Decode(absent: storage.Blank ?? 0);
-        }
-
-        if (first.LastExtra == ExtraSample.PremultipliedAlpha)
-        {
-            Unpremultiply();
         }
 
         return WithBlanksAsNaN();
@@ -142,27 +138,6 @@ internal sealed class TiffRaster
         }
 
         return line.AsSpan(0, count);
-    }
-
-    private void Unpremultiply()
-    {
-        var alpha = new double[picture.Width];
-        var opaque = picture.Opaque;
-        for (var pixel = 0; pixel < picture.Alpha!.Length; pixel += picture.Width)
-        {
-            SampleArray.Load(picture.Alpha, pixel, 1, alpha);
-            for (var channel = 0; channel < picture.Channels; channel++)
-            {
-                var start = pixel * picture.Channels + channel;
-                SampleArray.Load(picture.Samples, start, picture.Channels, line);
-                for (var column = 0; column < line.Length; column++)
-                {
-                    line[column] = alpha[column] > 0 ? line[column] * opaque / alpha[column] : 0;
-                }
-
-                SampleArray.Store(line, picture.Samples, start, picture.Channels);
-            }
-        }
     }
 
     /// <summary>Bytes and ushorts have no NaN, so they become floats, but only if a sample really is missing.</summary>

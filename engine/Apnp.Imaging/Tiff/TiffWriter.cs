@@ -44,6 +44,14 @@ internal sealed class TiffWriter
     private int Interleaved => isPlanar ? 1 : samples;
     private int Layers => isPlanar ? samples : 1;
 
+    private ExtraSample AlphaKind =>
+        picture switch
+        {
+            { Alpha: null } => ExtraSample.Unspecified,
+            { IsPremultiplied: true } => ExtraSample.PremultipliedAlpha,
+            _ => ExtraSample.Alpha,
+        };
+
     private long RowLength => storage.Type.BytesFor((long)picture.Width * Interleaved);
     private long PageLength => RowLength * picture.Height * Layers;
 
@@ -79,7 +87,7 @@ internal sealed class TiffWriter
     private void Describe(TiffDirectory tags, TiffDialect dialect, long start)
     {
         TiffLayout.Describe(tags, picture.Width, picture.Height, samples, storage.Type, isPlanar);
-        TiffLayout.DescribeExtras(tags, samples - (photometric == Photometric.Rgb ? 3 : 1), picture.Alpha is not null);
+        TiffLayout.DescribeExtras(tags, samples - (photometric == Photometric.Rgb ? 3 : 1), AlphaKind);
         tags.SetShorts(Tag.Photometric, (int)photometric);
         tags.SetShorts(Tag.Compression, (int)Compression.None);
 
