@@ -138,6 +138,24 @@ public class TiffTests
     }
 
     [Test]
+    public void OmeMeasurementsUnderALutStayMeasurements([Values(8, 16)] int bits)
+    {
+        var green = Enumerable.Range(0, 1 << bits).Select(index => (double)(index << (16 - bits)));
+        var lut = Shorts(Tag.ColorMap, [.. new double[1 << bits], .. green, .. new double[1 << bits]]);
+        var xml = TiffEntry.OfText(
+            Tag.ImageDescription,
+            "<OME xmlns='openmicroscopy'><Pixels SizeX='2' SizeY='1'/></OME>"
+        );
+        byte[] pixels = bits == 8 ? [7, 9] : [7, 0, 9, 0];
+        var picture = Decode(Tiff(2, 1, pixels, Shorts(Tag.BitsPerSample, bits), Shorts(Tag.Photometric, 3), lut, xml));
+        var saved = Encode(picture, PictureFormat.Tiff, out var warnings);
+        Assert.That(Decode(saved).Samples, Is.EqualTo(new[] { 7, 9 }));
+        Assert.That(TagsOf(saved).Find(Tag.ColorMap)!.Data, Is.EqualTo(lut.Data));
+        Assert.That(OmeXml.Describes(TagsOf(saved)));
+        Assert.That(warnings, Is.Empty);
+    }
+
+    [Test]
     public void NoDataIsNaNAndComesBackAndNoOtherSampleTakesItsValue()
     {
         var picture = Decode(Tiff(3, 1, [0, 7, 9], TiffEntry.OfText(Tag.GdalNoData, "0")));

@@ -13,6 +13,8 @@ internal static class OmeXml
         && text.AsSpan().TrimEnd().EndsWith("OME>")
         && text.Contains("openmicroscopy", StringComparison.Ordinal);
 
+    public static bool Describes(TiffDirectory tags) => Matches(tags.Find(Tag.ImageDescription)?.Text ?? "");
+
     public static bool MayBeZStack(TiffEntry description) =>
         Xml.TryParse(description.Data)?.Root is not { } root
         || Named(root, "Pixels").Any(pixels => Number(pixels, "SizeZ") > 1);
@@ -63,10 +65,15 @@ internal static class OmeXml
             return "it ties several files together, and would lead readers to ones that are not restored";
         }
 
+        if (source.UsedPalette)
+        {
+            return "it describes the indices of a palette, and the result has their colours";
+        }
+
         var page = source.First;
         bool Fits(XElement pixels) => Number(pixels, "SizeX") == page.Width && Number(pixels, "SizeY") == page.Height;
 
-        var isSameLayout = source.KeepsNumbering && !source.UsedPalette && Named(root, "Pixels").All(Fits);
+        var isSameLayout = source.KeepsNumbering && Named(root, "Pixels").All(Fits);
         return isSameLayout ? null : "it describes other pages than the result has";
     }
 

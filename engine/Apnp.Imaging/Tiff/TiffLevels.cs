@@ -9,11 +9,17 @@ internal static class TiffLevels
     private const double RoughestLutStep = 8 * 257;
 
     /// <summary>
-    /// ImageJ saves 8-bit measurements under their display LUT as a palette. Its indices are the data.
+    /// Microscopists' programs save measurements under their display LUT as a palette. Its indices are the data.
     /// </summary>
     public static bool HasDisplayLut(TiffPage page)
     {
-        if (page.Photometric != Photometric.Palette || page.Type != SampleType.Byte || !ImageJ.Wrote(page.Tags))
+        var isFromMicroscope =
+            ImageJ.Wrote(page.Tags)
+            || OmeXml.Describes(page.Tags)
+            || page.Tags.Has(Tag.ZeissLsmInfo)
+            || page.Tags.Has(Tag.MetaMorphPlanes);
+        var isWhole = page.Type == SampleType.Byte || page.Type == SampleType.Word;
+        if (page.Photometric != Photometric.Palette || !isWhole || !isFromMicroscope)
         {
             return false;
         }

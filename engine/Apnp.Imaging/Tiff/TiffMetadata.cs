@@ -31,7 +31,8 @@ internal sealed record TiffMetadata(TiffDialect Dialect, TiffPage First, List<Ti
         {
             Tag.ImageDescription => TiffDescription.NameOf(entry),
             Tag.Exif when entry.Child!.Has(Tag.MakerNote) => ExifTags.MakerNoteName,
-            Tag.ColorMap or Tag.ImageJMetadata or Tag.ImageJByteCounts => "ImageJ's LUTs and labels",
+            Tag.ColorMap => "the display LUT",
+            Tag.ImageJMetadata or Tag.ImageJByteCounts => "ImageJ's LUTs and labels",
             Tag.ModelPixelScale or Tag.ModelTiepoint or Tag.ModelTransformation => "the GeoTIFF tags",
             Tag.GeoKeyDirectory or Tag.GeoDoubleParams or Tag.GeoAsciiParams => "the GeoTIFF tags",
             Tag.XResolution when SharedTags.HasBareResolution(First.Tags) => "the pixel size",
