@@ -110,6 +110,43 @@ public class TiffTests
     }
 
     [Test]
+    public void MinIsWhiteOf24BitsIsNoNegative()
+    {
+        var file = Tiff(2, 1, [0xFF, 0xFF, 0xFF, 1, 0, 0], Shorts(Tag.Photometric, 0), Shorts(Tag.BitsPerSample, 24));
+        var saved = Encode(Decode(file), PictureFormat.Tiff);
+        Assert.That(TagsOf(saved).Integer(Tag.Photometric), Is.EqualTo((int)Photometric.MinIsBlack));
+        Assert.That(Decode(saved).Samples, Is.EqualTo(new[] { 0, 0xFFFFFE }));
+    }
+
+    [TestCase(28, 1)]
+    [TestCase(32, 1)]
+    [TestCase(24, 2)]
+    [TestCase(32, 3)]
+    public void MinIsWhiteThatCannotBeTurnedRoundKeepsItsMarkOrIsWarnedOf(int bits, int kind)
+    {
+        TiffEntry[] tags =
+        [
+            Shorts(Tag.Photometric, 0),
+            Shorts(Tag.BitsPerSample, bits),
+            Shorts(Tag.SampleFormat, kind),
+        ];
+        var picture = Decode(Tiff(1, 1, new byte[4], tags));
+        var saved = Encode(picture, PictureFormat.Tiff);
+        Assert.That(TagsOf(saved).Integer(Tag.Photometric), Is.EqualTo((int)Photometric.MinIsWhite));
+        Assert.That(saved[8..12], Is.All.Zero);
+        Encode(picture, PictureFormat.Png, out var warnings);
+        Assert.That(warnings, Does.Contain("negative"));
+    }
+
+    [Test]
+    public void OpaqueAlphaOf24BitsStaysOpaque()
+    {
+        TiffEntry[] tags = [Shorts(Tag.BitsPerSample, 24), Shorts(Tag.SamplesPerPixel, 2), Shorts(Tag.ExtraSamples, 2)];
+        var picture = Decode(Tiff(1, 1, [1, 0, 0, 0xFF, 0xFF, 0xFF], tags));
+        Assert.That(Decode(Encode(picture, PictureFormat.Png)).Alpha, Is.EqualTo(new[] { 65535 }));
+    }
+
+    [Test]
     public void PremultipliedAlphaStaysSoInATiff()
     {
         var read = Decode(Tiff(1, 1, [40, 51], Shorts(Tag.SamplesPerPixel, 2), Shorts(Tag.ExtraSamples, 1)));

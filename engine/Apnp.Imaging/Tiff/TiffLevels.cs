@@ -2,11 +2,14 @@ using Apnp.Imaging.Storage;
 
 namespace Apnp.Imaging.Tiff;
 
-/// <summary>Tables from a page's stored numbers to levels of light, for pages in which the two differ.</summary>
+/// <summary>Maps from a page's stored numbers to levels of light, for pages in which the two differ.</summary>
 internal static class TiffLevels
 {
     /// <summary>A display LUT is a ramp. A picture's palette jumps by far more than this from entry to entry.</summary>
     private const double RoughestLutStep = 8 * 257;
+
+    /// <summary>A float holds integers of this many bits exactly. Turning deeper ones round would lose the small ones.</summary>
+    private const int MostBitsInverted = 24;
 
     /// <summary>
     /// Microscopists' programs save measurements under their display LUT as a palette. Its indices are the data.
@@ -34,7 +37,7 @@ internal static class TiffLevels
     public static double[][] Palette(TiffPage page)
     {
         var map = page.Tags.Numbers(Tag.ColorMap);
-        if (!CanLookUp(page) || map.Length != 3 << page.Type.Bits)
+        if (page.Type is not { IsUnsigned: true, Bits: <= 16 } || map.Length != 3 << page.Type.Bits)
         {
             throw Refusal.Damaged("its palette is missing or of the wrong size");
         }
@@ -44,27 +47,35 @@ internal static class TiffLevels
         return [.. map.Select(level => needsNarrowing ? Math.Floor(level / 256) : level).Chunk(map.Length / 3)];
     }
 
+    /// <summary>Whether a MinIsWhite page is turned round in memory, so that its samples are light.</summary>
+    public static bool IsInverted(TiffPage page) =>
+        page is { Photometric: Photometric.MinIsWhite, Type: { IsUnsigned: true, Bits: <= MostBitsInverted } };
+
+    /// <summary>Whether a MinIsWhite page stays a negative in memory, which only a TIFF can mark.</summary>
+    public static bool StaysNegative(TiffPage page) => page.Photometric == Photometric.MinIsWhite && !IsInverted(page);
+
     /// <summary>
     /// Turns MinIsWhite round, and stretches depths under 8 bits to bytes. Null if neither is needed.
     /// </summary>
-    public static double[]? Values(TiffPage page)
+    public static Func<double, double>? Values(TiffPage page)
     {
-        var isInverted = page.Photometric == Photometric.MinIsWhite;
-        if (!CanLookUp(page) || (page.Type.Bits >= 8 && !isInverted))
+        var most = page.Type.Most;
+        var top = Math.Max(most, byte.MaxValue);
+        if (IsInverted(page))
         {
-            return null;
+            return stored => (most - stored) * top / most;
         }
 
-        var table = Ramp(page.Type, top: Math.Max(page.Type.Most, byte.MaxValue));
-        return isInverted ? [.. Enumerable.Reverse(table)] : table;
+        return page.Type is { IsUnsigned: true, Bits: < 8 } ? stored => stored * top / most : null;
     }
 
     /// <summary>Stretches packed alpha, so that the top of its new type is opaque.</summary>
-    public static double[]? Alpha(TiffPage page) =>
-        CanLookUp(page) && page.Type != page.Type.Padded ? Ramp(page.Type, page.Type.Padded.Most) : null;
+    public static Func<double, double>? Alpha(TiffPage page)
+    {
+        var gain = page.Type.Padded.Most / page.Type.Most;
 
-    public static bool CanLookUp(TiffPage page) => page.Type is { IsUnsigned: true, Bits: <= 16 };
-
-    private static double[] Ramp(SampleType type, double top) =>
-        [.. Enumerable.Range(0, 1 << type.Bits).Select(stored => stored * top / type.Most)];
+        // The nearest float to the top of 32 bits is past it.
+        var top = page.Type.Bits > 16 ? float.BitDecrement((float)page.Type.Padded.Most) : page.Type.Padded.Most;
+        return page.Type.IsUnsigned && gain > 1 ? stored => Math.Min(stored * gain, top) : null;
+    }
 }

@@ -22,6 +22,11 @@ internal sealed record TiffMetadata(TiffDialect Dialect, TiffPage First, List<Ti
             .SelectMany(page => page.Entries)
             .Where(entry => !TagRules.IsStructural(entry.Tag) && !(entry.Tag == Tag.ColorMap && UsedPalette))
             .Select(NameOf)
+            .Append(
+                TiffLevels.StaysNegative(First)
+                    ? "the mark that zero is white, so the result looks like a negative"
+                    : null
+            )
             .OfType<string>()
             .Distinct();
 

@@ -54,16 +54,20 @@ internal sealed class TiffRaster
     {
         foreach (var (index, page) in pages.Index())
         {
-            double[]?[] tables = UsesPalette ? [.. TiffLevels.Palette(page)] : [TiffLevels.Values(page)];
-            var alphaTable = TiffLevels.Alpha(page);
+            Func<double, double>?[] maps = UsesPalette
+                ? [.. TiffLevels.Palette(page).Select(LookUp)]
+                : [TiffLevels.Values(page)];
+            var alphaMap = TiffLevels.Alpha(page);
             var decoder = new TiffDecoder(file, isBigEndian, page, (segment, row, values) =>
-                Put(index * PlanesPerPage, segment, row, values, tables, alphaTable)
+                Put(index * PlanesPerPage, segment, row, values, maps, alphaMap)
             );
             decoder.Decode(absent: storage.Blank ?? 0);
         }
 
         return WithBlanksAsNaN();
     }
+
+    private static Func<double, double> LookUp(double[] table) => stored => table[(int)stored];
 
     private static bool HasColourPalette(TiffPage page)
     {
@@ -93,8 +97,8 @@ internal sealed class TiffRaster
         TiffSegment segment,
         int row,
         ReadOnlySpan<double> values,
-        double[]?[] tables,
-        double[]? alphaTable
+        Func<double, double>?[] maps,
+        Func<double, double>? alphaMap
     )
     {
         var interleaved = values.Length / segment.Width;
@@ -106,7 +110,7 @@ internal sealed class TiffRaster
             var stored = values[index..];
             if (sample == first.Values)
             {
-                var alpha = Levels(stored, interleaved, segment.Width, alphaTable);
+                var alpha = Levels(stored, interleaved, segment.Width, alphaMap);
                 for (var plane = 0; plane < PlanesPerPage; plane++)
                 {
                     SampleArray.Store(alpha, picture.Alpha!, pixel + plane * area, 1);
@@ -116,25 +120,25 @@ internal sealed class TiffRaster
             }
 
             // A palette's one sample gives every channel.
-            for (var table = 0; table < Math.Min(tables.Length, picture.Channels); table++)
+            for (var channel = 0; channel < Math.Min(maps.Length, picture.Channels); channel++)
             {
-                var levels = Levels(stored, interleaved, segment.Width, tables[table]);
+                var levels = Levels(stored, interleaved, segment.Width, maps[channel]);
                 if (picture.Type.IsFloat && storage.Blank is { } blank)
                 {
                     levels.Replace(blank, double.NaN);
                 }
 
-                var start = picture.Channels == 3 ? 3 * pixel + sample + table : pixel + sample * area;
+                var start = picture.Channels == 3 ? 3 * pixel + sample + channel : pixel + sample * area;
                 SampleArray.Store(levels, picture.Samples, start, picture.Channels);
             }
         }
     }
 
-    private Span<double> Levels(ReadOnlySpan<double> stored, int stride, int count, double[]? table)
+    private Span<double> Levels(ReadOnlySpan<double> stored, int stride, int count, Func<double, double>? map)
     {
         for (var index = 0; index < count; index++)
         {
-            line[index] = table is null ? stored[index * stride] : table[(int)stored[index * stride]];
+            line[index] = map is null ? stored[index * stride] : map(stored[index * stride]);
         }
 
         return line.AsSpan(0, count);

@@ -34,6 +34,7 @@ internal sealed class TiffWriter
             _ when picture.Channels == 3 => Photometric.Rgb,
             { First.StartsWithRgb: true } => Photometric.Rgb,
             { First.Photometric: Photometric.Palette, UsedPalette: false } => Photometric.Palette,
+            { First: var first } when TiffLevels.StaysNegative(first) => Photometric.MinIsWhite,
             { First: { Photometric: Photometric.MinIsWhite, Type: var type } } when type == type.Padded =>
                 Photometric.MinIsWhite,
             _ => Photometric.MinIsBlack,
@@ -142,7 +143,7 @@ internal sealed class TiffWriter
 
         var (plane, channel) = Math.DivRem(sample, picture.Channels);
         SampleArray.Load(picture.Samples, picture.IndexOf(firstPlane + plane, row, channel), picture.Channels, line);
-        if (photometric == Photometric.MinIsWhite && TiffLevels.CanLookUp(source!.First))
+        if (photometric == Photometric.MinIsWhite && TiffLevels.IsInverted(source!.First))
         {
             var most = storage.Type.Most;
             foreach (ref var level in line)
