@@ -139,6 +139,23 @@ public class TiffTests
     }
 
     [Test]
+    public void AlphaThatIsNotTheLastSampleKeepsItsPlaceAndItsMark()
+    {
+        var picture = Decode(Tiff(1, 1, [1, 2, 3], Shorts(Tag.SamplesPerPixel, 3), Shorts(Tag.ExtraSamples, 2, 0)));
+        Assert.That(new[] { picture.Samples, picture.Alpha }, Is.EqualTo(new[] { new[] { 1, 3 }, [2, 2] }));
+        var saved = Encode(picture, PictureFormat.Tiff);
+        Assert.That(saved[8..11], Is.EqualTo(new[] { 1, 2, 3 }));
+        Assert.That(TagsOf(saved).Numbers(Tag.ExtraSamples), Is.EqualTo(new[] { 2, 0 }));
+    }
+
+    [Test]
+    public void ASecondAlphaIsWarnedOf()
+    {
+        var picture = Decode(Tiff(1, 1, [1, 2, 3], Shorts(Tag.SamplesPerPixel, 3), Shorts(Tag.ExtraSamples, 2, 2)));
+        Assert.That(picture.Warnings, Has.One.Contains("only the first alpha"));
+    }
+
+    [Test]
     public void OpaqueAlphaOf24BitsStaysOpaque()
     {
         TiffEntry[] tags = [Shorts(Tag.BitsPerSample, 24), Shorts(Tag.SamplesPerPixel, 2), Shorts(Tag.ExtraSamples, 2)];

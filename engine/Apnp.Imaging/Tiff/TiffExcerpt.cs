@@ -92,8 +92,8 @@ internal static class TiffExcerpt
         tags.SetShorts(Tag.Photometric, (int)photometric);
 
         // libvips would divide by an alpha that is marked as premultiplied.
-        var alpha = page.HasAlpha ? ExtraSample.Alpha : ExtraSample.Unspecified;
-        TiffLayout.DescribeExtras(tags, page.Samples - (page.StartsWithRgb ? 3 : 1), alpha);
+        var extras = page.Extras.Select(kind => kind == ExtraSample.PremultipliedAlpha ? ExtraSample.Alpha : kind);
+        TiffLayout.DescribeExtras(tags, extras);
         if (page.IsTiled)
         {
             tags.SetLong(Tag.TileWidth, page.SegmentWidth);

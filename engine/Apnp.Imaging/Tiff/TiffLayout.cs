@@ -18,14 +18,13 @@ internal static class TiffLayout
         }
     }
 
-    /// <summary>For the samples after the grey or RGB ones. Alpha is the last.</summary>
-    public static void DescribeExtras(TiffDirectory tags, int count, ExtraSample last)
+    /// <summary>For the samples after the grey or RGB ones.</summary>
+    public static void DescribeExtras(TiffDirectory tags, IEnumerable<ExtraSample> extras)
     {
-        if (count > 0)
+        double[] marks = [.. extras.Select(kind => (double)kind)];
+        if (marks.Length > 0)
         {
-            var extras = new double[count];
-            extras[^1] = (int)last;
-            tags.SetShorts(Tag.ExtraSamples, extras);
+            tags.SetShorts(Tag.ExtraSamples, marks);
         }
     }
 }

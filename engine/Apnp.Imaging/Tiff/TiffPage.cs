@@ -28,7 +28,7 @@ internal sealed record TiffPage
         CheckSupported();
         Type = ReadType();
         CheckSegments();
-        LastExtra = ReadLastExtra();
+        Extras = ReadExtras();
     }
 
     public TiffDirectory Tags { get; init; }
@@ -48,10 +48,18 @@ internal sealed record TiffPage
     public long[] Offsets { get; init; }
     public long[] Lengths { get; }
 
-    /// <summary>What the last sample of a pixel is, if it is no colour.</summary>
-    public ExtraSample LastExtra { get; }
+    /// <summary>What each sample after the grey or RGB ones is.</summary>
+    public ExtraSample[] Extras { get; }
 
-    public bool HasAlpha => LastExtra is ExtraSample.Alpha or ExtraSample.PremultipliedAlpha;
+    /// <summary>The place in a pixel of the first sample that is marked as alpha.</summary>
+    public int? AlphaSample => Array.FindIndex(Extras, IsAlpha) is >= 0 and var index ? Colours + index : null;
+
+    public bool HasAlpha => AlphaSample is not null;
+    public bool HasSeveralAlphas => Extras.Count(IsAlpha) > 1;
+    public bool IsPremultiplied => Array.Find(Extras, IsAlpha) == ExtraSample.PremultipliedAlpha;
+
+    /// <summary>The grey or RGB samples, which come first.</summary>
+    public int Colours => StartsWithRgb ? 3 : 1;
 
     /// <summary>The samples of a pixel that are to be restored.</summary>
     public int Values => Samples - (HasAlpha ? 1 : 0);
@@ -92,6 +100,8 @@ internal sealed record TiffPage
 
     /// <summary>GDAL leaves out the segments that hold nothing.</summary>
     public bool IsSparse(int index) => Offsets[index] == 0 && Lengths.ElementAtOrDefault(index) == 0;
+
+    private static bool IsAlpha(ExtraSample kind) => kind is ExtraSample.Alpha or ExtraSample.PremultipliedAlpha;
 
     private int RowsPerStrip() => Tags.Integer(Tag.RowsPerStrip) is > 0 and var rows ? Math.Min(rows, Height) : Height;
 
@@ -194,16 +204,22 @@ internal sealed record TiffPage
         }
     }
 
-    private ExtraSample ReadLastExtra()
+    /// <summary>The tag describes the last samples of a pixel, and may list too few or too many.</summary>
+    private ExtraSample[] ReadExtras()
     {
-        if (Samples <= (StartsWithRgb ? 3 : 1))
+        var marks = Array.ConvertAll(Tags.Numbers(Tag.ExtraSamples), mark => (ExtraSample)(int)mark);
+        if (marks.Length == 0 && StartsWithRgb && Samples == 4)
         {
-            return ExtraSample.Unspecified;
+            return [ExtraSample.Alpha]; // OpenCV, among others, writes RGBA without saying so
         }
 
-        // OpenCV, among others, writes RGBA without saying so.
-        var unmarked = StartsWithRgb && Samples == 4 ? ExtraSample.Alpha : ExtraSample.Unspecified;
-        return Tags.Numbers(Tag.ExtraSamples) is [.., var last] ? (ExtraSample)(int)last : unmarked;
+        var count = Samples - Colours;
+        return
+        [
+            .. new ExtraSample[count]
+                .Concat(marks)
+                .TakeLast(count),
+        ];
     }
 }
 

@@ -100,14 +100,15 @@ internal static class TiffPages
         return [page, .. Enumerable.Range(1, planes - 1).Select(Later)];
     }
 
-    private static (int, int, int, SampleType, Photometric, bool) LayoutOf(TiffPage page) =>
+    private static (int, int, int, SampleType, Photometric, int?, bool) LayoutOf(TiffPage page) =>
         (
             page.Width,
             page.Height,
             page.Samples,
             page.Type,
             page.StartsWithRgb ? Photometric.Rgb : page.Photometric,
-            page.HasAlpha
+            page.AlphaSample,
+            page.IsPremultiplied
         );
 
     private static bool IsRaw(TiffDirectory page) =>

@@ -36,7 +36,7 @@ internal sealed class TiffRaster
         picture = new Picture(first.Width, first.Height, channels, SampleArray.For(first.Type, pixels * channels))
         {
             Alpha = first.HasAlpha ? SampleArray.For(first.Type, pixels) : null,
-            IsPremultiplied = first.LastExtra == ExtraSample.PremultipliedAlpha,
+            IsPremultiplied = first.IsPremultiplied,
             Storage = storage,
             StatedWhite =
                 first.Type is { IsUnsigned: true, Bits: > 8 and < 16 } && !UsesPalette ? (float)first.Type.Most : null,
@@ -102,13 +102,14 @@ internal sealed class TiffRaster
     )
     {
         var interleaved = values.Length / segment.Width;
+        var alphaSample = first.AlphaSample;
         var area = picture.Width * picture.Height;
         var pixel = firstPlane * area + (segment.Top + row) * picture.Width + segment.Left;
         for (var index = 0; index < interleaved; index++)
         {
             var sample = segment.FirstSample + index;
             var stored = values[index..];
-            if (sample == first.Values)
+            if (sample == alphaSample)
             {
                 var alpha = Levels(stored, interleaved, segment.Width, alphaMap);
                 for (var plane = 0; plane < PlanesPerPage; plane++)
@@ -119,6 +120,8 @@ internal sealed class TiffRaster
                 continue;
             }
 
+            var value = sample > alphaSample ? sample - 1 : sample;
+
             // A palette's one sample gives every channel.
             for (var channel = 0; channel < Math.Min(maps.Length, picture.Channels); channel++)
             {
@@ -128,7 +131,7 @@ internal sealed class TiffRaster
                     levels.Replace(blank, double.NaN);
                 }
 
-                var start = picture.Channels == 3 ? 3 * pixel + sample + channel : pixel + sample * area;
+                var start = picture.Channels == 3 ? 3 * pixel + value + channel : pixel + value * area;
                 SampleArray.Store(levels, picture.Samples, start, picture.Channels);
             }
         }

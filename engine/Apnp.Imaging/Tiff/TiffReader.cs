@@ -32,6 +32,11 @@ internal static class TiffReader
             warnings.Add($"tags that are damaged are left out: {string.Join(", ", reader.Unreadable)}");
         }
 
+        if (first.HasSeveralAlphas)
+        {
+            warnings.Add("only the first alpha channel stays one; the others are restored as ordinary channels");
+        }
+
         var native = new TiffMetadata(reader.Dialect, first, pages.ConvertAll(page => page.Tags))
         {
             PlanesPerPage = raster.PlanesPerPage,

@@ -16,8 +16,8 @@ internal sealed class TiffWriter
     private readonly SampleStorage storage;
     private readonly Photometric photometric;
     private readonly int planesPerPage;
-    private readonly int values;
     private readonly int samples;
+    private readonly int? alphaSample;
     private readonly bool isPlanar;
 
     private TiffWriter(Picture picture)
@@ -26,8 +26,12 @@ internal sealed class TiffWriter
         source = picture.Metadata.Native as TiffMetadata;
         storage = source is null ? NewStorage(picture) : picture.Storage!;
         planesPerPage = source?.PlanesPerPage ?? 1;
-        values = planesPerPage * picture.Channels;
+        var values = planesPerPage * picture.Channels;
         samples = values + (picture.Alpha is null ? 0 : 1);
+
+        // A palette's one sample has become three, so only the alpha of other pages keeps its place.
+        var place = source is { UsedPalette: false } ? source.First.AlphaSample : null;
+        alphaSample = picture.Alpha is null ? null : place ?? values;
         isPlanar = source is { First.IsPlanar: true };
         photometric = source switch
         {
@@ -44,14 +48,6 @@ internal sealed class TiffWriter
     /// <summary>How many samples lie side by side in a row, and how many sets of rows a page has.</summary>
     private int Interleaved => isPlanar ? 1 : samples;
     private int Layers => isPlanar ? samples : 1;
-
-    private ExtraSample AlphaKind =>
-        picture switch
-        {
-            { Alpha: null } => ExtraSample.Unspecified,
-            { IsPremultiplied: true } => ExtraSample.PremultipliedAlpha,
-            _ => ExtraSample.Alpha,
-        };
 
     private long RowLength => storage.Type.BytesFor((long)picture.Width * Interleaved);
     private long PageLength => RowLength * picture.Height * Layers;
@@ -88,7 +84,7 @@ internal sealed class TiffWriter
     private void Describe(TiffDirectory tags, TiffDialect dialect, long start)
     {
         TiffLayout.Describe(tags, picture.Width, picture.Height, samples, storage.Type, isPlanar);
-        TiffLayout.DescribeExtras(tags, samples - (photometric == Photometric.Rgb ? 3 : 1), AlphaKind);
+        TiffLayout.DescribeExtras(tags, Extras());
         tags.SetShorts(Tag.Photometric, (int)photometric);
         tags.SetShorts(Tag.Compression, (int)Compression.None);
 
@@ -107,6 +103,15 @@ internal sealed class TiffWriter
         tags.SetLong(Tag.RowsPerStrip, rowsPerStrip);
         tags.Set(TiffEntry.Of(Tag.StripOffsets, dialect.OffsetType, [.. offsets]));
         tags.Set(TiffEntry.Of(Tag.StripByteCounts, dialect.OffsetType, [.. lengths]));
+    }
+
+    private IEnumerable<ExtraSample> Extras()
+    {
+        var alpha = picture.IsPremultiplied ? ExtraSample.PremultipliedAlpha : ExtraSample.Alpha;
+        var colours = photometric == Photometric.Rgb ? 3 : 1;
+        return Enumerable
+            .Range(colours, samples - colours)
+            .Select(sample => sample == alphaSample ? alpha : ExtraSample.Unspecified);
     }
 
     private void WritePixels(RowWriter rows, int pages)
@@ -135,13 +140,13 @@ internal sealed class TiffWriter
     private void Load(int page, int row, int sample, Span<double> line)
     {
         var firstPlane = page * planesPerPage;
-        if (sample == values)
+        if (sample == alphaSample)
         {
             SampleArray.Load(picture.Alpha!, (firstPlane * picture.Height + row) * picture.Width, 1, line);
             return;
         }
 
-        var (plane, channel) = Math.DivRem(sample, picture.Channels);
+        var (plane, channel) = Math.DivRem(sample > alphaSample ? sample - 1 : sample, picture.Channels);
         SampleArray.Load(picture.Samples, picture.IndexOf(firstPlane + plane, row, channel), picture.Channels, line);
         if (photometric == Photometric.MinIsWhite && TiffLevels.IsInverted(source!.First))
         {
