@@ -28,6 +28,15 @@ def with_smaller_copies(as_subifds: bool, marked: bool) -> Writer:
     return write
 
 
+def pages_in_steps(*steps: int, ome: bool = False) -> Writer:
+    def write(path: Path) -> None:
+        with tifffile.TiffWriter(path, ome=ome) as file:
+            for step in steps:
+                file.write(scene()[::step, ::step], metadata={} if ome else None)
+
+    return write
+
+
 def write_two_orientations(path: Path) -> None:
     with tifffile.TiffWriter(path) as file:
         for orientation in 3, 1:
@@ -103,6 +112,9 @@ class Metadata(Restored):
         "thumbnails.tif": with_smaller_copies(as_subifds=False, marked=True),
         "pyramid.tif": with_smaller_copies(as_subifds=False, marked=False),
         "subifds.tif": with_smaller_copies(as_subifds=True, marked=True),
+        "small-first.tif": pages_in_steps(2, 2, 1),
+        "small-last.tif": pages_in_steps(1, 2, 2),
+        "two-images.ome.tif": pages_in_steps(1, 2, ome=True),
         "two-orientations.tif": write_two_orientations,
         "lzma.tif": tiff(scene(), compression="lzma"),
     }
@@ -154,6 +166,10 @@ class Metadata(Restored):
         for name in "thumbnails.tif", "pyramid.tif", "subifds.tif":
             self.assert_alike(tifffile.imread(self.path(f"same/{name}")), scene())
             self.assertIn("2 in all", self.warnings(f"same/{name}"))
+
+    def test_smaller_pages_that_are_no_pyramid_are_not_dropped(self) -> None:
+        for name in "small-first.tif", "small-last.tif", "two-images.ome.tif":
+            self.assertIn("differs from the first in size", self.lines[f"same/{name}"]["error"])
 
     def test_pages_of_different_orientations_keep_their_own(self) -> None:
         self.assertEqual(self.tags("same/two-orientations.tif")[ORIENTATION], 3)

@@ -15,6 +15,14 @@ internal static class OmeXml
 
     public static bool Describes(TiffDirectory tags) => Matches(tags.Find(Tag.ImageDescription)?.Text ?? "");
 
+    /// <summary>The size of each image that a page's description lists, if it is OME-XML.</summary>
+    public static IEnumerable<(double Width, double Height)> ImageSizes(TiffDirectory tags)
+    {
+        var root = Describes(tags) ? Xml.TryParse(tags.Find(Tag.ImageDescription)!.Data)?.Root : null;
+        var images = root is null ? [] : Named(root, "Pixels");
+        return images.Select(pixels => (Number(pixels, "SizeX") ?? 0, Number(pixels, "SizeY") ?? 0));
+    }
+
     public static bool MayBeZStack(TiffEntry description) =>
         Xml.TryParse(description.Data)?.Root is not { } root
         || Named(root, "Pixels").Any(pixels => Number(pixels, "SizeZ") > 1);

@@ -27,13 +27,14 @@ internal static class TiffPages
 
         var unmarked = pictures.FindAll(page => !IsMarkedAside(page));
         var candidates = unmarked.Count > 0 ? unmarked : pictures;
-        var largest = candidates.MaxBy(page => Size(page).Width * Size(page).Height)!;
-        var chosen = candidates.FindAll(page => !IsSmallerCopy(page, largest));
-        if (pictures.Count > chosen.Count)
+        if (pictures.Count > candidates.Count)
         {
-            warnings.Add($"thumbnails, pyramid levels and masks are left out: {pictures.Count - chosen.Count} in all");
+            warnings.Add(
+                $"thumbnails, pyramid levels and masks are left out: {pictures.Count - candidates.Count} in all"
+            );
         }
 
+        var chosen = WithoutUnmarkedLevels(candidates, warnings);
         if (reader.IsChainBroken || pictures.Count < all.Count)
         {
             warnings.Add($"the file's list of pages breaks off, so any after the first {chosen.Count} are missing");
@@ -98,6 +99,29 @@ internal static class TiffPages
             };
 
         return [page, .. Enumerable.Range(1, planes - 1).Select(Later)];
+    }
+
+    /// <summary>
+    /// Slide scanners do not mark a pyramid's levels. Those follow the full pages, with no more of any one size. Other
+    /// small pages are pictures of their own.
+    /// </summary>
+    private static List<TiffDirectory> WithoutUnmarkedLevels(List<TiffDirectory> pages, List<string> warnings)
+    {
+        var largest = pages.MaxBy(page => Size(page).Width * Size(page).Height)!;
+        var full = pages.FindAll(page => !IsSmallerCopy(page, largest));
+        var levels = pages.Except(full).CountBy(Size).ToList();
+        var isPyramid = levels.Count > 0 && pages[0] == full[0] && levels.All(level => level.Value <= full.Count);
+        if (!isPyramid || OmeXml.ImageSizes(pages[0]).Intersect(levels.Select(level => level.Key)).Any())
+        {
+            return pages;
+        }
+
+        var smallest = levels.Min(level => level.Key);
+        warnings.Add(
+            "smaller pages are taken for a pyramid's levels, though not marked so, and are left out: "
+                + $"{pages.Count - full.Count} in all, down to {smallest.Width} × {smallest.Height}"
+        );
+        return full;
     }
 
     private static (int, int, int, SampleType, Photometric, int?, bool) LayoutOf(TiffPage page) =>
