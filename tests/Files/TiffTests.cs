@@ -220,6 +220,33 @@ public class TiffTests
     }
 
     [Test]
+    public void ACompressedLsmGivesItsStripsTheirUncompressedLengths()
+    {
+        using var blank = ToVips(new Picture(64, 64, 1, Enumerable.Repeat((byte)7, 4096).ToArray()));
+        var lzw = blank.TiffsaveBuffer(
+            NetVips.Enums.ForeignTiffCompression.Lzw,
+            predictor: NetVips.Enums.ForeignTiffPredictor.None
+        );
+        var strip = lzw.AsSpan(
+            TagsOf(lzw).Integer(Tag.StripOffsets)!.Value,
+            TagsOf(lzw).Integer(Tag.StripByteCounts)!.Value
+        );
+        TiffEntry[] tags = [Shorts(Tag.Compression, 5), Shorts(Tag.StripByteCounts, 4096), Shorts(Tag.ZeissLsmInfo, 0)];
+        Assert.That(Decode(Tiff(64, 64, strip.ToArray(), tags)).Samples, Is.All.EqualTo(7));
+    }
+
+    /// <summary>The depths stand after the pixels, at offset 10.</summary>
+    [TestCase(10, 0)]
+    [TestCase(8, 0)]
+    [TestCase(8, 8)]
+    public void AnLsmOfTwoChannelsHasItsDepthsOrTheirOffset(int first, int second)
+    {
+        TiffEntry[] tags = [Shorts(Tag.SamplesPerPixel, 2), Shorts(Tag.Photometric, 2), Shorts(Tag.ZeissLsmInfo, 0)];
+        var file = Tiff(1, 1, [5, 6, 8, 0, 8, 0], [.. tags, Shorts(Tag.BitsPerSample, first, second)]);
+        Assert.That(Decode(file).Samples, Is.EqualTo(new byte[] { 5, 6 }));
+    }
+
+    [Test]
     public void AMetaMorphStackHasAllItsPlanesAndLosesItsOffsetsWithAWarning()
     {
         var planes = TiffEntry.Of(Tag.MetaMorphPlanes, FieldType.Long, 0, 0, 0);

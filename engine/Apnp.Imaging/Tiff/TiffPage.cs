@@ -155,8 +155,7 @@ internal sealed record TiffPage
             _ => SampleKind.Unsigned,
         };
 
-        // Zeiss writes a wrong second depth for two channels.
-        if (depths > 1 && !Tags.Has(Tag.ZeissLsmInfo))
+        if (depths > 1)
         {
             throw Refusal.Unsupported("has channels of different depths");
         }

@@ -16,6 +16,7 @@ internal static class TiffReader
         List<string> warnings = [];
         var reader = new TiffDirectoryReader(file);
         var chain = reader.ReadChain();
+        ZeissLsm.Mend(chain, file);
         var pages = TiffPages.Choose(reader, chain, warnings);
         var keepsNumbering = pages.Zip(chain, (page, tags) => page.Tags == tags).All(isInPlace => isInPlace);
         var orientations = pages.Select(page => page.Tags.Integer(Tag.Orientation) ?? 1).Distinct().ToList();
