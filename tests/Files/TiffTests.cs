@@ -219,6 +219,20 @@ public class TiffTests
         Assert.That(Encode(picture, PictureFormat.Tiff)[8..11], Is.EqualTo(new[] { 0, 1, 9 }));
     }
 
+    [TestCase("-3.40282306073709653e+38", float.MinValue)]
+    [TestCase("-3.40282e+38", float.MinValue)]
+    [TestCase("-3.403e+38", float.MinValue)]
+    [TestCase("3.4e+38", float.MaxValue)]
+    [TestCase("-9999.9", -9999.901f)]
+    public void AFloatIsNoDataThoughTheMarkHasLostDigits(string mark, float stored)
+    {
+        byte[] pixels = [.. new[] { stored, -9999 }.SelectMany(BitConverter.GetBytes)];
+        TiffEntry[] floats = [Shorts(Tag.BitsPerSample, 32), Shorts(Tag.SampleFormat, 3)];
+        var picture = Decode(Tiff(2, 1, pixels, [.. floats, TiffEntry.OfText(Tag.GdalNoData, mark)]));
+        Assert.That(picture.Samples, Is.EqualTo(new[] { float.NaN, -9999 }));
+        Assert.That(Decode(Encode(picture, PictureFormat.Tiff)).Samples, Is.EqualTo(picture.Samples));
+    }
+
     [Test]
     public void ACompressedLsmGivesItsStripsTheirUncompressedLengths()
     {

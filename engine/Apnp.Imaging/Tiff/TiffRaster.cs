@@ -1,4 +1,3 @@
-using System.Globalization;
 using Apnp.Imaging.Storage;
 
 namespace Apnp.Imaging.Tiff;
@@ -32,7 +31,7 @@ internal sealed class TiffRaster
         Room.CheckPicture(first.Width, first.Height, scale, planes, pixelBytes);
 
         var pixels = planes * first.Width * first.Height;
-        storage = new SampleStorage(first.Type.Padded) { Blank = UsesPalette ? null : NoData(first) };
+        storage = new SampleStorage(first.Type.Padded) { Blank = UsesPalette ? null : NoData.Of(first) };
         picture = new Picture(first.Width, first.Height, channels, SampleArray.For(first.Type, pixels * channels))
         {
             Alpha = first.HasAlpha ? SampleArray.For(first.Type, pixels) : null,
@@ -77,21 +76,6 @@ internal sealed class TiffRaster
             || !tables[0].SequenceEqual(tables[2]);
     }
 
-    /// <summary>GDAL's mark for a missing sample, if the page's type can hold it.</summary>
-    private static double? NoData(TiffPage page)
-    {
-        var text = page.Tags.Find(Tag.GdalNoData)?.Text;
-        if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value))
-        {
-            return null;
-        }
-
-        value = page.Type == SampleType.Single ? (float)value : value;
-        var isStorable =
-            value >= page.Type.Least && value <= page.Type.Most && (page.Type.IsFloat || double.IsInteger(value));
-        return isStorable && TiffLevels.Values(page) is null ? value : null;
-    }
-
     private void Put(
         int firstPlane,
         TiffSegment segment,
@@ -128,7 +112,7 @@ internal sealed class TiffRaster
                 var levels = Levels(stored, interleaved, segment.Width, maps[channel]);
                 if (picture.Type.IsFloat && storage.Blank is { } blank)
                 {
-                    levels.Replace(blank, double.NaN);
+                    NoData.ReplaceWithNaN(levels, blank, first.Type);
                 }
 
                 var start = picture.Channels == 3 ? 3 * pixel + value + channel : pixel + value * area;
