@@ -60,6 +60,21 @@ public class FitsTests
         Assert.That(warnings, Does.Contain("the FITS header"));
     }
 
+    [TestCase("CRPIX1=3 CD1_1=4 CRPIX1=5 CD1_1=8", "CRPIX1=5.0 CD1_1=2.0 CRPIX1=9.0 CD1_1=4.0 CRPIX2=-1.0")]
+    [TestCase("CD001001=4", "CD001001=2.0 CRPIX1=-1.0 CRPIX2=-1.0")]
+    [TestCase("LTV1=-100", "LTV1=-201.0 LTM1_1=2.0 LTV2=-1.0 LTM2_2=2.0")]
+    [TestCase("LTM1_2=1 LTM2_1=-1", "LTM1_2=2.0 LTM2_1=-2.0 LTV1=-1.0 LTV2=-1.0")]
+    [TestCase("PIXAR_A2=8", "PIXAR_A2=2.0")]
+    public void RepeatedOldAndAbsentCardsFollowTheScale(string before, string after)
+    {
+        var enlarged = Decode(Fits($"SIMPLE=T BITPIX=8 {Row} {before}", 1, 2)).Resized(4, 2, zoom: 2, offset: 0);
+        var expected = Fits($"SIMPLE=T BITPIX=8 NAXIS=2 NAXIS1=4 NAXIS2=2 {after}", new byte[8]);
+        Assert.That(
+            Encoding.Latin1.GetString(Encode(enlarged, PictureFormat.Fits)),
+            Is.EqualTo(Encoding.Latin1.GetString(expected))
+        );
+    }
+
     [Test]
     public void ColourGoesThroughACube()
     {

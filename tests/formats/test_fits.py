@@ -1,10 +1,11 @@
 """FITS files, written and read back with Astropy."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
 from astropy.io import fits
-from astropy.wcs import WCS
+from astropy.wcs import WCS, FITSFixedWarning
 
 from harness import Array, Restored, Writer, scene
 
@@ -16,6 +17,9 @@ SYSTEMS = {
     "pc.fits": SKY | {"CDELT1": -2e-4, "CDELT2": 3e-4, "PC1_1": 0.8, "PC1_2": 0.6, "PC2_1": -0.6, "PC2_2": 0.8},
     "pc-alone.fits": SKY | {"PC1_1": -2e-4, "PC2_2": 2e-4},
     "crota.fits": SKY | {"CDELT1": -2e-4, "CDELT2": 2e-4, "CROTA2": 30.0},
+    "old-cd.fits": SKY | {"CD001001": -2e-4, "CD001002": 1e-4, "CD002001": 1e-4, "CD002002": 2e-4},
+    "old-pc.fits": SKY | {"CDELT1": -2e-4, "CDELT2": 3e-4, "PC001001": 0.8, "PC001002": 0.6},
+    "padded-cd.fits": SKY | {"CD01_01": -2e-4, "CD02_02": 2e-4},
     "sip.fits": SKY | ROTATED | DISTORTED,
 }
 
@@ -73,6 +77,7 @@ class Fits(Restored):
                 self.assert_alike(enlarged[..., ::2, ::2], fits.getdata(self.path(f"in/{name}")))
 
     def test_each_pixel_keeps_its_place_on_the_sky(self) -> None:
+        self.enterContext(warnings.catch_warnings(action="ignore", category=FITSFixedWarning))  # of the old forms
         self.apnp("batch", "in", "-o", "centred", "--scale", "3", "--align-centres")
         pixels = np.array([[0.0, 0], [39, 0], [17, 23]])
         for name in SYSTEMS:

@@ -29,9 +29,10 @@ internal static partial class FitsCoordinates
             }
         }
 
-        // IRAF's offset from the detector's pixels to the image's.
-        header.Change("LTV1", offset => resampling.Map(offset, FirstPixel));
-        header.Change("LTV2", offset => resampling.Map(offset, FirstPixel));
+        if (keywords.Exists(IrafKeyword().IsMatch))
+        {
+            FollowIraf(header, resampling);
+        }
 
         var others = keywords.FindAll(InPixels().IsMatch);
         if (others.Count > 0)
@@ -47,20 +48,46 @@ internal static partial class FitsCoordinates
     /// </summary>
     private static void FollowAxes(FitsHeader header, string system, Resampling resampling)
     {
-        string[] elements = ["1_1", "1_2", "2_1", "2_2"];
-        bool HasMatrix(string name) => elements.Any(element => header.Has(name + element + system));
-
+        var terms = header.Keywords.Select(keyword => SystemKeyword().Match(keyword));
+        var matrices = terms
+            .Where(term => term.Groups["system"].Value == system)
+            .Select(term => term.Groups["matrix"].Value)
+            .ToHashSet();
         for (var axis = 1; axis <= 2; axis++)
         {
-            var reference = $"CRPIX{axis}{system}";
-            header.SetNumber(reference, resampling.Map(header.Number(reference) ?? 0, FirstPixel));
+            Change(header, $"CRPIX{axis}{system}", absent: 0, reference => resampling.Map(reference, FirstPixel));
 
             var step = $"CDELT{axis}{system}";
-            if (header.Has(step) || HasMatrix("PC") || !HasMatrix("CD"))
+            if (header.Has(step) || matrices.Contains("PC") || !matrices.Contains("CD"))
             {
-                header.SetNumber(step, (header.Number(step) ?? 1) / resampling.Zoom);
+                Change(header, step, absent: 1, size => size / resampling.Zoom);
             }
         }
+    }
+
+    /// <summary>
+    /// IRAF's image pixel is LTM · detector pixel + LTV. The matrix's stated terms have been multiplied already.
+    /// </summary>
+    private static void FollowIraf(FitsHeader header, Resampling resampling)
+    {
+        for (var axis = 1; axis <= 2; axis++)
+        {
+            Change(header, $"LTV{axis}", absent: 0, offset => resampling.Map(offset, FirstPixel));
+            if (!header.Has($"LTM{axis}_1") && !header.Has($"LTM{axis}_2"))
+            {
+                header.SetNumber($"LTM{axis}_{axis}", resampling.Zoom);
+            }
+        }
+    }
+
+    private static void Change(FitsHeader header, string keyword, double absent, Func<double, double> change)
+    {
+        if (header.Number(keyword) is null)
+        {
+            header.SetNumber(keyword, absent);
+        }
+
+        header.Change(keyword, change);
     }
 
     /// <summary>The power of the zoom that a keyword's value is multiplied by, or 0.</summary>
@@ -69,7 +96,12 @@ internal static partial class FitsCoordinates
         var match = Indexed().Match(keyword);
         if (!match.Success)
         {
-            return PixelSize().IsMatch(keyword) ? -1 : (keyword is "A_DMAX" or "B_DMAX" ? 1 : 0);
+            return keyword switch
+            {
+                "A_DMAX" or "B_DMAX" => 1,
+                "PIXAR_SR" or "PIXAR_A2" => -2, // a pixel's area on the sky
+                _ => PixelSize().IsMatch(keyword) ? -1 : 0,
+            };
         }
 
         var i = int.Parse(match.Groups["i"].ValueSpan, CultureInfo.InvariantCulture);
@@ -85,10 +117,17 @@ internal static partial class FitsCoordinates
         };
     }
 
-    [GeneratedRegex("^(CTYPE[12]|CRPIX[12]|CRVAL[12]|CDELT[12]|(CD|PC)[12]_[12])(?<system>[A-Z]?)$")]
+    /// <summary>Drafts of the standard wrote CD1_2 as CD001002 or CD01_02.</summary>
+    [GeneratedRegex("^((CTYPE|CRPIX|CRVAL|CDELT)[12]|(?<matrix>CD|PC)(0?[12]_0?[12]|00[12]00[12]))(?<system>[A-Z]?)$")]
     private static partial Regex SystemKeyword();
 
-    [GeneratedRegex("^(?<name>CD|PC|LTM|[AB]P?_)(?<i>[0-9]{1,2})_(?<j>[0-9]{1,2})[A-Z]?$")]
+    [GeneratedRegex("^(LTV[12]|LTM[12]_[12])$")]
+    private static partial Regex IrafKeyword();
+
+    [GeneratedRegex(
+        "^(?<name>CD|PC|LTM|[AB]P?_)(?<i>[0-9]{1,2})_(?<j>[0-9]{1,2})[A-Z]?$"
+            + "|^(?<name>CD|PC)(?<i>[0-9]{3})(?<j>[0-9]{3})$"
+    )]
     private static partial Regex Indexed();
 
     /// <summary>What capture programs call a pixel's size, on the sensor or on the sky.</summary>

@@ -53,48 +53,34 @@ internal sealed class FitsHeader(IEnumerable<string> initial)
     public bool Has(string keyword) => IndexOf(keyword) >= 0;
 
     /// <summary>The value as it is written, without a string's quotes. Null if there is no such card.</summary>
-    public string? Text(string keyword)
-    {
-        var index = IndexOf(keyword);
-        if (index < 0)
-        {
-            return null;
-        }
+    public string? Text(string keyword) => IndexOf(keyword) is >= 0 and var index ? TextOf(cards[index]) : null;
 
-        var value = cards[index][(KeywordLength + 1)..].TrimStart();
-        return (value.StartsWith('\'') ? value[1..].Split('\'')[0] : value.Split('/')[0]).Trim();
-    }
-
-    /// <summary>Null unless the card holds a finite number. Fortran writes D for a double's exponent.</summary>
-    public double? Number(string keyword)
-    {
-        var text = Text(keyword)?.ToUpperInvariant().Replace('D', 'E');
-        var isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value);
-        return isNumber && double.IsFinite(value) ? value : null;
-    }
+    /// <summary>Null unless the card holds a finite number.</summary>
+    public double? Number(string keyword) => IndexOf(keyword) is >= 0 and var index ? NumberOf(cards[index]) : null;
 
     public long? Integer(string keyword) =>
         long.TryParse(Text(keyword), CultureInfo.InvariantCulture, out var value) ? value : null;
 
     public void SetInteger(string keyword, Int128 value) => Set(keyword, value.ToString(CultureInfo.InvariantCulture));
 
-    public void SetNumber(string keyword, double value)
-    {
-        var text = value.ToString("R", CultureInfo.InvariantCulture);
-        Set(keyword, text.AsSpan().ContainsAny('.', 'E') ? text : text + ".0");
-    }
+    public void SetNumber(string keyword, double value) => Set(keyword, Format(value));
 
     /// <summary>For short words of our own, which need no escaping.</summary>
     public void SetText(string keyword, string word) => Set(keyword, $"'{word, -8}'".PadRight(ValueWidth));
 
     public void SetTrue(string keyword) => Set(keyword, "T");
 
-    /// <summary>Changes a number, if the header has it.</summary>
+    /// <summary>
+    /// Changes a number, if the header has it. Readers differ on which of a repeated card counts, so each is changed.
+    /// </summary>
     public void Change(string keyword, Func<double, double> change)
     {
-        if (Number(keyword) is { } value)
+        for (var index = IndexOf(keyword); index >= 0; index = IndexOf(keyword, index + 1))
         {
-            SetNumber(keyword, change(value));
+            if (NumberOf(cards[index]) is { } value)
+            {
+                Replace(index, Format(change(value)));
+            }
         }
     }
 
@@ -108,25 +94,54 @@ internal sealed class FitsHeader(IEnumerable<string> initial)
 
     private static string KeywordOf(string card) => card[..KeywordLength].TrimEnd();
 
-    private int IndexOf(string keyword)
+    private static string TextOf(string card)
     {
-        var start = keyword.PadRight(KeywordLength) + "=";
-        return cards.FindIndex(card => card.StartsWith(start, StringComparison.Ordinal));
+        var value = card[(KeywordLength + 1)..].TrimStart();
+        return (value.StartsWith('\'') ? value[1..].Split('\'')[0] : value.Split('/')[0]).Trim();
     }
 
-    /// <summary>Replaces a card's value, keeping its place and its comment, or adds the card at the end.</summary>
+    /// <summary>Fortran writes D for a double's exponent.</summary>
+    private static double? NumberOf(string card)
+    {
+        var text = TextOf(card).ToUpperInvariant().Replace('D', 'E');
+        var isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value);
+        return isNumber && double.IsFinite(value) ? value : null;
+    }
+
+    private static string Format(double value)
+    {
+        var text = value.ToString("R", CultureInfo.InvariantCulture);
+        return text.AsSpan().ContainsAny('.', 'E') ? text : text + ".0";
+    }
+
+    private static string Card(string keyword, string value, string comment) =>
+        $"{keyword, -KeywordLength}= {value, ValueWidth}{comment}".PadRight(CardLength)[..CardLength];
+
+    private int IndexOf(string keyword, int from = 0)
+    {
+        var start = keyword.PadRight(KeywordLength) + "=";
+        return cards.FindIndex(from, card => card.StartsWith(start, StringComparison.Ordinal));
+    }
+
+    /// <summary>Replaces the value of each card with this keyword, or adds one at the end.</summary>
     private void Set(string keyword, string value)
     {
-        var index = IndexOf(keyword);
-        var comment = index >= 0 && cards[index][ValueStart..].Split('/', 2) is [_, var rest] ? " /" + rest : "";
-        var card = $"{keyword, -KeywordLength}= {value, ValueWidth}{comment}".PadRight(CardLength)[..CardLength];
-        if (index < 0)
+        if (!Has(keyword))
         {
-            cards.Add(card);
+            cards.Add(Card(keyword, value, comment: ""));
+            return;
         }
-        else
+
+        for (var index = IndexOf(keyword); index >= 0; index = IndexOf(keyword, index + 1))
         {
-            cards[index] = card;
+            Replace(index, value);
         }
+    }
+
+    /// <summary>The card keeps its place and its comment.</summary>
+    private void Replace(int index, string value)
+    {
+        var comment = cards[index][ValueStart..].Split('/', 2) is [_, var rest] ? " /" + rest : "";
+        cards[index] = Card(KeywordOf(cards[index]), value, comment);
     }
 }
