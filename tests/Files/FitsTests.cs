@@ -76,6 +76,16 @@ public class FitsTests
     }
 
     [Test]
+    public void TheBeamIsWarnedOfAndPhotometryTooWhenItIsScaled()
+    {
+        var picture = Decode(Fits($"SIMPLE=T BITPIX=8 {Row} BMAJ=1 BMIN=1 MAGZERO=25 PHOTFLAM=1E-19", 1, 2));
+        Encode(picture, PictureFormat.Fits, out var warnings);
+        Assert.That(warnings, Does.Contain("BMAJ, BMIN").And.Not.Contain("MAGZERO"));
+        Encode(picture.Resized(4, 2, zoom: 2, offset: 0), PictureFormat.Fits, out warnings);
+        Assert.That(warnings, Does.Contain("BMAJ, BMIN").And.Contain("MAGZERO, PHOTFLAM"));
+    }
+
+    [Test]
     public void ColourGoesThroughACube()
     {
         var picture = Decode(Encode(Pattern(5, 4, 3), PictureFormat.Fits));

@@ -6,6 +6,13 @@ namespace Apnp.Imaging.Fits;
 /// <summary>Writes FITS. A picture that came from FITS goes back among its other units, under its own header.</summary>
 internal static class FitsWriter
 {
+    /// <summary>A radio telescope's beam, and the widths of stars.</summary>
+    private static readonly string[] OfTheBlur = ["BMAJ", "BMIN", "BPA", "FWHM", "PSF_FWHM", "PSFFWHM", "L1FWHM"];
+
+    /// <summary>These turn a sum over pixels into a flux or a magnitude, and enlarging multiplies the sum.</summary>
+    private static readonly string[] OfSums =
+        "MAGZERO MAGZPT MAGZP ZEROPT ZP ZPMAG PHOTZP PHOT_C FLUXMAG0 FLXSCALE PHOTFLAM PHOTFNU".Split(' ');
+
     public static void Write(Picture picture, Stream file, List<string> warnings)
     {
         var original = picture.Metadata.Native as FitsMetadata;
@@ -84,13 +91,24 @@ internal static class FitsWriter
     private static FitsHeader UpdatedHeader(Picture picture, FitsMetadata original, List<string> warnings)
     {
         var header = original.Header.Copy();
+        void Warn(string[] keywords, string problem)
+        {
+            if (Array.FindAll(keywords, header.Has) is [_, ..] present)
+            {
+                warnings.Add($"{problem}: {string.Join(", ", present)}");
+            }
+        }
+
         var resampling = picture.Metadata.Resampling;
         if (!resampling.IsNone)
         {
             header.SetInteger("NAXIS1", picture.Width);
             header.SetInteger("NAXIS2", picture.Height);
             FitsCoordinates.Follow(header, resampling, warnings);
+            Warn(OfSums, "the sum over a star changes by the square of the scale, so these are true only of the input");
         }
+
+        Warn(OfTheBlur, "these keywords describe the input's blur, and are copied as they were");
 
         string[] derived = ["CHECKSUM", "DATASUM", "DATAMIN", "DATAMAX"];
         var removed = Array.FindAll(derived, header.Remove);
