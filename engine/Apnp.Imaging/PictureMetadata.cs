@@ -1,5 +1,3 @@
-using Apnp.Imaging.Formats;
-
 namespace Apnp.Imaging;
 
 /// <summary>The kinds of metadata that several formats share.</summary>
@@ -62,6 +60,15 @@ internal sealed record PictureMetadata
     /// <summary>How the picture has been resized since all of this was read.</summary>
     public Resampling Resampling { get; private init; } = Resampling.None;
 
+    /// <summary>The EXIF orientation that has been applied since then: 1 is none, and 5 to 8 exchange the axes.</summary>
+    public int Orientation { get; private init; } = 1;
+
+    public bool IsTurned => Orientation != 1;
+    public bool IsTransposed => Orientation >= 5;
+
+    /// <summary>Whether a place that is given in the input's pixels has stopped being true.</summary>
+    public bool IsMoved => IsTurned || !Resampling.IsNone;
+
     /// <summary>The pixels to a millimetre of the picture as it is now.</summary>
     public (double X, double Y) CurrentResolution
     {
@@ -83,12 +90,13 @@ internal sealed record PictureMetadata
         }
     }
 
-    public PictureMetadata Resampled(Resampling resampling) =>
-        this with
-        {
-            Resampling = resampling,
-            Xmp = resampling.IsNone ? Xmp : XmpPacket.WithoutSizes(Xmp),
-        };
+    public PictureMetadata Resampled(Resampling resampling) => this with { Resampling = resampling };
+
+    public PictureMetadata Turned(int orientation)
+    {
+        var turned = this with { Orientation = orientation };
+        return turned.IsTransposed && Resolution is var (x, y) ? turned with { Resolution = (y, x) } : turned;
+    }
 
     /// <summary>The names of what is here, and has no place in a format.</summary>
     public IEnumerable<string> LostIn(FileFormat format)

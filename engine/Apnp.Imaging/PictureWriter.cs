@@ -1,3 +1,4 @@
+using Apnp.Imaging.Formats;
 using Apnp.Imaging.Storage;
 
 namespace Apnp.Imaging;
@@ -68,6 +69,12 @@ internal static class PictureWriter
         if (lost.Length > 0)
         {
             warnings.Add($"left out, since {format.Name} has no place for it: {lost}");
+        }
+
+        if (format.Holds.HasFlag(MetadataKinds.Xmp))
+        {
+            var xmp = XmpGeometry.Follow(picture.Metadata.Xmp, picture.Metadata, warnings);
+            picture = picture with { Metadata = picture.Metadata with { Xmp = xmp } };
         }
 
         format.Write(picture, file, warnings);

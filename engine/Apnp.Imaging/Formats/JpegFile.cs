@@ -41,7 +41,7 @@ internal static class JpegFile
     public static void Write(Picture picture, Stream file, List<string> warnings)
     {
         var fitted = picture with { Metadata = Fitted(picture.Metadata, warnings) };
-        var encoded = Vips.Encode(fitted, image => image.JpegsaveBuffer(q: Quality, optimizeCoding: true));
+        var encoded = Vips.Encode(fitted, warnings, image => image.JpegsaveBuffer(q: Quality, optimizeCoding: true));
         var tables = JpegSegment.HeaderOf(encoded).First(segment => !segment.IsApplication).Start;
         file.Write(encoded.AsSpan(0, tables));
         foreach (var comment in (picture.Metadata.Native as Comments)?.Segments ?? [])

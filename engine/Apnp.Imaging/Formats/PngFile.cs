@@ -46,13 +46,13 @@ internal static class PngFile
         var keep = picture.Metadata.Exif is null
             ? Enums.ForeignKeep.Icc | Enums.ForeignKeep.Xmp
             : Enums.ForeignKeep.All;
-        var encoded = Vips.Encode(picture, image =>
+        var encoded = Vips.Encode(picture, warnings, image =>
             image.PngsaveBuffer(compression: 2, filter: Enums.ForeignPngFilter.Up, keep: keep)
         );
         file.Write(encoded.AsSpan(0, HeaderLength));
         if (picture.Metadata.Native is PngMetadata native)
         {
-            foreach (var chunk in native.StillTrue(picture.Metadata.Resampling, warnings))
+            foreach (var chunk in native.StillTrue(picture.Metadata.IsMoved, warnings))
             {
                 file.Write(chunk.Whole.Span);
             }

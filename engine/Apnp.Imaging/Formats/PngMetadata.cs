@@ -49,9 +49,9 @@ internal sealed record PngMetadata(List<PngChunk> Chunks) : INativeMetadata
         return new PngMetadata(kept);
     }
 
-    public IEnumerable<PngChunk> StillTrue(Resampling resampling, List<string> warnings)
+    public IEnumerable<PngChunk> StillTrue(bool isMoved, List<string> warnings)
     {
-        var outdated = resampling.IsNone ? [] : Chunks.FindAll(chunk => Geometry.Contains(chunk.Type));
+        var outdated = isMoved ? Chunks.FindAll(chunk => Geometry.Contains(chunk.Type)) : [];
         warnings.AddRange(
             outdated.Select(chunk => $"the {chunk.Type} chunk is in the input's pixels, and is left out")
         );

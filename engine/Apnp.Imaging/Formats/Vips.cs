@@ -30,12 +30,13 @@ internal static partial class Vips
         }
     }
 
-    public static byte[] Encode(Picture picture, Func<Image, byte[]> save)
+    public static byte[] Encode(Picture picture, List<string> warnings, Func<Image, byte[]> save)
     {
         try
         {
             using var scope = new ImageScope();
-            return save(scope[VipsMetadata.Attach(picture.Metadata, VipsPixels.ToImage(picture, scope))]);
+            var pixels = VipsPixels.ToImage(picture, scope);
+            return save(scope[VipsMetadata.Attach(picture.Metadata, pixels, warnings)]);
         }
         catch (VipsException error)
         {

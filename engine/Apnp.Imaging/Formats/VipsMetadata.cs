@@ -1,4 +1,6 @@
+using Apnp.Imaging.Tiff;
 using NetVips;
+using static System.FormattableString;
 
 namespace Apnp.Imaging.Formats;
 
@@ -36,7 +38,7 @@ internal static class VipsMetadata
         };
     }
 
-    public static Image Attach(PictureMetadata metadata, Image image)
+    public static Image Attach(PictureMetadata metadata, Image image, List<string> warnings)
     {
         using var described = image.Mutate(fields =>
         {
@@ -54,8 +56,40 @@ internal static class VipsMetadata
             SetBlob(IptcField, metadata.Photoshop, PhotoshopPrefix);
             fields.Set(GValue.RefStrType, UnitField, metadata.IsResolutionMetric ? "cm" : "in");
             Array.ForEach(Outdated, field => fields.Remove(field));
+            FollowGeometry(fields, metadata, warnings);
         });
         var (x, y) = metadata.CurrentResolution;
         return described.Copy(xres: x, yres: y);
+    }
+
+    /// <summary>libvips writes the camera's tags from these fields, and leaves out a tag whose field is gone.</summary>
+    private static void FollowGeometry(MutableImage fields, PictureMetadata metadata, List<string> warnings)
+    {
+        const string CameraField = "exif-ifd2-";
+        var exif = metadata is { IsMoved: true, Exif: { } block }
+            ? TiffDirectoryReader.TryReadFirst(block, out _)
+            : null;
+        if (exif?.Find(Tag.Exif)?.Child is not { } camera)
+        {
+            return;
+        }
+
+        ExifTags.FollowGeometry(camera, metadata, warnings);
+        fields.Remove(CameraField + Tag.SubjectArea);
+        fields.Remove(CameraField + Tag.SubjectLocation);
+        foreach (
+            var entry in camera.Entries.Where(entry =>
+                entry.Tag is Tag.FocalPlaneXResolution or Tag.FocalPlaneYResolution
+            )
+        )
+        {
+            if (
+                entry.Type == FieldType.Rational
+                && (entry with { Type = FieldType.Long }).Numbers() is [var top, var bottom]
+            )
+            {
+                fields.Set(GValue.RefStrType, CameraField + entry.Tag, Invariant($"{top}/{bottom}"));
+            }
+        }
     }
 }

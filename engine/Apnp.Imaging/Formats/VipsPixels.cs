@@ -69,25 +69,13 @@ internal static class VipsPixels
             return tagged.Autorot();
         }
 
-        var metadata = picture.Metadata with { Xmp = XmpPacket.WithoutSizes(picture.Metadata.Xmp) };
         var turned = picture with
         {
             Samples = ChangePages(picture, picture.Samples, Turn),
             Alpha = picture.Alpha is null ? null : ChangePages(picture, picture.Alpha, Turn),
-            Metadata = metadata,
+            Metadata = picture.Metadata.Turned(orientation),
         };
-        if (orientation < 5)
-        {
-            return turned;
-        }
-
-        var resolution = metadata.Resolution is var (x, y) ? (y, x) : metadata.Resolution;
-        return turned with
-        {
-            Width = picture.Height,
-            Height = picture.Width,
-            Metadata = metadata with { Resolution = resolution },
-        };
+        return turned.Metadata.IsTransposed ? turned with { Width = picture.Height, Height = picture.Width } : turned;
     }
 
     public static Array ResampleAlpha(Picture picture, int width, int height, Resampling resampling)

@@ -25,5 +25,7 @@ internal static class WebPFile
     }
 
     public static void Write(Picture picture, Stream file, List<string> warnings) =>
-        file.Write(Vips.Encode(picture, image => image.WebpsaveBuffer(lossless: true, exact: true, effort: 2)));
+        file.Write(
+            Vips.Encode(picture, warnings, image => image.WebpsaveBuffer(lossless: true, exact: true, effort: 2))
+        );
 }

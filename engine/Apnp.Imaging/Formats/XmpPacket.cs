@@ -8,26 +8,10 @@ namespace Apnp.Imaging.Formats;
 /// </summary>
 internal static class XmpPacket
 {
-    private static readonly XNamespace Tiff = "http://ns.adobe.com/tiff/1.0/";
-    private static readonly XNamespace Exif = "http://ns.adobe.com/exif/1.0/";
     private static readonly XNamespace GainMap = "http://ns.adobe.com/hdr-gain-map/1.0/";
     private static readonly XNamespace Container = "http://ns.google.com/photos/1.0/container/";
     private static readonly XNamespace Camera = "http://ns.google.com/photos/1.0/camera/";
     private static readonly XNamespace Note = "http://ns.adobe.com/xmp/note/";
-
-    private static readonly XName[] Sizes =
-    [
-        Tiff + "ImageWidth",
-        Tiff + "ImageLength",
-        Tiff + "Orientation",
-        Tiff + "XResolution",
-        Tiff + "YResolution",
-        Exif + "PixelXDimension",
-        Exif + "PixelYDimension",
-    ];
-
-    /// <summary>For a picture that has been turned or resized.</summary>
-    public static byte[]? WithoutSizes(byte[]? packet) => Without(packet, Sizes.Contains);
 
     /// <summary>For a JPEG without what followed its main picture: a gain map, a video, or more XMP.</summary>
     public static byte[]? WithoutAttachments(byte[]? packet) =>
@@ -48,29 +32,31 @@ internal static class XmpPacket
             || name.LocalName.StartsWith("MicroVideo", StringComparison.Ordinal)
         );
 
-    /// <summary>A property may be written as an attribute or as an element.</summary>
-    private static byte[]? Without(byte[]? packet, Func<XName, bool> isOutdated)
+    /// <summary>Says whether there was any. A property may be written as an attribute or as an element.</summary>
+    public static bool Remove(XElement root, Func<XName, bool> isOutdated)
     {
-        if (packet is null || Xml.TryParse(packet) is not { Root: { } root } document)
-        {
-            return packet;
-        }
-
         var attributes = root.DescendantsAndSelf().Attributes().Where(each => isOutdated(each.Name)).ToList();
         var elements = root.Descendants().Where(each => isOutdated(each.Name)).ToList();
-        if (attributes.Count + elements.Count == 0)
+        attributes.Remove();
+        Xml.Remove(elements);
+        return attributes.Count + elements.Count > 0;
+    }
+
+    public static byte[] ToBytes(XDocument document) =>
+        Encoding.UTF8.GetBytes(document.ToString(SaveOptions.DisableFormatting));
+
+    private static byte[]? Without(byte[]? packet, Func<XName, bool> isOutdated)
+    {
+        if (packet is null || Xml.TryParse(packet) is not { Root: { } root } document || !Remove(root, isOutdated))
         {
             return packet;
         }
-
-        attributes.Remove();
-        Xml.Remove(elements);
 
         // Readers look for a gain map by its namespace alone.
         root.DescendantsAndSelf()
             .Attributes()
             .Where(each => each.IsNamespaceDeclaration && each.Value == GainMap.NamespaceName)
             .Remove();
-        return Encoding.UTF8.GetBytes(document.ToString(SaveOptions.DisableFormatting));
+        return ToBytes(document);
     }
 }

@@ -21,7 +21,7 @@ internal static class CarriedTags
             ExifTags.Update(page, picture, warnings);
         }
 
-        if (!picture.Metadata.Resampling.IsNone)
+        if (picture.Metadata.IsMoved)
         {
             var unknown = pages
                 .SelectMany(page => page.Entries)
@@ -49,35 +49,37 @@ internal static class CarriedTags
         List<string> warnings
     )
     {
-        var resampling = picture.Metadata.Resampling;
-        var orientation = source.Orientation;
-        var isTurned = orientation is >= 2 and <= 8;
+        var metadata = picture.Metadata;
         TiffEntry? Updated(TiffEntry entry) =>
             entry.Tag switch
             {
                 Tag.ImageDescription => TiffDescription.Update(entry, source, picture, warnings),
-                Tag.Orientation when orientation is null => entry,
+                Tag.Orientation when source.Orientation is null => entry,
                 Tag.ColorMap when source.UsedPalette => null,
-                Tag.Xmp when isTurned || !resampling.IsNone => new(
+                Tag.Xmp when metadata.IsMoved => new(
                     Tag.Xmp,
                     FieldType.Byte,
-                    XmpPacket.WithoutSizes(entry.Data)!
+                    XmpGeometry.Follow(entry.Data, metadata, warnings)!
                 ),
-                Tag.XResolution when orientation is >= 5 and <= 8 => entry with { Tag = Tag.YResolution },
-                Tag.YResolution when orientation is >= 5 and <= 8 => entry with { Tag = Tag.XResolution },
                 _ => TagRules.IsStructural(entry.Tag) ? null : entry,
             };
 
         var tags = new TiffDirectory(page.Entries.Select(Updated).OfType<TiffEntry>());
-        tags.Multiply(Tag.XResolution, resampling.Zoom);
-        tags.Multiply(Tag.YResolution, resampling.Zoom);
-        GeoTags.Update(tags, resampling, warnings);
-        if (isTurned && (tags.Remove(Tag.ModelTiepoint) | tags.Remove(Tag.ModelTransformation)))
+        if (metadata.IsTransposed)
+        {
+            tags.Exchange(Tag.XResolution, Tag.YResolution);
+        }
+
+        tags.Multiply(Tag.XResolution, metadata.Resampling.Zoom);
+        tags.Multiply(Tag.YResolution, metadata.Resampling.Zoom);
+        GeoTags.Update(tags, metadata.Resampling, warnings);
+        Tag[] position = [Tag.ModelTiepoint, Tag.ModelTransformation, Tag.ModelPixelScale, Tag.RpcCoefficients];
+        if (metadata.IsTurned && tags.Entries.RemoveAll(entry => position.Contains(entry.Tag)) > 0)
         {
             warnings.Add("the picture was turned upright, so its GeoTIFF position no longer holds, and is left out");
         }
 
-        if ((isTurned || !resampling.IsNone) && ImageJ.RemoveDrawings(tags, source.Dialect.IsBigEndian))
+        if (metadata.IsMoved && ImageJ.RemoveDrawings(tags, source.Dialect.IsBigEndian))
         {
             warnings.Add("ImageJ's selections and overlays are in the input's pixels, and are left out");
         }

@@ -62,16 +62,25 @@ internal static class ExifTags
             warnings.Add($"{MakerNoteName} cannot be moved, and is left out");
         }
 
-        var resampling = picture.Metadata.Resampling;
         camera.SetLong(Tag.PixelXDimension, picture.Width);
         camera.SetLong(Tag.PixelYDimension, picture.Height);
-        camera.Multiply(Tag.FocalPlaneXResolution, resampling.Zoom);
-        camera.Multiply(Tag.FocalPlaneYResolution, resampling.Zoom);
-        if (!resampling.IsNone && (camera.Remove(Tag.SubjectArea) | camera.Remove(Tag.SubjectLocation)))
+        FollowGeometry(camera, picture.Metadata, warnings);
+        page.Set(pointer with { Child = camera });
+    }
+
+    /// <summary>Makes the camera's directory follow a picture that was turned or resized.</summary>
+    public static void FollowGeometry(TiffDirectory camera, PictureMetadata metadata, List<string> warnings)
+    {
+        if (metadata.IsTransposed)
+        {
+            camera.Exchange(Tag.FocalPlaneXResolution, Tag.FocalPlaneYResolution);
+        }
+
+        camera.Multiply(Tag.FocalPlaneXResolution, metadata.Resampling.Zoom);
+        camera.Multiply(Tag.FocalPlaneYResolution, metadata.Resampling.Zoom);
+        if (metadata.IsMoved && (camera.Remove(Tag.SubjectArea) | camera.Remove(Tag.SubjectLocation)))
         {
             warnings.Add("the subject's place in EXIF is in the input's pixels, and is left out");
         }
-
-        page.Set(pointer with { Child = camera });
     }
 }

@@ -23,8 +23,15 @@ internal static partial class ImageJ
         Count(text, "slices") is { } slices ? slices > 1 : (Count(text, "frames") ?? Count(text, "channels")) is null;
 
     /// <summary>The origin is in pixels. The pixel size is in the resolution tags, and follows with them.</summary>
-    public static string Update(string text, Resampling resampling)
+    public static string Update(string text, PictureMetadata metadata, List<string> warnings)
     {
+        if (metadata.IsTurned && Origin().IsMatch(text))
+        {
+            warnings.Add("the picture was turned upright, so ImageJ's origin no longer holds, and is left out");
+            return string.Join('\n', text.Split('\n').Where(line => !Origin().IsMatch(line)));
+        }
+
+        var resampling = metadata.Resampling;
         string Moved(Match origin)
         {
             var isNumber = double.TryParse(

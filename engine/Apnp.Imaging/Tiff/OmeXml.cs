@@ -48,12 +48,18 @@ internal static class OmeXml
         {
             pixels.SetAttributeValue("SizeX", picture.Width);
             pixels.SetAttributeValue("SizeY", picture.Height);
+            if (picture.Metadata.IsTransposed)
+            {
+                Exchange(pixels, "PhysicalSizeX", "PhysicalSizeY");
+                Exchange(pixels, "PhysicalSizeXUnit", "PhysicalSizeYUnit");
+            }
+
             Divide(pixels, "PhysicalSizeX", resampling.Zoom);
             Divide(pixels, "PhysicalSizeY", resampling.Zoom);
             UpdateDepth(pixels, source.First, picture);
         }
 
-        if (!resampling.IsNone && Named(root, "ROI").Any())
+        if (picture.Metadata.IsMoved && Named(root, "ROI").Any())
         {
             Xml.Remove(Named(root, "ROI").Concat(Named(root, "ROIRef")));
             warnings.Add("the OME-XML's regions of interest are in the input's pixels, and are left out");
@@ -102,6 +108,13 @@ internal static class OmeXml
         {
             pixels.SetAttributeValue("SignificantBits", 16);
         }
+    }
+
+    private static void Exchange(XElement element, string first, string second)
+    {
+        var value = (string?)element.Attribute(first);
+        element.SetAttributeValue(first, (string?)element.Attribute(second));
+        element.SetAttributeValue(second, value);
     }
 
     private static void Divide(XElement element, string attribute, double divisor)

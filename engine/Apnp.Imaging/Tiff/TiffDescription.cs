@@ -40,7 +40,6 @@ internal static partial class TiffDescription
     public static TiffEntry? Update(TiffEntry entry, TiffMetadata source, Picture picture, List<string> warnings)
     {
         var text = entry.Text;
-        var resampling = picture.Metadata.Resampling;
         if (OmeXml.Matches(text))
         {
             return OmeXml.Update(entry, source, picture, warnings);
@@ -48,7 +47,7 @@ internal static partial class TiffDescription
 
         if (ImageJ.IsDescription(text))
         {
-            return TiffEntry.OfText(entry.Tag, ImageJ.Update(text, resampling));
+            return TiffEntry.OfText(entry.Tag, ImageJ.Update(text, picture.Metadata, warnings));
         }
 
         if (ShapeDescription.Matches(text))
@@ -63,7 +62,7 @@ internal static partial class TiffDescription
             return null;
         }
 
-        if (!resampling.IsNone && SpeaksOfSize().IsMatch(text))
+        if (picture.Metadata.IsMoved && SpeaksOfSize().IsMatch(text))
         {
             warnings.Add("the description is copied as it was, so any size in it is the input's");
         }

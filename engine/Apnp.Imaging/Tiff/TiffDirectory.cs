@@ -38,5 +38,15 @@ internal sealed class TiffDirectory(IEnumerable<TiffEntry> entries)
         }
     }
 
+    /// <summary>Exchanges the values of two tags, if both are there.</summary>
+    public void Exchange(Tag first, Tag second)
+    {
+        if (Find(first) is { } one && Find(second) is { } other)
+        {
+            Set(one with { Tag = second });
+            Set(other with { Tag = first });
+        }
+    }
+
     public bool Remove(Tag tag) => Entries.RemoveAll(entry => entry.Tag == tag) > 0;
 }
