@@ -69,23 +69,24 @@ internal sealed record PictureMetadata
     /// <summary>Whether a place that is given in the input's pixels has stopped being true.</summary>
     public bool IsMoved => IsTurned || !Resampling.IsNone;
 
-    /// <summary>The pixels to a millimetre of the picture as it is now.</summary>
-    public (double X, double Y) CurrentResolution
-    {
-        get
-        {
-            var (x, y) = Resolution ?? (UsualResolution, UsualResolution);
-            return (x * Resampling.Zoom, y * Resampling.Zoom);
-        }
-    }
+    /// <summary>Whether the resolution is a measurement, and not absent or the stand-in for one.</summary>
+    public bool HasPixelSize => Resolution is var (x, y) && !(IsUsual(x) && IsUsual(y));
 
-    /// <summary>Null for what programs write when they do not know: 72 or 96 to the inch, or libvips's 1.</summary>
+    /// <summary>
+    /// The pixels to a millimetre of the picture as it is now. The stand-in does not follow the scale, since readers
+    /// would take any other value for a measurement.
+    /// </summary>
+    public (double X, double Y) CurrentResolution =>
+        HasPixelSize && Resolution is var (x, y)
+            ? (x * Resampling.Zoom, y * Resampling.Zoom)
+            : (UsualResolution, UsualResolution);
+
+    /// <summary>Null for what programs write when they do not know: 72 or 96 to the inch.</summary>
     private string? PixelSizeName
     {
         get
         {
-            double[] defaults = [UsualResolution, 96 / MillimetresInAnInch, 1];
-            var isKnown = Resolution is { X: var x } && defaults.All(usual => Math.Abs(x - usual) > 0.01);
+            var isKnown = HasPixelSize && Resolution is { X: var x } && Math.Abs(x - 96 / MillimetresInAnInch) > 0.01;
             return isKnown ? "the pixel size" : null;
         }
     }
@@ -112,4 +113,6 @@ internal sealed record PictureMetadata
         var lost = shared.Where(each => !format.Holds.HasFlag(each.Kind)).Select(each => each.Name).OfType<string>();
         return Native is null || Native.Format == format.Id ? lost : lost.Concat(Native.Names);
     }
+
+    private static bool IsUsual(double resolution) => Math.Abs(resolution - UsualResolution) < 0.01;
 }

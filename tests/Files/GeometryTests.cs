@@ -103,6 +103,46 @@ public class GeometryTests
         Assert.That(warnings, Does.Contain("origin"));
     }
 
+    [Test]
+    public void NoPixelSizeIsInvented(
+        [Values(PictureFormat.Png, PictureFormat.Tiff, PictureFormat.Bmp, PictureFormat.Pnm)] PictureFormat from,
+        [Values(PictureFormat.Png, PictureFormat.Tiff, PictureFormat.Bmp)] PictureFormat to
+    ) => Assert.That(Decode(Doubled(Encode(Pattern(3, 2), from), to, out _)).Metadata.Resolution, Is.Null);
+
+    [Test]
+    public void ABareRatioIsNoPixelSize()
+    {
+        var png = WithChunk(Encode(Pattern(3, 2), PictureFormat.Png), "pHYs", [.. BigEndian(4), .. BigEndian(3), 0]);
+        Assert.That(Decode(Doubled(png, PictureFormat.Tiff, out var warnings)).Metadata.Resolution, Is.Null);
+        Assert.That(warnings, Does.Contain("not square"));
+    }
+
+    [TestCase(72, 2, "", 72)]
+    [TestCase(300, 2, "", 600)]
+    [TestCase(1, 1, "", 1)]
+    [TestCase(1, 1, "ImageJ=1.54\nunit=um\n", 2)]
+    public void OnlyAMeasuredResolutionFollowsTheScale(int stated, int unit, string description, int expected)
+    {
+        TiffEntry[] tags =
+        [
+            TiffEntry.OfRational(Tag.XResolution, stated),
+            TiffEntry.OfRational(Tag.YResolution, stated),
+            Shorts(Tag.ResolutionUnit, unit),
+            TiffEntry.OfText(Tag.ImageDescription, description),
+        ];
+        Assert.That(
+            TagsOf(Doubled(PictureFormat.Tiff, out _, Upright, tags)).Number(Tag.XResolution),
+            Is.EqualTo(expected)
+        );
+    }
+
+    [Test]
+    public void AJpegsStandInStaysAt72()
+    {
+        var saved = Doubled(Encode(Pattern(3, 2), PictureFormat.Jpeg), PictureFormat.Tiff, out _);
+        Assert.That(TagsOf(saved).Number(Tag.XResolution), Is.EqualTo(72));
+    }
+
     private static byte[] Doubled(
         PictureFormat format,
         out string warnings,

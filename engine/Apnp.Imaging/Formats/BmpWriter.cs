@@ -42,7 +42,7 @@ internal static class BmpWriter
         var headerLength = hasAlpha ? BmpHeader.V4Length : BmpHeader.InfoLength;
         var colours = pixelLength == 1 ? Greys : 0;
         var pixelsOffset = BmpHeader.FileHeaderLength + headerLength + 4 * colours;
-        var resolution = picture.Metadata.CurrentResolution;
+        var resolution = picture.Metadata.Resolution is null ? default : picture.Metadata.CurrentResolution;
 
         using var writer = new BinaryWriter(file, Encoding.ASCII, leaveOpen: true);
         writer.Write("BM"u8);

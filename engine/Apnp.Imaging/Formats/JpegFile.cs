@@ -30,7 +30,7 @@ internal static class JpegFile
         var picture = Decode(bytes, scale, warnings);
         warnings.AddRange(JpegAttachments.Warnings(header, picture.Metadata.Xmp));
         var comments = header.Where(segment => segment.Marker == JpegSegment.Comment);
-        var metadata = picture.Metadata with
+        var metadata = StatedResolution.Only(picture.Metadata, header.Exists(HasDensity), warnings) with
         {
             Xmp = XmpPacket.WithoutAttachments(picture.Metadata.Xmp),
             Native = new Comments([.. comments.Select(segment => bytes[segment.Start..segment.End])]),
@@ -51,6 +51,10 @@ internal static class JpegFile
 
         file.Write(encoded.AsSpan(tables));
     }
+
+    /// <summary>After JFIF's name and version comes its unit: none, the inch or the centimetre.</summary>
+    private static bool HasDensity(JpegSegment segment) =>
+        segment.Is(0, "JFIF\0"u8) && segment.Data.Span[5..] is [_, _, 1 or 2, ..];
 
     private static void CheckFrame(List<JpegSegment> header)
     {

@@ -36,7 +36,11 @@ internal static class PngFile
             );
         }
 
-        var metadata = picture.Metadata with { Native = PngMetadata.Of(chunks, warnings) };
+        var isInMetres = chunks.Exists(chunk => chunk is { Type: "pHYs", Data: [.., 1] });
+        var metadata = StatedResolution.Only(picture.Metadata, isInMetres, warnings) with
+        {
+            Native = PngMetadata.Of(chunks, warnings),
+        };
         return picture with { Metadata = metadata, Warnings = warnings };
     }
 
@@ -58,6 +62,11 @@ internal static class PngFile
             }
         }
 
-        file.Write(encoded.AsSpan(HeaderLength));
+        // libvips states a resolution even for a picture that has none.
+        var isUnstated = picture.Metadata.Resolution is null;
+        foreach (var chunk in PngChunk.AllOf(encoded).Skip(1).Where(chunk => !(isUnstated && chunk.Type == "pHYs")))
+        {
+            file.Write(chunk.Whole.Span);
+        }
     }
 }

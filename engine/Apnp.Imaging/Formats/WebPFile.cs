@@ -17,9 +17,11 @@ internal static class WebPFile
             using var image = Image.WebploadBuffer(bytes, n: -1, memory: true, failOn: Enums.FailOn.Error);
             return VipsPixels.ToPicture(image, scale, pages: image.Height / image.PageHeight);
         });
+        List<string> warnings = picture.Pages > 1 ? ["the animation's timing is left out"] : [];
         return picture with
         {
-            Warnings = picture.Pages > 1 ? ["the animation's timing is left out"] : [],
+            Metadata = StatedResolution.Only(picture.Metadata, hasUnit: false, warnings),
+            Warnings = warnings,
             CompressionNoise = WebPNoise.Of(bytes),
         };
     }

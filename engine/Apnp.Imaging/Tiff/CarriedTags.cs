@@ -70,8 +70,12 @@ internal static class CarriedTags
             tags.Exchange(Tag.XResolution, Tag.YResolution);
         }
 
-        tags.Multiply(Tag.XResolution, metadata.Resampling.Zoom);
-        tags.Multiply(Tag.YResolution, metadata.Resampling.Zoom);
+        if (SharedTags.HasPixelSize(tags, source.First.Tags))
+        {
+            tags.Multiply(Tag.XResolution, metadata.Resampling.Zoom);
+            tags.Multiply(Tag.YResolution, metadata.Resampling.Zoom);
+        }
+
         GeoTags.Update(tags, metadata.Resampling, warnings);
         Tag[] position = [Tag.ModelTiepoint, Tag.ModelTransformation, Tag.ModelPixelScale, Tag.RpcCoefficients];
         if (metadata.IsTurned && tags.Entries.RemoveAll(entry => position.Contains(entry.Tag)) > 0)

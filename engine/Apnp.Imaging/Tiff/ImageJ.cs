@@ -15,6 +15,9 @@ internal static partial class ImageJ
 
     public static bool Wrote(TiffDirectory tags) => IsDescription(tags.Find(Tag.ImageDescription)?.Text ?? "");
 
+    public static bool HasUnit(TiffDirectory tags) =>
+        Wrote(tags) && tags.Find(Tag.ImageDescription)!.Text.Contains("\nunit=", StringComparison.Ordinal);
+
     public static int? Planes(TiffDirectory tags) =>
         Wrote(tags) ? Count(tags.Find(Tag.ImageDescription)!.Text, "images") : null;
 

@@ -47,13 +47,38 @@ internal static class SharedTags
         SetBlock(Tag.Photoshop, FieldType.Byte, metadata.Photoshop);
         SetBlock(Tag.Iptc, FieldType.Undefined, FromResources(metadata.Photoshop));
 
+        WriteResolution(tags, metadata);
+        return tags;
+    }
+
+    /// <summary>Whether the resolution is a measurement, which must follow the scale. ImageJ names its unit elsewhere.</summary>
+    public static bool HasPixelSize(TiffDirectory tags, TiffDirectory first)
+    {
+        var isOne = tags.Number(Tag.XResolution) == 1 && tags.Number(Tag.YResolution) == 1;
+        return Resolution(tags) is { } resolution
+            ? new PictureMetadata { Resolution = resolution }.HasPixelSize
+            : !isOne || ImageJ.HasUnit(first);
+    }
+
+    private static void WriteResolution(TiffDirectory tags, PictureMetadata metadata)
+    {
+        // TIFF requires the tags, and says that it does not know by 1 without a unit.
+        if (metadata.Resolution is null)
+        {
+            tags.SetShorts(Tag.ResolutionUnit, (int)ResolutionUnit.None);
+            tags.Set(TiffEntry.OfRational(Tag.XResolution, 1));
+            tags.Set(TiffEntry.OfRational(Tag.YResolution, 1));
+            return;
+        }
+
         var (x, y) = metadata.CurrentResolution;
-        var unit = metadata.IsResolutionMetric ? ResolutionUnit.Centimetre : ResolutionUnit.Inch;
+        var unit = metadata is { IsResolutionMetric: true, HasPixelSize: true }
+            ? ResolutionUnit.Centimetre
+            : ResolutionUnit.Inch;
         tags.SetShorts(Tag.ResolutionUnit, (int)unit);
         var millimetres = MillimetresInUnit(tags)!.Value;
         tags.Set(TiffEntry.OfRational(Tag.XResolution, x * millimetres));
         tags.Set(TiffEntry.OfRational(Tag.YResolution, y * millimetres));
-        return tags;
     }
 
     private static (double X, double Y)? Resolution(TiffDirectory tags)
