@@ -279,6 +279,28 @@ public class TiffTests
     }
 
     [Test]
+    public void Utf8TagsAreKept(
+        [Values(PictureFormat.Tiff, PictureFormat.Jpeg, PictureFormat.Png)] PictureFormat format
+    )
+    {
+        var artist = new TiffEntry(Tag.Artist, FieldType.Utf8, "Zoë 写真\0"u8.ToArray());
+        var saved = Encode(Decode(Tiff(2, 1, [1, 2], artist)), format, out var warnings);
+        Assert.That(TagsOf(Decode(saved).Metadata.Exif!).Find(Tag.Artist)?.Data, Is.EqualTo(artist.Data));
+        Assert.That(warnings, Is.Empty);
+    }
+
+    [Test]
+    public void AUnicodeCommentTakesTheByteOrderOfItsFile()
+    {
+        var comment = new TiffEntry(Tag.UserComment, FieldType.Undefined, Latin1("UNICODE\0h\0i\0"));
+        var bigEndian = new TiffDialect(IsBigEndian: true, IsBig: false);
+        var exif = Tiff(bigEndian, 1, 1, [], Shorts(Tag.Exif) with { Child = new([comment]) });
+        var saved = Encode(Pattern(2, 1) with { Metadata = new() { Exif = exif } }, PictureFormat.Tiff);
+        Assert.That(exif.AsSpan().IndexOf("UNICODE\0\0h\0i"u8), Is.Positive);
+        Assert.That(saved.AsSpan().IndexOf("UNICODE\0h\0i\0"u8), Is.Positive);
+    }
+
+    [Test]
     public void IptcGoesFromTiffToJpegAndBack()
     {
         var caption = new TiffEntry(Tag.Iptc, FieldType.Undefined, Latin1("\u001C\u0002x\0\u0004Moon"));

@@ -51,7 +51,7 @@ internal static class VipsMetadata
             }
 
             SetBlob(ProfileField, metadata.IccProfile);
-            SetBlob(ExifField, metadata.Exif, ExifPrefix);
+            SetBlob(ExifField, ExifTags.WithUtf8AsAscii(metadata.Exif), ExifPrefix);
             SetBlob(XmpField, metadata.Xmp);
             SetBlob(IptcField, metadata.Photoshop, PhotoshopPrefix);
             fields.Set(GValue.RefStrType, UnitField, metadata.IsResolutionMetric ? "cm" : "in");

@@ -1,3 +1,5 @@
+using Apnp.Imaging.Storage;
+
 namespace Apnp.Imaging.Tiff;
 
 /// <summary>
@@ -45,6 +47,27 @@ internal static class ExifTags
         return new TiffDirectory(
             entries.Where(entry => !TagRules.IsStructural(entry.Tag) && entry.Tag != Tag.ColorMap)
         );
+    }
+
+    /// <summary>
+    /// libvips drops tags of EXIF 3's type for UTF-8. Marked as ASCII they keep their bytes, which is how most programs
+    /// write UTF-8. Nothing moves, so a maker's note stays whole.
+    /// </summary>
+    public static byte[]? WithUtf8AsAscii(byte[]? block)
+    {
+        if (block is null || TiffDirectoryReader.TryReadFirst(block, out var isBigEndian) is not { } tags)
+        {
+            return block;
+        }
+
+        var marked = (byte[])block.Clone();
+        var entries = tags.Entries.SelectMany(entry => entry.Child?.Entries ?? [entry]);
+        foreach (var entry in entries.Where(entry => entry.Type == FieldType.Utf8))
+        {
+            Bytes.Write((ulong)FieldType.Ascii, marked.AsSpan((int)entry.TypeOffset, 2), isBigEndian);
+        }
+
+        return marked;
     }
 
     /// <summary>Makes the camera's directory true of the result.</summary>

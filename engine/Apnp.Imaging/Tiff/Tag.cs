@@ -62,6 +62,7 @@ internal enum Tag : ushort
     Gps = 34853,
     SubjectArea = 37396,
     MakerNote = 37500,
+    UserComment = 37510,
     PhotoshopLayers = 37724,
     PixelXDimension = 40962,
     PixelYDimension = 40963,

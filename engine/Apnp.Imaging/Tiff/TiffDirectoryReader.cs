@@ -102,17 +102,19 @@ internal sealed class TiffDirectoryReader
         var table = file.ReadAt(start, count * Dialect.EntrySize);
         var end = start + table.Length;
         next = file.Holds(end, Dialect.OffsetSize) ? NumberAt(end, Dialect.OffsetSize) : 0;
-        var entries = table.Chunk(Dialect.EntrySize).Select(entry => TryReadEntry(entry, depth));
+        var entries = table
+            .Chunk(Dialect.EntrySize)
+            .Select((entry, index) => TryReadEntry(entry, start + index * Dialect.EntrySize, depth));
         return new TiffDirectory(entries.OfType<TiffEntry>()) { Offset = offset };
     }
 
-    private TiffEntry? TryReadEntry(byte[] bytes, int depth)
+    private TiffEntry? TryReadEntry(byte[] bytes, long place, int depth)
     {
         var tag = (Tag)Number(bytes.AsSpan(0, 2));
         var type = (FieldType)Number(bytes.AsSpan(2, 2));
         var count = Number(bytes.AsSpan(4, Dialect.OffsetSize));
         var data = TryReadValues(count, TiffEntry.SizeOf(type), bytes[^Dialect.OffsetSize..]);
-        var entry = data is null ? null : new TiffEntry(tag, type, data);
+        var entry = data is null ? null : new TiffEntry(tag, type, data) { TypeOffset = place + 2 };
         if (entry is not null && Dialect.IsBigEndian)
         {
             entry = entry with { Data = entry.Swapped() };

@@ -21,6 +21,7 @@ internal enum FieldType : ushort
     Long8 = 16,
     SignedLong8 = 17,
     Directory8 = 18,
+    Utf8 = 129,
 }
 
 /// <summary>A tag with its values, which are little-endian here whatever the file's byte order.</summary>
@@ -28,6 +29,9 @@ internal sealed record TiffEntry(Tag Tag, FieldType Type, byte[] Data)
 {
     /// <summary>The directory that this entry points to, for EXIF's and GPS's.</summary>
     public TiffDirectory? Child { get; init; }
+
+    /// <summary>Where its type stood in the file that it was read from.</summary>
+    public long TypeOffset { get; init; }
 
     public int Count => Data.Length / SizeOf(Type);
 
@@ -84,9 +88,12 @@ internal sealed record TiffEntry(Tag Tag, FieldType Type, byte[] Data)
     /// <summary>The values with their bytes in the other order.</summary>
     public byte[] Swapped()
     {
-        var size = PartOf(Type).Bits / 8;
+        // After the name of its encoding, a comment in Unicode is UTF-16 in the file's byte order.
+        var unicode = "UNICODE\0"u8;
+        var isUtf16 = Tag == Tag.UserComment && Data.AsSpan().StartsWith(unicode);
+        var size = isUtf16 ? 2 : PartOf(Type).Bits / 8;
         var swapped = (byte[])Data.Clone();
-        for (var start = 0; size > 1 && start < swapped.Length; start += size)
+        for (var start = isUtf16 ? unicode.Length : 0; size > 1 && start + size <= swapped.Length; start += size)
         {
             swapped.AsSpan(start, size).Reverse();
         }
@@ -100,7 +107,7 @@ internal sealed record TiffEntry(Tag Tag, FieldType Type, byte[] Data)
     private static SampleType PartOf(FieldType type) =>
         type switch
         {
-            FieldType.Byte or FieldType.Ascii or FieldType.Undefined => SampleType.Byte,
+            FieldType.Byte or FieldType.Ascii or FieldType.Utf8 or FieldType.Undefined => SampleType.Byte,
             FieldType.Short => SampleType.Word,
             FieldType.Long or FieldType.Rational or FieldType.Directory => new(SampleKind.Unsigned, 32),
             FieldType.Long8 or FieldType.Directory8 => new(SampleKind.Unsigned, 64),
