@@ -67,6 +67,13 @@ public class JpegTests
     }
 
     [Test]
+    public void AThermalPictureIsSaidToLoseItsTemperatures() =>
+        Assert.That(
+            Decode(WithSegment(Sound, 0xE1, Latin1("FLIR\0\u0001\0\0FFF"))).Warnings.Single(),
+            Does.Contain("temperatures")
+        );
+
+    [Test]
     public void ACommentIsKeptOrNamed()
     {
         var picture = Decode(WithSegment(Sound, JpegSegment.Comment, Latin1("plate 7")));

@@ -15,6 +15,7 @@ internal static class JpegAttachments
 
     private static ReadOnlySpan<byte> IndexName => "MPF\0"u8;
     private static ReadOnlySpan<byte> GainMapName => "urn:iso:std:iso:ts:21496"u8;
+    private static ReadOnlySpan<byte> ThermalName => "FLIR\0"u8;
 
     public static IEnumerable<string> Warnings(List<JpegSegment> header, byte[]? xmp)
     {
@@ -35,6 +36,11 @@ internal static class JpegAttachments
             yield return "the motion photo's video is left out";
         }
 
+        if (header.Any(segment => segment.Is(1, ThermalName)))
+        {
+            yield return "FLIR's thermal data is left out, so the result has no temperatures, only the picture's colours";
+        }
+
         var unknown = header.Where(segment => segment.IsApplication && !IsUnderstood(segment));
         var names = string.Join(", ", unknown.Select(NameOf).Distinct());
         if (names.Length > 0)
@@ -47,6 +53,7 @@ internal static class JpegAttachments
         segment.Marker == JpegSegment.App0
         || segment.Is(1, "Exif"u8)
         || segment.Is(1, "http://ns.adobe.com/xap/"u8)
+        || segment.Is(1, ThermalName)
         || segment.Is(2, "ICC_PROFILE"u8)
         || segment.Is(2, IndexName)
         || segment.Is(2, GainMapName)
