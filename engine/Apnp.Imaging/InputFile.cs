@@ -11,6 +11,11 @@ internal static class InputFile
             return Directory.Exists(path) ? "it is a folder, not a file" : "no such file";
         }
 
+        if (UnixFile.SpecialKind(path) is { } kind)
+        {
+            return $"it is {kind}, not a file";
+        }
+
         try
         {
             using var file = File.OpenRead(path);

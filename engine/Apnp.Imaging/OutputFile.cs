@@ -25,6 +25,7 @@ internal static class OutputFile
             throw new InvalidOptionException($"the output would overwrite the input {same}; choose another name");
         }
 
+        CheckIsNotSpecial(path);
         var target = Paths.Resolve(path);
         if (!Directory.Exists(Path.GetDirectoryName(target)))
         {
@@ -46,6 +47,7 @@ internal static class OutputFile
     /// <summary>The stream is this call's alone, and can be read back.</summary>
     public static void Write(string path, Action<Stream> write)
     {
+        CheckIsNotSpecial(path);
         var target = Paths.Resolve(path);
         PartialFiles.SweepBeside(target);
         var partial = PartialFiles.NewBeside(target);
@@ -82,6 +84,15 @@ internal static class OutputFile
             {
                 File.Delete(partial);
             }
+        }
+    }
+
+    /// <summary>Renaming would put a file in the place of a pipe or a device, and send nothing through it.</summary>
+    private static void CheckIsNotSpecial(string path)
+    {
+        if (UnixFile.SpecialKind(path) is { } kind)
+        {
+            throw new InvalidOptionException($"the output {path} is {kind}; name a file");
         }
     }
 

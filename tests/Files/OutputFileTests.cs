@@ -28,4 +28,27 @@ public class OutputFileTests : InFolder
         OutputFile.WriteText("out.png", "result");
         Assert.That(Directory.GetFiles(".").Select(File.ReadAllText), Is.EquivalentTo(new[] { "in use", "result" }));
     }
+
+    [TestCase("restore in/a.png -o pipe.png --psf disk:1")]
+    [TestCase("restore pipe.png -o out.png --psf disk:1")]
+    [TestCase("restore in/a.png -o out.png --psf pipe.png")]
+    [TestCase("psf disk:1 -o pipe.png")]
+    [Platform(Exclude = "Win")]
+    public void APipeIsRefusedAndNotWaitedFor(string arguments)
+    {
+        SaveBlurred("in/a.png", 8, 8);
+        Spawn("mkfifo", "pipe.png");
+        IsRefused(arguments, "is a pipe");
+    }
+
+    [Test]
+    [Platform(Exclude = "Win")]
+    public void ABatchDoesNotWaitForAPipeInThePlaceOfAnOutput()
+    {
+        SaveBlurred("in/a.png", 8, 8);
+        Succeeds("batch in -o out --psf disk:1");
+        File.Delete("out/a.png");
+        Spawn("mkfifo", "out/a.png");
+        Assert.That(Apnp("batch in -o out --psf disk:1").Lines("error").Single(), Does.Contain("is a pipe"));
+    }
 }

@@ -55,7 +55,8 @@ internal sealed class BatchRun(FileRestorer restorer, RestoreSettings settings, 
         }
 
         var fingerprint = Fingerprint.OfFile(job.Input);
-        var record = File.Exists(job.Output) ? DoneRecord.Read(job.Record) : null;
+        var hasOutput = File.Exists(job.Output) && UnixFile.SpecialKind(job.Output) is null;
+        var record = hasOutput ? DoneRecord.Read(job.Record) : null;
         if (record is not null && record == RecordOf(fingerprint, Fingerprint.OfFile(job.Output)))
         {
             return new Loaded(fingerprint, Picture: null, IsOutdated: false);
