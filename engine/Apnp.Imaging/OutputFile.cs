@@ -56,6 +56,7 @@ internal static class OutputFile
         {
             using (file)
             {
+                UnixFile.CopyAccess(target, file);
                 write(file);
                 file.Flush(flushToDisk: true);
             }

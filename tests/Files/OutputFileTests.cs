@@ -1,3 +1,4 @@
+using System.Runtime.Versioning;
 using Apnp.Imaging;
 
 namespace Apnp.Tests.Files;
@@ -50,5 +51,28 @@ public class OutputFileTests : InFolder
         File.Delete("out/a.png");
         Spawn("mkfifo", "out/a.png");
         Assert.That(Apnp("batch in -o out --psf disk:1").Lines("error").Single(), Does.Contain("is a pipe"));
+    }
+
+    [Test]
+    [Platform(Exclude = "Win")]
+    [UnsupportedOSPlatform("windows")]
+    public void AReplacedFileKeepsItsPermissions([Values("600", "664")] string octal)
+    {
+        var mode = (UnixFileMode)Convert.ToInt32(octal, 8);
+        File.WriteAllText("out.png", "old");
+        File.SetUnixFileMode("out.png", mode);
+        OutputFile.WriteText("out.png", "new");
+        Assert.That((File.ReadAllText("out.png"), File.GetUnixFileMode("out.png")), Is.EqualTo(("new", mode)));
+    }
+
+    [Test]
+    [Platform("Linux")]
+    public void AReplacedFileKeepsItsOwnerAndGroup()
+    {
+        File.WriteAllText("out.png", "old");
+        Spawn("chown", "123:456 out.png"); // only root may, and others keep their own
+        var before = Spawn("stat", "-c %u:%g out.png").Output;
+        OutputFile.WriteText("out.png", "new");
+        Assert.That(Spawn("stat", "-c %u:%g out.png").Output, Is.EqualTo(before).And.Not.Empty);
     }
 }
