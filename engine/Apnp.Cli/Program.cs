@@ -35,6 +35,12 @@ internal static class Program
             return UsersMistake;
         }
 
+        if (Array.Find(arguments, argument => Paths.EncodingFault(argument) is not null) is { } garbled)
+        {
+            streams.Say($"{garbled}: {Paths.EncodingFault(garbled)}");
+            return UsersMistake;
+        }
+
         var invocation = new InvocationConfiguration
         {
             Output = streams.Results,

@@ -5,9 +5,6 @@ namespace Apnp.Imaging;
 /// <summary>Files that appear whole or not at all: each is written beside its place, and then renamed.</summary>
 internal static class OutputFile
 {
-    /// <summary>In bytes, on Linux's usual file systems.</summary>
-    private const int LongestName = 255;
-
     private static readonly HashSet<string> Unfinished = [];
     private static bool isAbandoned;
 
@@ -100,7 +97,7 @@ internal static class OutputFile
     /// <summary>Opens what <see cref="Write"/> will need, and changes nothing.</summary>
     private static void TryWriting(string target, string partial)
     {
-        if (OperatingSystem.IsLinux() && Encoding.UTF8.GetByteCount(Path.GetFileName(target)) > LongestName)
+        if (OperatingSystem.IsLinux() && Encoding.UTF8.GetByteCount(Path.GetFileName(target)) > Paths.LongestName)
         {
             throw new PathTooLongException("its name is too long");
         }

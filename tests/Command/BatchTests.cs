@@ -155,6 +155,33 @@ public class BatchTests : InFolder
     }
 
     [Test]
+    [Platform(Exclude = "Win")]
+    public void TheLongestNameIsRestoredAndRecorded()
+    {
+        SaveBlurred($"long/{new string('L', 251)}.png", 8, 8);
+        Assert.That(Succeeds("batch long -o out --psf disk:1").Lines("status"), Is.EqualTo(new[] { "restored" }));
+        Assert.That(Succeeds("batch long -o out --psf disk:1").Lines("status"), Is.EqualTo(new[] { "skipped" }));
+    }
+
+    /// <summary>Only a shell can make such names, and remove them.</summary>
+    [Test]
+    [Platform("Linux")]
+    public void ANameThatIsNotUtf8IsToldAsTheCause()
+    {
+        SaveBlurred("odd/true \uFFFD.png", 8, 8);
+        File.WriteAllText(
+            "make.sh",
+            "e=$(printf '\\351'); mkdir odd/d$e; cp in/a.png odd/d$e; cp in/a.png odd/caf$e.png"
+        );
+        Spawn("sh", "make.sh");
+        var ran = Apnp("batch odd -o out --psf disk:1");
+        Spawn("rm", "-r odd");
+        Assert.That(ran.Lines("status"), Is.EqualTo(new[] { "failed", "failed", "restored" }));
+        Assert.That(ran.Errors.Split('\n'), Has.Exactly(2).Contains("not in UTF-8"));
+        IsRefused("restore in/a.png -o caf\uFFFD.png --psf disk:1", "not in UTF-8");
+    }
+
+    [Test]
     public void AnOutputFolderInsideTheInputIsNotReadAgain()
     {
         Succeeds("batch in -o in/out --psf disk:1");

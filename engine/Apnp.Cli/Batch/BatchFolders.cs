@@ -1,3 +1,4 @@
+using System.Text;
 using Apnp.Imaging;
 
 namespace Apnp.Cli.Batch;
@@ -82,7 +83,7 @@ internal sealed class BatchFolders
             var place = Paths.Resolve(target);
             var isFree = owners.TryAdd(place, $"the output of {source}");
             var clash = isFree ? null : $"{target} would overwrite {owners[place]}";
-            jobs.Add(new Job(source, target, Path.Join(output, RecordsFolder, name + ".json"), fault ?? clash));
+            jobs.Add(new Job(source, target, RecordOf(name), fault ?? clash));
         }
 
         return jobs;
@@ -100,6 +101,16 @@ internal sealed class BatchFolders
         }
     }
 
+    /// <summary>A name that leaves no room for the extension is replaced by its hash.</summary>
+    private string RecordOf(string name)
+    {
+        const string Extension = ".json";
+        var file = Path.GetFileName(name);
+        var fits = Encoding.UTF8.GetByteCount(file + Extension) <= Paths.LongestName;
+        var stem = fits ? name : Path.Join(Path.GetDirectoryName(name), Fingerprint.Of(file));
+        return Path.Join(output, RecordsFolder, stem + Extension);
+    }
+
     /// <summary>
     /// Follows links, but never into a barred folder: the output, or one that the walk is already in.
     /// </summary>
@@ -115,7 +126,7 @@ internal sealed class BatchFolders
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            pictures.Add((folder, error.Message));
+            pictures.Add((folder, Paths.EncodingFault(Path.Join(input, folder)) ?? error.Message));
         }
     }
 
@@ -131,7 +142,7 @@ internal sealed class BatchFolders
         }
         else if (PictureWriter.HasPictureExtension(name))
         {
-            pictures.Add((name, null));
+            pictures.Add((name, Paths.EncodingFault(entry.FullName)));
         }
         else
         {
