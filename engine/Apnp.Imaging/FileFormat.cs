@@ -85,6 +85,14 @@ internal sealed record FileFormat(PictureFormat Id, string Name, params string[]
             MostBits = 16,
             HasAlpha = false,
         },
+        new(PictureFormat.Pnm, "PBM", ".pbm")
+        {
+            Matches = PnmFile.Matches,
+            Read = PnmFile.Read,
+            Write = PnmFile.WriteBitmap,
+            MostBits = 8,
+            HasAlpha = false,
+        },
     ];
 
     public required Signature Matches { get; init; }

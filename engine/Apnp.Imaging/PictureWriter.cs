@@ -15,10 +15,10 @@ internal static class PictureWriter
     /// <summary>Throws if the picture, enlarged by the scale, could not be saved under this name at all.</summary>
     public static void Check(string path, Picture picture, int scale)
     {
-        var isGreyOnly = Path.GetExtension(path).Equals(".pgm", StringComparison.OrdinalIgnoreCase);
+        var isGreyOnly = Path.GetExtension(path).ToLowerInvariant() is ".pgm" or ".pbm";
         var fault =
             isGreyOnly && picture.Channels > 1
-                ? "PGM holds only grey; name the output .ppm"
+                ? "PGM and PBM hold no colour; name the output .ppm"
                 : Fault(FormatOf(path), picture, scale);
         if (fault is not null)
         {

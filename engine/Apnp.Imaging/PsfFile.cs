@@ -75,7 +75,7 @@ public static partial class PsfFile
     {
         ArgumentNullException.ThrowIfNull(psf);
         ArgumentNullException.ThrowIfNull(path);
-        if (PictureWriter.HasPictureExtension(path))
+        if (IsSavedAsPicture(path))
         {
             var weights = psf.Weights.ToArray();
             PictureWriter.Write(new Picture(psf.Width, psf.Height, 1, weights), path, weights.Max());
@@ -88,7 +88,7 @@ public static partial class PsfFile
     /// <summary>Throws unless a PSF can be saved under this name.</summary>
     internal static void CheckName(string path)
     {
-        if (!PictureWriter.HasPictureExtension(path))
+        if (!IsSavedAsPicture(path))
         {
             SeparatorOf(path);
         }
@@ -99,6 +99,10 @@ public static partial class PsfFile
         var cells = psf.Weights.ToArray().Select(weight => weight.ToString(CultureInfo.InvariantCulture));
         return string.Concat(cells.Chunk(psf.Width).Select(row => string.Join(separator, row) + "\n"));
     }
+
+    /// <summary>A bitmap would keep nothing of the weights.</summary>
+    private static bool IsSavedAsPicture(string path) =>
+        PictureWriter.HasPictureExtension(path) && !path.EndsWith(".pbm", StringComparison.OrdinalIgnoreCase);
 
     private static char SeparatorOf(string path) =>
         Path.GetExtension(path).ToLowerInvariant() switch

@@ -105,6 +105,16 @@ public class BatchTests : InFolder
     }
 
     [Test]
+    public void ABitmapIsRestoredAsOne()
+    {
+        Directory.CreateDirectory("bits");
+        File.WriteAllText("bits/a.pbm", "P1 9 1 111100001");
+        Succeeds("batch bits -o out --psf disk:1 --method tv");
+        Assert.That(File.ReadAllBytes("out/a.pbm"), Is.EqualTo((byte[])[.. "P4\n9 1\n"u8, 0xF0, 0x80]));
+        IsRefused("psf disk:1 -o psf.pbm", "a PSF is saved as");
+    }
+
+    [Test]
     public void OneBadFileDoesNotStopTheRest()
     {
         File.WriteAllText("in/a.png", "not a picture");

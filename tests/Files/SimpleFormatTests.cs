@@ -55,6 +55,16 @@ public class SimpleFormatTests
         }
     }
 
+    [Test]
+    public void GreysInABitmapAreRoundedWithAWarning()
+    {
+        using var file = new MemoryStream();
+        var greys = new Picture(2, 1, 1, new byte[] { 100, 200 });
+        var warnings = PictureWriter.Write(greys, file, PictureWriter.FormatOf("a.pbm"), white: 255);
+        Assert.That(Decode(file.ToArray()).Samples, Is.EqualTo(new[] { 0, 255 }));
+        Assert.That(warnings.Single(), Does.Contain("only black and white"));
+    }
+
     /// <summary>
     /// Each is 3 × 2. A palette's entry i is grey 10 i, and a positive height puts the bottom row first.
     /// </summary>

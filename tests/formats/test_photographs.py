@@ -29,6 +29,7 @@ class Photographs(Restored):
         "grey.bmp": picture(scene()),
         "colour.bmp": picture(interleaved(3)),
         "palette.bmp": picture(interleaved(3), "P"),
+        "bitmap.pbm": picture(scene() > 110),
         "grey.pgm": picture(scene()),
         "colour.ppm": picture(interleaved(3)),
         "palette.tif": picture(interleaved(3), "P"),

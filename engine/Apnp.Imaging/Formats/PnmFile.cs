@@ -69,16 +69,7 @@ internal static partial class PnmFile
 
     public static void Write(Picture picture, Stream file, List<string> warnings)
     {
-        var comments = (picture.Metadata.Native as Comments)?.Lines ?? [];
-        string[] lines =
-        [
-            picture.Channels == 1 ? "P5" : "P6",
-            .. comments.Select(comment => "#" + comment),
-            FormattableString.Invariant($"{picture.Width} {picture.Height}"),
-            LargestValue(picture).ToString(CultureInfo.InvariantCulture),
-        ];
-        file.Write(Encoding.Latin1.GetBytes(string.Join('\n', lines) + "\n"));
-
+        WriteHeader(picture, file, picture.Channels == 1 ? "P5" : "P6", LargestValue(picture));
         var rows = new RowWriter(
             file,
             new SampleStorage(picture.Type),
@@ -90,6 +81,45 @@ internal static partial class PnmFile
             SampleArray.Load(picture.Samples, picture.IndexOf(0, row, 0), 1, rows.Row);
             rows.Write();
         }
+    }
+
+    /// <summary>Eight pixels to a byte, the first in its high bit. 1 is black.</summary>
+    public static void WriteBitmap(Picture picture, Stream file, List<string> warnings)
+    {
+        var samples = (byte[])picture.Samples;
+        var white = picture.GuessWhite();
+        if (samples.Any(sample => sample > 0 && sample < white))
+        {
+            warnings.Add(
+                "PBM holds only black and white, so the result is rounded to those; a .pgm output keeps its greys"
+            );
+        }
+
+        WriteHeader(picture, file, "P4", largest: null);
+        var line = new byte[(picture.Width + 7) / 8];
+        for (var start = 0; start < samples.Length; start += picture.Width)
+        {
+            Array.Clear(line);
+            for (var column = 0; column < picture.Width; column++)
+            {
+                line[column / 8] |= (byte)(samples[start + column] < white / 2 ? 0x80 >> (column % 8) : 0);
+            }
+
+            file.Write(line);
+        }
+    }
+
+    private static void WriteHeader(Picture picture, Stream file, string kind, int? largest)
+    {
+        var comments = (picture.Metadata.Native as Comments)?.Lines ?? [];
+        string?[] lines =
+        [
+            kind,
+            .. comments.Select(comment => "#" + comment),
+            FormattableString.Invariant($"{picture.Width} {picture.Height}"),
+            largest?.ToString(CultureInfo.InvariantCulture),
+        ];
+        file.Write(Encoding.Latin1.GetBytes(string.Join('\n', lines.OfType<string>()) + "\n"));
     }
 
     /// <summary>The input's own, unless the result has outgrown it.</summary>
