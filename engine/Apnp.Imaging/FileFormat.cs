@@ -6,8 +6,9 @@ namespace Apnp.Imaging;
 
 /// <summary>
 /// A format, what it can hold, and its code. A new one needs an entry here and a <see cref="PictureFormat"/>.
+/// NumPy's has none, and is chosen only by a file's name.
 /// </summary>
-internal sealed record FileFormat(PictureFormat Id, string Name, params string[] Extensions)
+internal sealed record FileFormat(PictureFormat? Id, string Name, params string[] Extensions)
 {
     private const MetadataKinds Photographic =
         MetadataKinds.Profile | MetadataKinds.Exif | MetadataKinds.Xmp | MetadataKinds.PixelSize;
@@ -92,6 +93,14 @@ internal sealed record FileFormat(PictureFormat Id, string Name, params string[]
             Write = PnmFile.WriteBitmap,
             MostBits = 8,
             HasAlpha = false,
+        },
+        new(Id: null, "NumPy's format", ".npy")
+        {
+            Matches = NpyHeader.Matches,
+            Read = NpyFile.Read,
+            Write = NpyFile.Write,
+            HasAlpha = false,
+            HasPages = true,
         },
     ];
 

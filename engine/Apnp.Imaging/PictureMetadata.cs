@@ -15,7 +15,8 @@ internal enum MetadataKinds
 /// <summary>Metadata that only the format that it came from can hold.</summary>
 internal interface INativeMetadata
 {
-    PictureFormat Format { get; }
+    /// <summary>As <see cref="FileFormat.Id"/> gives it.</summary>
+    PictureFormat? Format { get; }
 
     /// <summary>What a file of another format loses, in words for a warning.</summary>
     IEnumerable<string> Names { get; }

@@ -6,7 +6,7 @@ namespace Apnp.Imaging;
 /// <summary>Decodes a picture by its content, whatever its name.</summary>
 internal static class PictureReader
 {
-    public const string FormatNames = "PNG, JPEG, TIFF, WebP, FITS, BMP, PGM or PPM";
+    public const string FormatNames = "PNG, JPEG, TIFF, WebP, FITS, BMP, PGM, PPM or NumPy";
 
     /// <summary>Enough for every signature, and for the comments that may come before a PGM's size.</summary>
     private const int SignatureLength = 4096;
@@ -56,5 +56,5 @@ internal static class PictureReader
         return FileFormat.All.FirstOrDefault(format => format.Matches(start));
     }
 
-    private static byte[] Start(Stream file) => file.ReadAt(0, Math.Min(file.Length, SignatureLength));
+    public static byte[] Start(Stream file) => file.ReadAt(0, Math.Min(file.Length, SignatureLength));
 }

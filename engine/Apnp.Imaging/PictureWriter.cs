@@ -6,7 +6,7 @@ namespace Apnp.Imaging;
 /// <summary>Fits a picture to a format, saves it, and says what that lost.</summary>
 internal static class PictureWriter
 {
-    public const string UsualExtensions = ".png, .jpg, .tif, .webp, .fits, .bmp, .pgm or .ppm";
+    public const string UsualExtensions = ".png, .jpg, .tif, .webp, .fits, .bmp, .pgm, .ppm or .npy";
 
     public static bool HasPictureExtension(string path) => FileFormat.OfName(path) is not null;
 

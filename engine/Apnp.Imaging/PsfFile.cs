@@ -66,7 +66,7 @@ public static partial class PsfFile
     /// <summary>Saves a PSF. The file appears whole or not at all.</summary>
     /// <param name="psf">The PSF to save.</param>
     /// <param name="path">
-    /// Its extension chooses the form: .txt or .csv for text, .tif or .fits for floats, or that of another picture
+    /// Its extension chooses the form: .txt or .csv for text, .tif, .fits or .npy for floats, or that of another picture
     /// format, in which the peak is white.
     /// </param>
     /// <exception cref="InvalidOptionException">The extension is none of those.</exception>
@@ -109,12 +109,13 @@ public static partial class PsfFile
         {
             ".txt" => ' ',
             ".csv" => ',',
-            _ => throw new InvalidOptionException($"{path}: a PSF is saved as .txt, .csv, .png, .tif or .fits"),
+            _ => throw new InvalidOptionException($"{path}: a PSF is saved as .txt, .csv, .png, .tif, .fits or .npy"),
         };
 
     private static PsfMatrix ReadMatrix(Stream file)
     {
-        if (PictureReader.FormatOf(file) is not null)
+        var isArray = NpyHeader.Matches(PictureReader.Start(file));
+        if (!isArray && PictureReader.FormatOf(file) is not null)
         {
             return PsfMatrix.Of(PictureReader.Read(file));
         }
@@ -124,19 +125,17 @@ public static partial class PsfFile
             throw new InvalidPsfException($"the file is past the limit of {MostMegabytes} MB");
         }
 
-        var bytes = file.ReadAll();
-        if (NpyMatrix.IsNpy(bytes))
+        if (isArray)
         {
-            return NpyMatrix.Read(bytes);
+            return NpyMatrix.Read(file);
         }
 
+        var bytes = file.ReadAll();
         var text = TextDecoding.Decode(bytes).Trim('\0', '\x1A'); // padding, and DOS's end of file
         if (text.Contains('\0', StringComparison.Ordinal))
         {
             throw OtherFormats.RefusalOf(bytes)
-                ?? new InvalidPictureException(
-                    $"it is not text, a NumPy array, or a {PictureReader.FormatNames} picture"
-                );
+                ?? new InvalidPictureException($"it is not text, or a {PictureReader.FormatNames} picture");
         }
 
         return TextMatrix.Read(text);

@@ -51,6 +51,7 @@ public class FuzzTests
             SimpleFormatTests.Bmp(4, 2, 2, Convert.FromHexString("031200020000000000034560010100010000")),
         ["PGM"] = () => Latin1("P2\n# note\n3 2\n300\n1 2 3\n4 5 6\n"),
         ["PPM"] = () => Encode(Pattern(3, 2, 3), PictureFormat.Pnm),
+        ["NumPy"] = NumPy,
         ["PNG"] = () => WithChunk(Encode(Pattern(5, 4), PictureFormat.Png), "gAMA", BigEndian(100_000)),
         ["JPEG"] = () => Encode(Pattern(8, 8), PictureFormat.Jpeg),
     };
@@ -97,7 +98,7 @@ public class FuzzTests
             foreach (
                 var format in new[]
                 {
-                    PictureReader.FormatOf(new MemoryStream(file))!.Id,
+                    PictureReader.FormatOf(new MemoryStream(file))!.Id ?? PictureFormat.Tiff,
                     PictureFormat.Tiff,
                 }.Distinct()
             )
@@ -142,6 +143,13 @@ public class FuzzTests
             TiffEntry.Of(Tag.ImageJByteCounts, FieldType.Long, 20, 4, 2),
             TiffEntry.OfRational(Tag.XResolution, 9.259)
         );
+
+    private static byte[] NumPy()
+    {
+        using var file = new MemoryStream();
+        PictureWriter.Write(Pattern(9, 8, 3) with { Height = 4 }, file, PictureWriter.FormatOf("a.npy"), white: 255);
+        return file.ToArray();
+    }
 
     private static byte[] GeoTiff() =>
         Tiff(

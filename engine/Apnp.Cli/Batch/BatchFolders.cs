@@ -1,5 +1,6 @@
 using System.Text;
 using Apnp.Imaging;
+using Apnp.Imaging.Formats;
 
 namespace Apnp.Cli.Batch;
 
@@ -43,7 +44,7 @@ internal sealed class BatchFolders
         }
     }
 
-    /// <summary>A line on the files whose names are not those of pictures, or null if there are none.</summary>
+    /// <summary>A line on the files that are not taken for pictures, or null if there are none.</summary>
     public string? LeftOut
     {
         get
@@ -59,7 +60,7 @@ internal sealed class BatchFolders
             var shown = string.Join(", ", kinds.Union(names).Take(MostNamesShown));
             var rest = others.Count > MostNamesShown ? $" and {others.Count - MostNamesShown} more" : "";
             var files = others.Count == 1 ? "1 file was" : $"{others.Count} files were";
-            return $"{files} left out, not being named as a picture that apnp reads: {shown}{rest}";
+            return $"{files} left out, not being pictures that apnp reads: {shown}{rest}";
         }
     }
 
@@ -140,7 +141,7 @@ internal sealed class BatchFolders
                 Walk(name + "/", [.. barred, real]);
             }
         }
-        else if (PictureWriter.HasPictureExtension(name))
+        else if (NpyFile.IsNamed(name) ? NpyFile.HoldsPicture(entry.FullName) : PictureWriter.HasPictureExtension(name))
         {
             pictures.Add((name, Paths.EncodingFault(entry.FullName)));
         }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Apnp.Imaging;
+using Apnp.Imaging.Formats;
 using static System.FormattableString;
 
 namespace Apnp.Cli.Evaluation;
@@ -107,6 +108,7 @@ internal sealed class Experiment
         var paths = Directory
             .GetFiles(folder)
             .Where(path => PictureWriter.HasPictureExtension(path) && !Path.GetFileName(path).StartsWith('.'))
+            .Where(path => !NpyFile.IsNamed(path)) // beside sharp pictures, an array is most often a PSF
             .Order(StringComparer.Ordinal)
             .ToArray();
         if (paths.Length == 0)

@@ -11,7 +11,7 @@ internal sealed record FitsMetadata(FitsHeader Header, byte[] Before, byte[] Aft
     /// <summary>How many of the other units have data, of any kind.</summary>
     public int OthersWithData { get; init; }
 
-    public PictureFormat Format => PictureFormat.Fits;
+    public PictureFormat? Format => PictureFormat.Fits;
 
     public IEnumerable<string> Names
     {

@@ -122,7 +122,7 @@ internal static class JpegFile
 
     private sealed record Comments(List<byte[]> Segments) : INativeMetadata
     {
-        public PictureFormat Format => PictureFormat.Jpeg;
+        public PictureFormat? Format => PictureFormat.Jpeg;
 
         public IEnumerable<string> Names => Segments.Count > 0 ? ["the comment"] : [];
     }

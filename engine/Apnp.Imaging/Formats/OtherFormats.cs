@@ -40,7 +40,6 @@ internal static class OtherFormats
         (0, "%PDF", "a PDF", "extract its pictures first, for example with pdfimages"),
         (0, "\u001F\u008B", "compressed with gzip", "unpack it first with gunzip"),
         (0, "XISF", "an XISF picture", "export it as FITS first"),
-        (0, "\u0093NUMPY", "a NumPy array", "save it as a TIFF first, for example with tifffile"),
         (0, "\u0089HDF", "an HDF5 file", Export),
         (0, "ZISRAWFILE", "a Zeiss CZI file", Export),
         (0, "\u00DA\u00CE\u00BE\n", "a Nikon ND2 file", Export),

@@ -19,7 +19,7 @@ internal sealed record PngMetadata(List<PngChunk> Chunks) : INativeMetadata
     private static readonly string[] Text = ["tEXt", "zTXt", "iTXt"];
     private static readonly string[] Geometry = ["sCAL", "oFFs", "vpAg"];
 
-    public PictureFormat Format => PictureFormat.Png;
+    public PictureFormat? Format => PictureFormat.Png;
 
     public IEnumerable<string> Names => Chunks.Select(NameOf).OfType<string>().Distinct();
 

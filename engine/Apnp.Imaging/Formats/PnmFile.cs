@@ -142,7 +142,7 @@ internal static partial class PnmFile
 
     private sealed record Comments(List<string> Lines) : INativeMetadata
     {
-        public PictureFormat Format => PictureFormat.Pnm;
+        public PictureFormat? Format => PictureFormat.Pnm;
 
         public IEnumerable<string> Names => Lines.Count > 0 ? ["the comment"] : [];
     }

@@ -16,5 +16,12 @@ internal sealed record SampleStorage(SampleType Type)
 
     public bool IsScaled => Scale != 1 || Zero != 0;
 
+    /// <summary>For a format with no scaling or blanks: such samples are saved as the floats that they are in memory.</summary>
+    public static SampleStorage PlainFor(Picture picture)
+    {
+        var type = picture.Storage is { IsPlain: true } stored ? stored.Type : picture.Type;
+        return new SampleStorage(type.IsUnsigned ? type with { Kind = SampleKind.Unsigned } : type);
+    }
+
     public double SampleOf(double stored) => stored == Blank ? double.NaN : Zero + Scale * stored;
 }

@@ -15,7 +15,7 @@ internal sealed record TiffMetadata(TiffDialect Dialect, TiffPage First, List<Ti
     /// <summary>The orientation that was applied. Null where the pages' differ, and each keeps its own tag.</summary>
     public int? Orientation { get; init; }
 
-    public PictureFormat Format => PictureFormat.Tiff;
+    public PictureFormat? Format => PictureFormat.Tiff;
 
     public IEnumerable<string> Names =>
         Pages

@@ -24,7 +24,7 @@ internal sealed class TiffWriter
     {
         this.picture = picture;
         source = picture.Metadata.Native as TiffMetadata;
-        storage = source is null ? NewStorage(picture) : picture.Storage!;
+        storage = source is null ? SampleStorage.PlainFor(picture) : picture.Storage!;
         planesPerPage = source?.PlanesPerPage ?? 1;
         var values = planesPerPage * picture.Channels;
         samples = values + (picture.Alpha is null ? 0 : 1);
@@ -54,13 +54,6 @@ internal sealed class TiffWriter
 
     public static void Write(Picture picture, Stream file, List<string> warnings) =>
         new TiffWriter(picture).Write(file, warnings);
-
-    /// <summary>TIFF has no scaling, so such samples are saved as the floats that they are in memory.</summary>
-    private static SampleStorage NewStorage(Picture picture)
-    {
-        var type = picture.Storage is { IsPlain: true } stored ? stored.Type : picture.Type;
-        return new SampleStorage(type.IsUnsigned ? type with { Kind = SampleKind.Unsigned } : type);
-    }
 
     private void Write(Stream file, List<string> warnings)
     {
