@@ -24,16 +24,17 @@ internal static class NoiseModelJson
         try
         {
             var root = JsonNode.Parse(File.ReadAllText(path));
-            var model = root?[Key] ?? root;
-            if (model?["brightness"] is not { } brightness)
+            var node = root is JsonObject line && line.ContainsKey(Key) ? line[Key] : root;
+            var model = Fields(node, "the model", default(NoiseModel).ToJson());
+            if (!model.ContainsKey("brightness"))
             {
                 throw new InvalidOptionException("it has no \"brightness\"; save the output of restore --json");
             }
 
             return new NoiseModel
             {
-                Brightness = ReadPlane(brightness),
-                Chroma = ReadPlane(model["chroma"] ?? brightness),
+                Brightness = ReadPlane(model, "brightness"),
+                Chroma = ReadPlane(model, model.ContainsKey("chroma") ? "chroma" : "brightness"),
                 Offset = Number(model, "offset"),
             };
         }
@@ -54,16 +55,26 @@ internal static class NoiseModelJson
             ["column_stripes"] = noise.ColumnStripes,
         };
 
-    private static PlaneNoise ReadPlane(JsonNode plane)
+    /// <summary>A misspelt key must not pass for an absent one.</summary>
+    private static JsonObject Fields(JsonNode? node, string name, JsonObject known)
     {
-        var known = ToJson(default(PlaneNoise));
-        if (plane.AsObject().FirstOrDefault(field => !known.ContainsKey(field.Key)).Key is { } misspelt)
+        var keys = string.Join(", ", known.Select(field => field.Key));
+        if (node is not JsonObject fields)
         {
-            throw new InvalidOptionException(
-                $"\"{misspelt}\" is none of {string.Join(", ", known.Select(field => field.Key))}"
-            );
+            throw new InvalidOptionException($"{name} must be an object with some of {keys}");
         }
 
+        if (fields.FirstOrDefault(field => !known.ContainsKey(field.Key)).Key is { } misspelt)
+        {
+            throw new InvalidOptionException($"\"{misspelt}\" is none of {keys}");
+        }
+
+        return fields;
+    }
+
+    private static PlaneNoise ReadPlane(JsonObject model, string name)
+    {
+        var plane = Fields(model[name], $"\"{name}\"", ToJson(default(PlaneNoise)));
         return new PlaneNoise
         {
             Floor = Number(plane, "floor"),
@@ -75,7 +86,21 @@ internal static class NoiseModelJson
         };
     }
 
-    private static float Number(JsonNode parent, string name) => parent[name]?.GetValue<float>() ?? 0;
+    /// <summary>Only an absent number is zero.</summary>
+    private static float Number(JsonObject parent, string name)
+    {
+        if (!parent.TryGetPropertyValue(name, out var node))
+        {
+            return 0;
+        }
+
+        if (node?.GetValueKind() != JsonValueKind.Number)
+        {
+            throw new InvalidOptionException($"\"{name}\" must be a number, not {node?.ToJsonString() ?? "null"}");
+        }
+
+        return node.GetValue<float>();
+    }
 
     private static bool IsUnreadable(Exception error) =>
         error

@@ -137,7 +137,11 @@ public class RealPictureTests : InFolder
 
     [TestCase("""{"brightness": {"flor": 2}}""", "flor")]
     [TestCase("""{"brightness": {"floor": -2}}""", "floor")]
-    [TestCase("""{"brightness": {"floor": "two"}}""", "noise.json")]
+    [TestCase("""{"brightness": {"floor": "two"}}""", "\"floor\" must be a number")]
+    [TestCase("""{"brightness": {"floor": null}}""", "\"floor\" must be a number, not null")]
+    [TestCase("""{"brightness": {"floor": 2}, "ofset": 40}""", "ofset")]
+    [TestCase("""{"brightness": {"floor": 2}, "chroma": null}""", "\"chroma\" must be an object")]
+    [TestCase("""{"width": 9, "noise_model": {"brightness": {}, "croma": {}}}""", "croma")]
     [TestCase("[1, 2]", "noise.json")]
     [TestCase("", "noise.json")]
     public void ABadNoiseModelIsRefused(string json, string cause)
