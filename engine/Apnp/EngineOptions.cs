@@ -26,7 +26,7 @@ public sealed record EngineOptions
     /// Threads for the kernels and ONNX Runtime together. The default is one for each processor that the process may
     /// use.
     /// </summary>
-    public int Threads { get; init; } = Environment.ProcessorCount;
+    public int Threads { get; init; } = Math.Min(Environment.ProcessorCount, 1024);
 
     /// <summary>
     /// Runs every model in ONNX Runtime. Otherwise the CPU runs the built-in networks, and others of their kind, with
