@@ -19,7 +19,9 @@ internal static partial class OnnxEnvironment
         catch (TypeInitializationException error)
         {
             throw new PlatformNotSupportedException(
-                "ONNX Runtime's native library did not load; reference the package Apnp or Apnp.Cuda "
+                "ONNX Runtime's native library did not load. There is none for Intel Macs or musl, on Windows it needs "
+                    + "the Visual C++ runtime, and a program must reference the package Apnp or Apnp.Cuda. "
+                    + "The built-in methods run on the CPU without it, but not in 8-bit integers "
                     + $"({error.GetBaseException().Message})",
                 error
             );
