@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Apnp.Kernels;
 
-/// <summary>How much memory there is. The collector's limit binds only arrays, and may be far below the machine's.</summary>
+/// <summary>
+/// How much memory there is. The collector's limit binds only arrays, and may be far below the machine's.
+/// </summary>
 internal static class MachineMemory
 {
     private const int UsualHighLoadPercent = 90;

@@ -19,8 +19,8 @@ internal static class Paths
     public static bool AreSame(string first, string second) => Comparer.Equals(Resolve(first), Resolve(second));
 
     /// <summary>
-    /// Why a name cannot be used, or null. .NET replaces the bytes of a name that are not UTF-8, and so cannot reach the
-    /// file.
+    /// Why a name cannot be used, or null. .NET replaces the bytes of a name that are not UTF-8, and so cannot reach
+    /// the file.
     /// </summary>
     public static string? EncodingFault(string path)
     {

@@ -61,7 +61,9 @@ internal sealed record PictureMetadata
     /// <summary>How the picture has been resized since all of this was read.</summary>
     public Resampling Resampling { get; private init; } = Resampling.None;
 
-    /// <summary>The EXIF orientation that has been applied since then: 1 is none, and 5 to 8 exchange the axes.</summary>
+    /// <summary>
+    /// The EXIF orientation that has been applied since then: 1 is none, and 5 to 8 exchange the axes.
+    /// </summary>
     public int Orientation { get; private init; } = 1;
 
     public bool IsTurned => Orientation != 1;

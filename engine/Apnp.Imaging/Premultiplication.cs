@@ -5,7 +5,9 @@ namespace Apnp.Imaging;
 /// <summary>Divides alpha out of a picture's colours, for the formats that keep the two apart.</summary>
 internal static class Premultiplication
 {
-    /// <summary>A copy with straight alpha, or the picture itself if it has that. What is transparent is black.</summary>
+    /// <summary>
+    /// A copy with straight alpha, or the picture itself if it has that. What is transparent is black.
+    /// </summary>
     public static Picture Straightened(this Picture picture)
     {
         if (picture is not { IsPremultiplied: true, Alpha: { } alphas })

@@ -66,8 +66,8 @@ public static partial class PsfFile
     /// <summary>Saves a PSF. The file appears whole or not at all.</summary>
     /// <param name="psf">The PSF to save.</param>
     /// <param name="path">
-    /// Its extension chooses the form: .txt or .csv for text, .tif, .fits or .npy for floats, or that of another picture
-    /// format, in which the peak is white.
+    /// Its extension chooses the form: .txt or .csv for text, .tif, .fits or .npy for floats, or that of another
+    /// picture format, in which the peak is white.
     /// </param>
     /// <exception cref="InvalidOptionException">The extension is none of those.</exception>
     /// <exception cref="IOException">The file cannot be written.</exception>

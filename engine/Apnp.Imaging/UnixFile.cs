@@ -14,7 +14,8 @@ internal static partial class UnixFile
     private const uint Unchanged = uint.MaxValue;
 
     /// <summary>
-    /// What a path leads to, in words, if it is neither a file nor a folder. Opening it to find out could wait for ever.
+    /// What a path leads to, in words, if it is neither a file nor a folder. Opening it to find out could wait for
+    /// ever.
     /// </summary>
     public static string? SpecialKind(string path) =>
         (StatusOf(path)?.Mode & KindBits) switch
@@ -24,7 +25,9 @@ internal static partial class UnixFile
             _ => "a device or a socket",
         };
 
-    /// <summary>Gives a new, empty file the permissions, group and owner of the one that it will replace, if any.</summary>
+    /// <summary>
+    /// Gives a new, empty file the permissions, group and owner of the one that it will replace, if any.
+    /// </summary>
     public static void CopyAccess(string old, FileStream file)
     {
         if (OperatingSystem.IsWindows() || StatusOf(old) is not { } status)
@@ -55,7 +58,9 @@ internal static partial class UnixFile
     private static Status? StatusOf(string path) =>
         !OperatingSystem.IsWindows() && Stat(path, out var status) == 0 ? status : null;
 
-    /// <summary>The runtime's own wrapper, since the C library's record differs with the system and the processor.</summary>
+    /// <summary>
+    /// The runtime's own wrapper, since the C library's record differs with the system and the processor.
+    /// </summary>
     [LibraryImport("libSystem.Native", EntryPoint = "SystemNative_Stat", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int Stat(string path, out Status status);
 

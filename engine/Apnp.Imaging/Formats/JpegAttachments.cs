@@ -38,7 +38,7 @@ internal static class JpegAttachments
 
         if (header.Any(segment => segment.Is(1, ThermalName)))
         {
-            yield return "FLIR's thermal data is left out, so the result has no temperatures, only the picture's colours";
+            yield return "FLIR's thermal data is left out, so the result has colours but no temperatures";
         }
 
         var unknown = header.Where(segment => segment.IsApplication && !IsUnderstood(segment));

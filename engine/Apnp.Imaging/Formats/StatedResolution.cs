@@ -2,7 +2,9 @@ using Apnp.Imaging.Tiff;
 
 namespace Apnp.Imaging.Formats;
 
-/// <summary>libvips gives every picture a resolution, and reads a bare ratio as one. This keeps only a stated one.</summary>
+/// <summary>
+/// libvips gives every picture a resolution, and reads a bare ratio as one. This keeps only a stated one.
+/// </summary>
 internal static class StatedResolution
 {
     /// <param name="metadata">As libvips read it.</param>

@@ -3,7 +3,9 @@ using System.Xml.Linq;
 
 namespace Apnp.Imaging.Formats;
 
-/// <summary>Makes the sizes and places in XMP follow a picture that was turned or resized, or leaves them out.</summary>
+/// <summary>
+/// Makes the sizes and places in XMP follow a picture that was turned or resized, or leaves them out.
+/// </summary>
 internal static class XmpGeometry
 {
     private static readonly XNamespace Tiff = "http://ns.adobe.com/tiff/1.0/";

@@ -16,7 +16,9 @@ internal sealed record SampleStorage(SampleType Type)
 
     public bool IsScaled => Scale != 1 || Zero != 0;
 
-    /// <summary>For a format with no scaling or blanks: such samples are saved as the floats that they are in memory.</summary>
+    /// <summary>
+    /// For a format with no scaling or blanks: such samples are saved as the floats that they are in memory.
+    /// </summary>
     public static SampleStorage PlainFor(Picture picture)
     {
         var type = picture.Storage is { IsPlain: true } stored ? stored.Type : picture.Type;

@@ -9,7 +9,9 @@ internal static class NoData
     /// <summary>As GDAL compares: within four times the relative spacing of 32-bit floats.</summary>
     private const double Tolerance = 4.0 / (1 << 23);
 
-    /// <summary>The largest float, 3.4028235e38, is a usual mark, and is often written with as few as two digits.</summary>
+    /// <summary>
+    /// The largest float, 3.4028235e38, is a usual mark, and is often written with as few as two digits.
+    /// </summary>
     private const double NearlyLargest = 3.399e38;
 
     /// <summary>Null if there is none, or if the page's type cannot hold it.</summary>

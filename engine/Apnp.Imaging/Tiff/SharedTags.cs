@@ -51,7 +51,9 @@ internal static class SharedTags
         return tags;
     }
 
-    /// <summary>Whether the resolution is a measurement, which must follow the scale. ImageJ names its unit elsewhere.</summary>
+    /// <summary>
+    /// Whether the resolution is a measurement, which must follow the scale. ImageJ names its unit elsewhere.
+    /// </summary>
     public static bool HasPixelSize(TiffDirectory tags, TiffDirectory first)
     {
         var isOne = tags.Number(Tag.XResolution) == 1 && tags.Number(Tag.YResolution) == 1;

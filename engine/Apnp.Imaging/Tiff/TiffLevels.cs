@@ -8,7 +8,9 @@ internal static class TiffLevels
     /// <summary>A display LUT is a ramp. A picture's palette jumps by far more than this from entry to entry.</summary>
     private const double RoughestLutStep = 8 * 257;
 
-    /// <summary>A float holds integers of this many bits exactly. Turning deeper ones round would lose the small ones.</summary>
+    /// <summary>
+    /// A float holds integers of this many bits exactly. Turning deeper ones round would lose the small ones.
+    /// </summary>
     private const int MostBitsInverted = 24;
 
     /// <summary>

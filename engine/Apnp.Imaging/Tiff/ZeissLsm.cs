@@ -2,7 +2,9 @@ using Apnp.Imaging.Storage;
 
 namespace Apnp.Imaging.Tiff;
 
-/// <summary>Puts right the tags in which Zeiss's LSM departs from TIFF. Only the first page says that it is LSM.</summary>
+/// <summary>
+/// Puts right the tags in which Zeiss's LSM departs from TIFF. Only the first page says that it is LSM.
+/// </summary>
 internal static class ZeissLsm
 {
     public static void Mend(List<TiffDirectory> chain, Stream file)
@@ -19,7 +21,9 @@ internal static class ZeissLsm
         }
     }
 
-    /// <summary>Two depths fit in their entry, yet old writers put an offset there. Others get the second wrong.</summary>
+    /// <summary>
+    /// Two depths fit in their entry, yet old writers put an offset there. Others get the second wrong.
+    /// </summary>
     private static void MendDepths(TiffDirectory page, Stream file)
     {
         if (
