@@ -9,8 +9,8 @@ internal static class OpponentColour
     /// <summary>The mean of three channels has 1 / √3 of their noise.</summary>
     public const float Root3 = 1.7320508f;
 
-    private const float Root2 = 1.4142135f;
-    private const float Root6 = 2.4494898f;
+    public const float Root2 = 1.4142135f;
+    public const float Root6 = 2.4494898f;
 
     /// <summary>Equal channels give exactly that value, and chroma of exactly zero.</summary>
     [MethodImpl(AggressiveInlining)]

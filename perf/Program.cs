@@ -1,5 +1,7 @@
 using Apnp;
+using Apnp.Cli.Terminal;
 using Apnp.Perf.Quality;
+using Apnp.Perf.Shots;
 using Apnp.Perf.Speed;
 using BenchmarkDotNet.Configs;
 using BenchmarkDotNet.Jobs;
@@ -18,8 +20,15 @@ switch (args)
         var config = DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance));
         BenchmarkRunner.Run<KernelBenchmarks>(config, options);
         break;
-    case ["quality", var data, .. var names]:
-        Checks.Print(new Data(data), names);
+    case ["quality", Checks.Slice]:
+        return Checks.Print(new Data(folder: ""), [Checks.Slice]) ? 0 : 1;
+    case ["quality", var data, .. var names] when names.All(Checks.Names.Contains):
+        return Checks.Print(new Data(data), names) ? 0 : 1;
+    case ["guards", var data]:
+        Console.Write(TextTable.Format([.. GuardTable.Run(new Data(data))]));
+        break;
+    case ["choices", var data, var each, var output] when int.TryParse(each, out var count):
+        ChoiceTrials.Write(new Data(data), count, output);
         break;
     case ["frontier", var data, var plot]:
         Frontier.Draw(new Data(data), plot);
@@ -33,10 +42,14 @@ switch (args)
             ratios [NAME...]         the speed targets, side by side in one run; exits with 1 if one is missed.
                                      A NAME is one of: {string.Join(", ", Ratios.Names)}
             kernels [OPTIONS]        BenchmarkDotNet, for each kernel on each device
-            quality DATA [NAME...]   the quality checks besides BSD68's table
+            quality DATA [NAME...]   the quality checks besides BSD68's table; exits with 1 if a target is missed.
+                                     A NAME is one of: {string.Join(", ", Checks.Names)}
+            quality slice            a few of the simulated shots, which need no DATA
+            guards DATA              what each guard gains, and what it costs at worst
+            choices DATA N OUT.csv   N shots of each kind with both methods, for fitting --method auto
             frontier DATA PLOT.svg   quality against time, beside scikit-image
             tune DATA METHOD         a method's constants
-            DATA holds tune/, kernels/, captures/, kohler/ and cbsd68/: see docs/results.md.
+            DATA holds train/, free/, tune/, kernels/, captures/, kohler/ and cbsd68/: see docs/results.md.
             """
         );
         return 2;

@@ -18,8 +18,18 @@ internal static class WarmUp
         var restores = arguments is [RestoreCommand.Verb or BatchCommand.Verb or StreamCommand.Verb, _, ..];
         if (restores && Environment.ProcessorCount > 1 && !AsksForOneThread(arguments))
         {
-            Start(LoadModel);
-            Start(RestoreWithoutModel);
+            // A stated noise or scale rules apnp-camera out, and a stated method mostly does.
+            var mayChoose = !Array.Exists(arguments, word => word is "--noise" or "--scale" or "--method");
+            Start(
+                mayChoose
+                    ? engine =>
+                    {
+                        Restore(engine, Method.ApnpCamera);
+                        LoadModel(engine);
+                    }
+                    : LoadModel
+            );
+            Start(engine => Restore(engine, Method.Tv));
         }
     }
 
@@ -47,8 +57,8 @@ internal static class WarmUp
 
     private static void LoadModel(Engine engine) => engine.Plan(1, 1, Psf.Gaussian(0.5)).Dispose();
 
-    /// <summary>Goes straight to the FFT and the estimators.</summary>
-    private static void RestoreWithoutModel(Engine engine)
+    /// <summary>With tv, this goes straight to the FFT and the estimators.</summary>
+    private static void Restore(Engine engine, Method method)
     {
         var samples = new byte[Side * Side];
         for (var index = 0; index < samples.Length; index++)
@@ -57,7 +67,7 @@ internal static class WarmUp
             samples[index] = (byte)(ramp + index * index % 7); // and something like noise
         }
 
-        var options = new PlanOptions { Method = Method.Tv, Iterations = 1 };
+        var options = new PlanOptions { Method = method, Iterations = method == Method.Tv ? 1 : null };
         using var restorer = new FileRestorer(engine, new() { Psf = Psf.Gaussian(1.2), Options = options });
         restorer.Restore(new Picture(Side, Side, 1, samples), progress: null, CancellationToken.None);
     }

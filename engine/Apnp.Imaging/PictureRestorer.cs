@@ -30,10 +30,15 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
             ushort[] => RestorePages<ushort>(picture, result, white, progress, cancellation),
             _ => RestorePages<float>(picture, result, white, progress, cancellation),
         };
+        if (picture.IsPremultiplied)
+        {
+            AlphaRestorer.Restore(engine, settings.Options, picture, result, outcomes, cancellation);
+        }
+
         var setAside = outcomes.Aggregate(default(SetAside), (sum, page) => sum + page.Report.SetAside);
         var overflows = hadRoom && Fullness(result) == 1;
         var fit = outcomes.Max(page => page.Report.Fit);
-        var heldBack = outcomes.Max(page => page.Report.HeldBack);
+        var heldBack = outcomes.MaxBy(page => page.Report.HeldBack)!.Report;
         var first = outcomes.Find(page => !page.IsUnchanged) ?? outcomes[0];
         var outcome = new RestoreOutcome
         {
@@ -49,14 +54,15 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
             NoiseModel = first.Report.NoiseModel,
             SetAside = setAside,
             Fit = fit,
-            HeldBack = heldBack,
+            HeldBack = heldBack.HeldBack,
             White = white,
             Elapsed = TimeSpan.FromTicks(outcomes.Sum(page => page.Report.Elapsed.Ticks)),
             Notes =
             [
                 .. outcomes.SelectMany(page => page.Notes.Except(ReportText.Figures(page.Report))).Distinct(),
                 .. ReportText.SetAside(setAside),
-                .. ReportText.HeldBack(heldBack),
+                .. ReportText.HeldBack(heldBack.HeldBack, heldBack.Method),
+                .. MethodNotes(outcomes),
                 .. UnchangedNotes(outcomes),
             ],
             Warnings =
@@ -129,11 +135,12 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
         return outcomes;
     }
 
-    /// <summary>The mask file's marks, and the transparent pixels, whose hidden colour must have no effect.</summary>
+    /// <summary>The mask file's marks, and the transparent pixels, whose hidden colour must have no effect. Premultiplied
+    /// samples hide nothing.</summary>
     private PixelState[] States(Picture picture, int page)
     {
         var states = mask?.StatesFor(picture.Width, picture.Height) ?? [];
-        if (picture.AlphaPlane(page) is not { } alpha || !alpha.Contains(0))
+        if (picture.IsPremultiplied || picture.AlphaPlane(page) is not { } alpha || !alpha.Contains(0))
         {
             return states;
         }
@@ -146,6 +153,16 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
         }
 
         return withTransparent;
+    }
+
+    /// <summary>The outcome names only the first page's method.</summary>
+    private static IEnumerable<string> MethodNotes(List<Restoration> outcomes)
+    {
+        var methods = outcomes.Where(page => !page.IsUnchanged).CountBy(page => page.Report.Method).ToList();
+        if (methods.Count > 1)
+        {
+            yield return $"the pages took different methods: {string.Join(", ", methods.Select(each => $"{each.Value} {each.Key.Name()}"))}";
+        }
     }
 
     /// <summary>If every page is unchanged, the outcome itself says so.</summary>

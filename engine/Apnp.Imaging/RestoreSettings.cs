@@ -18,7 +18,8 @@ public sealed record RestoreSettings
     public PsfEstimateOptions Estimation { get; init; } = new();
 
     /// <summary>
-    /// The method, the scale and the engine's other options. <see cref="PlanOptions.Channels"/> and
+    /// The method, which is <see cref="Method.Auto"/> if null, the scale and the engine's other options.
+    /// <see cref="PlanOptions.Channels"/> and
     /// <see cref="PlanOptions.Frames"/> are ignored, because each file decides them.
     /// </summary>
     public PlanOptions Options { get; init; } = new();

@@ -83,6 +83,12 @@ public sealed class Engine : IDisposable
     internal bool RunsOnCallersStream { get; }
     internal string? GpuName => cuda?.Name;
 
+    /// <summary>Whether work may go to the CPU: <see cref="Device.Cuda"/> never falls back.</summary>
+    internal bool MayUseCpu => Device == Device.Cpu || fallback is not null;
+
+    /// <summary>The CPU's threads, if <see cref="MayUseCpu"/>.</summary>
+    internal Workers CpuWorkers => (fallback?.Value ?? this).Backend.Workers;
+
     /// <summary>
     /// Prepares for frames of one size. With <see cref="Device.Auto"/>, a plan that the GPU has no room for goes to the
     /// CPU, and so does one with a <see cref="PlanOptions.Denoiser"/>.

@@ -73,7 +73,7 @@ public sealed partial class Plan
     {
         using var call = new Call(this);
         var started = Stopwatch.GetTimestamp();
-        if (!engine.RunsOnCallersStream || Solver.Workspace.FramePort is not { } port)
+        if (!engine.RunsOnCallersStream || !solver.IsPrepared || Solver.Workspace.FramePort is not { } port)
         {
             throw new InvalidOptionException(
                 "Enqueue needs a plan on the CUDA device, and an engine with a CudaStream"
@@ -93,7 +93,14 @@ public sealed partial class Plan
         port.Load(source with { StaysRgb = staysRgb });
         var report = pipeline.RunOnDevice(problem, tracker);
         port.Store(destination with { StaysRgb = staysRgb });
-        return report with { Noise = noise, NoiseModel = noise, Elapsed = Stopwatch.GetElapsedTime(started) };
+        var handover = options.Method == Method.ApnpCamera ? "it runs only on the CPU" : report.Handover;
+        return report with
+        {
+            Handover = handover,
+            Noise = noise,
+            NoiseModel = noise,
+            Elapsed = Stopwatch.GetElapsedTime(started),
+        };
     }
 
     /// <summary>A misaligned access would end the whole CUDA context, the caller's own work with it.</summary>

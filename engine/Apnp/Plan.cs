@@ -3,6 +3,7 @@ using System.Diagnostics.CodeAnalysis;
 using System.Drawing;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using Apnp.Decide;
 using Apnp.Images;
 using Apnp.Measure.Noise;
 using Apnp.Pipeline;
@@ -23,6 +24,8 @@ public sealed partial class Plan : IDisposable
     private readonly Tracker tracker = new();
     private readonly Blur blur;
     private readonly FrameSolver solver;
+    private readonly CameraRoute? camera;
+    private readonly string? reasonAgainstCamera;
     private readonly FramePipeline pipeline;
 
     internal Plan(Engine engine, int width, int height, Psf psf, PlanOptions options)
@@ -38,16 +41,29 @@ public sealed partial class Plan : IDisposable
         solver = new FrameSolver(size, options, engine.Backend, priors);
         try
         {
-            solver.Prepare(blur.Aligned, keepsLargerGrid: true);
-            if (engine.Device == Device.Cpu && engine.TakeFirstWarmUp())
+            reasonAgainstCamera = MethodChoice.ReasonAgainstCamera(options, engine.MayUseCpu);
+            if (reasonAgainstCamera is null && MethodChoice.IsCameraWanted(options))
             {
-                WarmUp.Run(engine.Backend, Solver.Workspace.Layout, priors.For(blur.Aligned, noise: 0, out _).Luma);
+                camera = new CameraRoute(size, options, engine.CpuWorkers);
             }
 
-            pipeline = new FramePipeline(size, options, engine.Backend.Workers, solver);
+            if (options.Method == Method.ApnpCamera)
+            {
+                camera?.Solver.Prepare(psf);
+            }
+
+            // On the CPU, the loop takes no memory until a frame needs it, if apnp-camera may take them all.
+            if (camera is null || engine.Device != Device.Cpu)
+            {
+                solver.Prepare(blur.Aligned, keepsLargerGrid: true);
+                WarmUpOnce(priors);
+            }
+
+            pipeline = new FramePipeline(size, options, engine.Backend.Workers, solver, camera);
         }
         catch
         {
+            camera?.Dispose();
             solver.Dispose();
             throw;
         }
@@ -258,7 +274,11 @@ public sealed partial class Plan : IDisposable
     {
         using var call = new Call(this);
         var aligned = blur.Align(psf);
-        solver.Prepare(aligned, keepsLargerGrid);
+        if (solver.IsPrepared)
+        {
+            solver.Prepare(aligned, keepsLargerGrid);
+        }
+
         blur.Change(psf, aligned);
     }
 
@@ -267,9 +287,25 @@ public sealed partial class Plan : IDisposable
     {
         using var call = new Call(this);
         var started = Stopwatch.GetTimestamp();
-        tracker.StartCall(TimesEachStep ? Solver.Workspace : null, progress, cancellation);
+        tracker.StartCall(TimesEachStep && solver.IsPrepared ? Solver.Workspace : null, progress, cancellation);
         var report = pipeline.Run(job with { Source = AsSolved(job.Source) }, AsSolved(destination), blur, tracker);
-        return report with { Elapsed = Stopwatch.GetElapsedTime(started) };
+        if (options.Method == Method.ApnpCamera && report.Method != Method.ApnpCamera)
+        {
+            report = report with { Handover = reasonAgainstCamera ?? MethodChoice.OnePsfOnly };
+        }
+
+        return report with
+        {
+            Elapsed = Stopwatch.GetElapsedTime(started),
+        };
+    }
+
+    private void WarmUpOnce(PriorChoice priors)
+    {
+        if (engine.Device == Device.Cpu && engine.TakeFirstWarmUp())
+        {
+            WarmUp.Run(engine.Backend, Solver.Workspace.Layout, priors.For(blur.Aligned, noise: 0, out _).Luma);
+        }
     }
 
     private unsafe (NoiseModel Model, NoiseLevel Level) Measure<T>(
@@ -318,6 +354,7 @@ public sealed partial class Plan : IDisposable
         finally
         {
             pipeline.Dispose();
+            camera?.Dispose();
             engine.Release(this);
         }
     }

@@ -102,6 +102,9 @@ public sealed record PlanOptions
     /// </summary>
     internal long MaxWholePixels { get; init; } = 20_000_000;
 
+    /// <summary>Told the features on which <see cref="Apnp.Method.Auto"/> chooses, for fitting that choice.</summary>
+    internal Action<ReadOnlySpan<float>>? ChoiceListener { get; init; }
+
     /// <summary>Off only to measure what it costs.</summary>
     internal bool ShortensChroma { get; init; } = true;
 

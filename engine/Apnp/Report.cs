@@ -5,10 +5,10 @@ namespace Apnp;
 /// <summary>How a frame was restored.</summary>
 public readonly struct Report
 {
-    /// <summary>The method that ran.</summary>
+    /// <summary>The method that ran; never <see cref="Method.Auto"/>. Of a batch, the first frame's, or a fallback.</summary>
     public Method Method { get; internal init; }
 
-    /// <summary>Why apnp-hqs ran in place of apnp-fast or apnp-live, or null.</summary>
+    /// <summary>Why another method ran in place of the one that was asked for, or null.</summary>
     public string? Handover { get; internal init; }
 
     /// <summary>Whether <see cref="PlanOptions.EightBit"/> took effect.</summary>
@@ -41,13 +41,25 @@ public readonly struct Report
     /// <summary>The part spent in x-updates: the FFTs, with the arithmetic that is fused into them.</summary>
     public TimeSpan Fft { get; internal init; }
 
-    internal Report With(MethodRun run, Tracker tracker) =>
+    internal Report With(MethodRun run) =>
         this with
         {
             Method = run.Method,
             EightBit = run.IsEightBit,
             Handover = run.FallbackReason,
-            Denoiser = tracker.DenoiserTime,
-            Fft = tracker.SolveTime,
         };
+
+    /// <summary>The report of two parts of one picture, with the first one's method and noise.</summary>
+    internal Report Plus(Report other) =>
+        this with
+        {
+            SetAside = SetAside + other.SetAside,
+            Fit = other.Fit > Fit ? other.Fit : Fit,
+            HeldBack = Math.Max(HeldBack, other.HeldBack),
+            Elapsed = Elapsed + other.Elapsed,
+            Denoiser = Denoiser + other.Denoiser,
+            Fft = Fft + other.Fft,
+        };
+
+    internal Report With(Tracker tracker) => this with { Denoiser = tracker.DenoiserTime, Fft = tracker.SolveTime };
 }

@@ -1,6 +1,7 @@
 using System.Numerics;
 using Apnp.Decide;
 using Apnp.Images;
+using Apnp.Measure;
 using Apnp.Measure.Noise;
 using Apnp.Pipeline;
 
@@ -8,7 +9,7 @@ namespace Apnp;
 
 /// <summary>
 /// Does to samples in memory what the command does to a file: finds the blur and the noise unless they are stated,
-/// solves, and checks the result. It reuses its plans, so keep it for as long as there are pictures. It takes one call
+/// chooses a method, solves, and checks the result. It reuses its plans, so keep it for as long as there are pictures. It takes one call
 /// at a time: give each thread its own, on a shared engine.
 /// </summary>
 public sealed class Restorer : IDisposable
@@ -22,7 +23,10 @@ public sealed class Restorer : IDisposable
     private readonly Engine engine;
     private readonly RestorerOptions options;
     private readonly PlanCache plans;
+
+    // In a sequence, what the first picture decided.
     private PsfChoice? firstChoice;
+    private Method? firstMethod;
     private bool isDisposed;
 
     /// <summary>Prepares to restore pictures with the same options.</summary>
@@ -118,31 +122,77 @@ public sealed class Restorer : IDisposable
         CancellationToken cancellation
     )
     {
-        var source = job.Source;
-        var pixels = (double)source.Width * source.Height;
+        // An enlarged field's rows would not fall between the other's.
+        var isCombed = options.Options.Boundary == Boundary.Open && Interlacing.IsCombed(job.Source);
+        var hasFields = isCombed && Scale == 1;
+        var pixels = (double)job.Source.Width * job.Source.Height;
         var estimating = options.EstimatesPsf && firstChoice is null ? Math.Min(4 * pixels, EstimatePixels) : 0;
         var estimated = estimating / (estimating + pixels);
-        var choice = firstChoice ?? ChoosePsf(job, new Stage(progress, "finding the PSF", 0, estimated), cancellation);
+        var finding = new Stage(progress, "finding the PSF", 0, estimated);
+        var choice = firstChoice ?? ChoosePsf(job, finding, cancellation);
         firstChoice = options.IsSequence ? choice : null;
 
         var restoring = new Stage(progress, "restoring", estimated, 1);
         var restoration = new Restoration { Psf = choice.Psf, Estimate = choice.Estimate };
-        if (choice.Psf is null)
+        if (choice.Psf is not { } psf)
         {
             restoring.Report(1);
-            source.CopyTo(destination);
-            return restoration;
+            job.Source.CopyTo(destination);
+            return restoration with { Warnings = isCombed ? [ReportText.Interlaced] : [] };
         }
 
-        var plan = plans.For(source.Width, source.Height, choice.Psf, PlanOptionsFor(source.Channels));
-        var report = plan.Run(job with { Estimate = choice.Estimate }, destination, restoring, cancellation);
+        var whole = job with { Estimate = choice.Estimate, Method = firstMethod };
+        var (report, device) = hasFields
+            ? RestoreFields(whole, psf, destination, restoring, cancellation)
+            : Solve(whole, psf, destination, restoring, cancellation);
+        firstMethod = options.IsSequence ? report.Method : null;
         return restoration with
         {
             Report = report,
-            Device = plan.Device,
-            Notes = [.. ReportText.Notes(options.Options, choice, source.Channels, report)],
-            Warnings = [.. ReportText.Warnings(report, choice)],
+            Device = device,
+            Notes = [.. ReportText.Notes(options.Options, choice, job.Source.Channels, hasFields, report)],
+            Warnings =
+            [
+                .. isCombed && !hasFields ? [ReportText.Interlaced] : Array.Empty<string>(),
+                .. ReportText.Warnings(report, choice),
+            ],
         };
+    }
+
+    private (Report Report, Device Device) Solve(
+        in Job job,
+        Psf psf,
+        ImageView destination,
+        IProgress<double> progress,
+        CancellationToken cancellation
+    )
+    {
+        var plan = plans.For(job.Source.Width, job.Source.Height, psf, PlanOptionsFor(job.Source.Channels));
+        var report = plan.Run(job, destination, progress, cancellation);
+        return (report, report.Method == Method.ApnpCamera ? Device.Cpu : plan.Device);
+    }
+
+    /// <summary>Each field is a picture of its own. The first result waits, so that a failure leaves the destination alone.</summary>
+    private unsafe (Report Report, Device Device) RestoreFields(
+        in Job job,
+        Psf psf,
+        ImageView destination,
+        IProgress<double> progress,
+        CancellationToken cancellation
+    )
+    {
+        var even = destination.Field(0);
+        var rowBytes = even.Width * even.PixelStride;
+        var ofField = Interlacing.OfField(psf);
+        fixed (byte* samples = new byte[(long)rowBytes * even.Height])
+        {
+            var waiting = even with { Address = (nint)samples, RowStride = rowBytes };
+            var (first, device) = Solve(job.Field(0), ofField, waiting, new PartOf(progress, 0, 2), cancellation);
+            var odd = job.Field(1) with { Method = first.Method };
+            var (second, _) = Solve(odd, ofField, destination.Field(1), new PartOf(progress, 1, 2), cancellation);
+            waiting.CopyTo(even);
+            return (first.Plus(second), device);
+        }
     }
 
     private PsfChoice ChoosePsf(in Job job, IProgress<double> progress, CancellationToken cancellation)
@@ -168,5 +218,11 @@ public sealed class Restorer : IDisposable
         return PsfChoice.Of(estimate, Scale);
     }
 
-    private PlanOptions PlanOptionsFor(int channels) => options.Options with { Channels = channels, Frames = 1 };
+    private PlanOptions PlanOptionsFor(int channels) =>
+        options.Options with
+        {
+            Method = options.Options.Method ?? Method.Auto,
+            Channels = channels,
+            Frames = 1,
+        };
 }

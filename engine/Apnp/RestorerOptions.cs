@@ -16,7 +16,8 @@ public sealed record RestorerOptions
     public PsfEstimateOptions Estimation { get; init; } = new();
 
     /// <summary>
-    /// The method, the scale and the engine's other options. <see cref="PlanOptions.Channels"/> and
+    /// The method, which is <see cref="Method.Auto"/> if null, the scale and the engine's other options.
+    /// <see cref="PlanOptions.Channels"/> and
     /// <see cref="PlanOptions.Frames"/> are ignored, because each call decides them.
     /// </summary>
     public PlanOptions Options { get; init; } = new();
@@ -24,7 +25,7 @@ public sealed record RestorerOptions
     /// <summary>The noise, as a level or a whole model. Null estimates it from each picture.</summary>
     public NoiseModel? Noise { get; init; }
 
-    /// <summary>Whether the pictures are the frames of one video, so that what the first tells of the blur serves all.</summary>
+    /// <summary>Whether the pictures are the frames of one video, so that the first one's PSF and method serve all.</summary>
     public bool IsSequence { get; init; }
 
     internal bool EstimatesPsf => Psf is null || RefinesPsf;

@@ -97,7 +97,7 @@ internal sealed class ArchitectureReader
             && (head.Recall?.Inputs ?? 0) == memoryChannels
             && (memory is null || match.Slice(Named(tail.Source), ChannelAxis, 0, memoryChannels)(outputs[1].Name));
         stages.Add(new ConvolutionStage(tail.Filter, features, residual: null));
-        return fits ? new Architecture(channels, memoryChannels, stages) : null;
+        return fits ? new Architecture(2 * Architecture.EdgeChannels(channels), memoryChannels, stages) : null;
     }
 
     /// <summary>The stage that gives a value, or null.</summary>

@@ -17,7 +17,7 @@ internal sealed class CompactDenoiser : IBoundDenoiser
         passes = new NetworkPass[tensors.Planes];
         for (var index = 0; index < passes.Length; index++)
         {
-            var planes = new Planes(
+            var planes = new DenoiserEnds(
                 tensors.Input + index * (channels + 1) * planeBytes,
                 tensors.Output + index * channels * planeBytes,
                 channels,

@@ -21,7 +21,7 @@ internal sealed class CompactModel : IModel
         Architecture = architecture;
         Contract = contract;
         Metadata = metadata;
-        network = new(() => CompactNetwork.Pack(architecture));
+        network = new(() => CompactNetwork.Pack(architecture).WarmedUp(contract.Channels));
     }
 
     public Architecture Architecture { get; }
@@ -76,8 +76,8 @@ internal sealed class CompactModel : IModel
 
         int[] memory = architecture.MemoryChannels > 0 ? [architecture.MemoryChannels] : [];
         var contract = ModelContract.Of(
-            [architecture.Channels + 1, .. memory],
-            [architecture.Channels, .. memory],
+            [architecture.OutputPlanes + 1, .. memory],
+            [architecture.OutputPlanes, .. memory],
             metadata
         );
         return memory is [] || contract.MemoryStride == Architecture.Stride

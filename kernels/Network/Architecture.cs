@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 namespace Apnp.Kernels.Network;
 
 /// <summary>
-/// A compact network, as the trainer's <c>Prior</c> defines it:
+/// A compact network's convolutions: a head, the trainer's U-Net and a tail. A denoiser puts them between these ends:
 /// <code>
 /// edges    = (noisy, or its differences if it has one channel) / 2σ
 /// features = U-Net(edges, tanh edges, memory)
@@ -11,16 +11,25 @@ namespace Apnp.Kernels.Network;
 /// memory   = the first features
 /// </code>
 /// </summary>
-/// <param name="Channels">Of the noisy input, without its plane of σ.</param>
+/// <param name="InputChannels">The planes that the head reads.</param>
 /// <param name="MemoryChannels">How many features one step hands to the next, or 0.</param>
 /// <param name="Stages">Each comes after those that it reads. The head is first, and the tail last.</param>
-internal sealed record Architecture(int Channels, int MemoryChannels, IReadOnlyList<Stage> Stages)
+internal sealed record Architecture(int InputChannels, int MemoryChannels, IReadOnlyList<Stage> Stages)
 {
     /// <summary>The pixels along each side of a feature at the finest level.</summary>
     public const int Stride = 2;
 
     /// <summary>The pixels along each side of a feature at the coarsest level that a network may have.</summary>
     public const int CoarsestStride = 8;
+
+    /// <summary>The input's channels are padded to a multiple of this. A row of the head's window is then whole vectors.</summary>
+    public const int InputMultiple = 4;
+
+    /// <summary>The planes that the tail gives, after its pixel shuffle.</summary>
+    public int OutputPlanes => Stages[^1].Channels / (Stride * Stride);
+
+    /// <summary>The last stage of the coarsest level, which is the first to have seen all that the network sees.</summary>
+    public Stage Coarsest => Stages.OfType<UpStage>().First().Source;
 
     /// <summary>An image has two differences, across and down.</summary>
     public static int EdgeChannels(int channels) => channels == 1 ? 2 : channels;
@@ -49,7 +58,7 @@ internal abstract class Stage(Filter filter, int stride)
     public int Channels => filter.Outputs;
 }
 
-/// <summary>4 × 4 with stride 2 over the edges and their tanh, plus 1 × 1 over the memory if there is one.</summary>
+/// <summary>4 × 4 with stride 2 over the inputs, plus 1 × 1 over the memory if there is one.</summary>
 internal sealed class HeadStage(Filter filter, Filter? recall) : Stage(filter, Architecture.Stride)
 {
     public Filter? Recall => recall;

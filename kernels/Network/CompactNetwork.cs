@@ -11,22 +11,24 @@ internal abstract class CompactNetwork : IDisposable
     /// <summary>With the widest vectors that the processor has.</summary>
     public static CompactNetwork Pack(Architecture architecture)
     {
-        CompactNetwork network = Avx512F.IsSupported
+        return Avx512F.IsSupported
             ? new CompactNetwork<Vector512<float>>(architecture)
             : new CompactNetwork<Vector<float>>(architecture);
-        network.WarmUp(architecture.Channels);
-        return network;
     }
 
-    /// <summary>Prepares passes over one picture, in strips of at most about <paramref name="maxPixels"/>.</summary>
-    public abstract NetworkPass Bind(Planes planes, Workers workers, long maxPixels);
+    /// <summary>Prepares passes over one picture.</summary>
+    /// <param name="ends">Ties the network to the picture's planes.</param>
+    /// <param name="workers">They share each strip.</param>
+    /// <param name="maxPixels">About the most in a strip.</param>
+    /// <param name="last">A stage at which to end in place of the tail. Such a pass leaves no memory.</param>
+    public abstract NetworkPass Bind(INetworkEnds ends, Workers workers, long maxPixels, Stage? last = null);
 
     public abstract void Dispose();
 
     /// <summary>
-    /// A pass over the smallest picture, so that compiling the kernels falls to planning and not to a frame.
+    /// A denoiser's pass over the smallest picture, so that compiling the kernels falls to planning and not to a frame.
     /// </summary>
-    private unsafe void WarmUp(int channels)
+    public unsafe CompactNetwork WarmedUp(int channels)
     {
         const int Side = Architecture.CoarsestStride;
         var length = (channels + 1) * Side * Side;
@@ -34,12 +36,14 @@ internal abstract class CompactNetwork : IDisposable
         using var workers = new Workers(1);
         var input = arena.Take<float>(length);
         new Span<float>(input, length).Fill(1);
-        var planes = new Planes((nint)input, (nint)arena.Take<float>(length), channels, Side, Side);
+        var planes = new DenoiserEnds((nint)input, (nint)arena.Take<float>(length), channels, Side, Side);
         using var pass = Bind(planes, workers, maxPixels: Side * Side);
         for (var round = 0; round < pass.Rounds; round++)
         {
             pass.Run(round);
         }
+
+        return this;
     }
 }
 
@@ -57,8 +61,7 @@ internal sealed unsafe class CompactNetwork<T> : CompactNetwork
         var length = 0L;
         foreach (var stage in architecture.Stages)
         {
-            var channels =
-                stage is HeadStage ? EdgeLayer.MapChannels(architecture.Channels) : Padded(stage.Filter.Inputs);
+            var channels = stage is HeadStage ? InputChannels : Padded(stage.Filter.Inputs);
             filters[stage] = new PackedFilter(stage, channels, Floats.Count<T>());
             length += filters[stage].Length;
         }
@@ -72,27 +75,33 @@ internal sealed unsafe class CompactNetwork<T> : CompactNetwork
         }
     }
 
-    public override NetworkPass Bind(Planes planes, Workers workers, long maxPixels)
-    {
-        Debug.Assert(planes.Channels == architecture.Channels);
-        Debug.Assert(
-            planes.Height % Architecture.CoarsestStride == 0 && planes.Width % Architecture.CoarsestStride == 0
-        );
-        FeatureMap NewMap(int stride, int channels) => new(planes.Height / stride, planes.Width / stride, channels);
+    private int InputChannels => Layout.RoundUp(architecture.InputChannels, Architecture.InputMultiple);
 
-        var edges = NewMap(1, EdgeLayer.MapChannels(architecture.Channels));
+    public override NetworkPass Bind(INetworkEnds ends, Workers workers, long maxPixels, Stage? last = null)
+    {
+        var (width, height) = (ends.Size.Width, ends.Size.Height);
+        Debug.Assert(height % Architecture.CoarsestStride == 0 && width % Architecture.CoarsestStride == 0);
+        FeatureMap NewMap(int stride, int channels) => new(height / stride, width / stride, channels);
+
+        var input = NewMap(1, InputChannels);
         var memory =
             architecture.MemoryChannels > 0 ? NewMap(Architecture.Stride, Padded(architecture.MemoryChannels)) : null;
         var maps = new Dictionary<Stage, FeatureMap>();
-        List<Layer> layers = [new EdgeLayer(planes, edges)];
+        List<Layer> layers = [ends.NewInputLayer(input)];
         foreach (var stage in architecture.Stages)
         {
             maps[stage] = NewMap(stage.Stride, Padded(stage.Channels));
-            layers.Add(NewLayer(stage, maps, edges, memory));
+            layers.Add(NewLayer(stage, maps, input, memory));
+            if (stage == last)
+            {
+                break;
+            }
         }
 
         var tail = (ConvolutionStage)architecture.Stages[^1];
-        layers.Add(new CleanLayer<T>(planes, maps[tail], maps[tail.Source], memory));
+        var remembered =
+            memory is null || last is not null ? default((FeatureMap, FeatureMap)?) : (memory, maps[tail.Source]);
+        layers.Add(ends.NewOutputLayer(new NetworkOutput(maps[last ?? tail], remembered)));
         return new NetworkPass(layers, memory, workers, maxPixels);
     }
 
@@ -100,7 +109,7 @@ internal sealed unsafe class CompactNetwork<T> : CompactNetwork
 
     private static int Padded(int channels) => Layout.RoundUp(channels, Floats.Count<T>());
 
-    private Layer NewLayer(Stage stage, Dictionary<Stage, FeatureMap> maps, FeatureMap edges, FeatureMap? memory)
+    private Layer NewLayer(Stage stage, Dictionary<Stage, FeatureMap> maps, FeatureMap input, FeatureMap? memory)
     {
         var filter = filters[stage];
         var output = maps[stage];
@@ -114,7 +123,7 @@ internal sealed unsafe class CompactNetwork<T> : CompactNetwork
             case UpStage up:
                 return new DirectLayer<T>(filter, [new(maps[up.Source])], maps[up.Skip], output);
             default:
-                var head = new Window(edges, Side: 4, Stride: 2, Padding: 1);
+                var head = new Window(input, Side: 4, Stride: 2, Padding: 1);
                 return new DirectLayer<T>(filter, memory is null ? [head] : [head, new(memory)], skip: null, output);
         }
     }

@@ -137,9 +137,10 @@ internal sealed unsafe class DirectLayer<T> : Layer
         for (var vector = 0; vector < vectors; vector++, products += pitch)
         {
             var to = (T*)Output!.Row(row) + left * vectors + vector;
+            var bias = Bias is null ? default : ((T*)Bias)[vector];
             for (var from = products; from < products + count; from++, to += vectors)
             {
-                *to = *from;
+                *to = *from + bias;
             }
         }
     }

@@ -5,17 +5,11 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 namespace Apnp.Kernels.Network;
 
 /// <summary>
-/// The way in: from noisy planes to the edges in units of 2σ, followed by their tanh. A part is one row.
+/// A denoiser's way in: from noisy planes to the edges in units of 2σ, followed by their tanh. A part is one row.
 /// </summary>
-internal sealed unsafe class EdgeLayer(Planes planes, FeatureMap output) : Layer(output, output.Height, 1, [])
+internal sealed unsafe class EdgeLayer(DenoiserEnds planes, FeatureMap output) : Layer(output, output.Height, 1, [])
 {
-    /// <summary>
-    /// Channels are interleaved four at a time. A row of the head's 4 × 4 window is then whole vectors of any width.
-    /// </summary>
-    private const int Interleaved = 4;
-
-    /// <summary>From here on, tanh is 1 in single precision.</summary>
-    private const float Saturation = 9;
+    private const int Interleaved = Architecture.InputMultiple;
 
     private readonly int edges = Architecture.EdgeChannels(planes.Channels);
 
@@ -23,9 +17,6 @@ internal sealed unsafe class EdgeLayer(Planes planes, FeatureMap output) : Layer
     private readonly int pitch = Layout.RoundUp(planes.Width, 32) + 16;
 
     public override int ScratchLength => Output!.Channels * pitch;
-
-    /// <summary>The channels of the map that it writes.</summary>
-    public static int MapChannels(int channels) => Layout.RoundUp(2 * Architecture.EdgeChannels(channels), Interleaved);
 
     public override int Parts(Strip strip) => strip.Count;
 
@@ -57,26 +48,6 @@ internal sealed unsafe class EdgeLayer(Planes planes, FeatureMap output) : Layer
         }
     }
 
-    /// <summary>
-    /// With p / q the [7/6] Padé approximant of tanh(x / 2), tanh x = 2 p q / (p² + q²) to within rounding.
-    /// </summary>
-    [MethodImpl(AggressiveInlining)]
-    private static Vector<float> Tanh(Vector<float> x)
-    {
-        var half = 0.5f * Vector.ClampNative(x, new(-Saturation), new(Saturation));
-        var square = half * half;
-        var p =
-            half
-            * (
-                ((square + new Vector<float>(378)) * square + new Vector<float>(17325)) * square
-                + new Vector<float>(135135)
-            );
-        var q =
-            ((28 * square + new Vector<float>(3150)) * square + new Vector<float>(62370)) * square
-            + new Vector<float>(135135);
-        return 2 * p * q / (p * p + q * q);
-    }
-
     private void CopyRow(float* from, float* to) =>
         new Span<float>(from, planes.Width).CopyTo(new Span<float>(to, planes.Width));
 
@@ -102,7 +73,7 @@ internal sealed unsafe class EdgeLayer(Planes planes, FeatureMap output) : Layer
         {
             var edge = Vector.Load(values + column) * scale;
             edge.Store(values + column);
-            Tanh(edge).Store(saturated + column);
+            Saturation.Tanh(edge).Store(saturated + column);
         }
     }
 

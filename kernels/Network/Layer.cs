@@ -21,6 +21,9 @@ internal abstract unsafe class Layer(FeatureMap? output, int height, int rowsAtO
     /// </summary>
     public int Bands { get; set; } = 1;
 
+    /// <summary>A value to add to each of the output's channels, or null. Only a network's head takes one.</summary>
+    public float* Bias { get; set; }
+
     /// <summary>The floats of working memory that each thread needs.</summary>
     public abstract int ScratchLength { get; }
 

@@ -19,6 +19,7 @@ internal sealed unsafe class NetworkPass : IDisposable
     private readonly StripSchedule schedule;
     private readonly float* scratch;
     private readonly long scratchLength;
+    private readonly Layer head;
 
     /// <param name="layers">Each comes after those whose outputs it reads.</param>
     /// <param name="memory">The map that the last layer leaves for the head, if the network has one.</param>
@@ -49,11 +50,16 @@ internal sealed unsafe class NetworkPass : IDisposable
             scratchLength = Math.Max(scratchLength, Layout.RoundUp(layer.ScratchLength, 1024));
         }
 
+        head = layers[1];
+        head.Bias = arena.Take<float>(head.Output!.Channels);
         scratch = arena.Take<float>(scratchLength * workers.Count);
     }
 
     /// <summary>The number of calls of <see cref="Run"/> that make a pass.</summary>
     public int Rounds => schedule.Rounds.Count;
+
+    /// <summary>What is added to each of the head's features, by which a caller conditions the network. It starts as zeros.</summary>
+    public Span<float> HeadBias => new(head.Bias, head.Output!.Channels);
 
     /// <summary>Empties the memory, as before the first step.</summary>
     public void Forget()

@@ -169,7 +169,7 @@ internal sealed unsafe class SpectralSolver
 
     /// <summary>r, for one group of aliases.</summary>
     [MethodImpl(AggressiveInlining)]
-    private Lanes Misfit(int block, int group)
+    private Lanes Residual(int block, int group)
     {
         Lanes sum = default;
         for (var band = 0; band < scale; band++)
@@ -191,7 +191,7 @@ internal sealed unsafe class SpectralSolver
         var normalisation = -1f / Coarse.Width / Coarse.Height;
         for (var l = 0; l < Coarse.Width; l++)
         {
-            data.Row(block)[l] = Misfit(block, l) * (Gain(weight, block, l) * normalisation);
+            data.Row(block)[l] = Residual(block, l) * (Gain(weight, block, l) * normalisation);
         }
 
         Coarse.TransformRows(data, block, worker);
@@ -222,11 +222,11 @@ internal sealed unsafe class SpectralSolver
         }
 
         var holdsMean = block == 0 && isGradient;
-        var mean = holdsMean ? Misfit(0, 0).Re[0] / Coarse.Width / Coarse.Height : 0;
+        var mean = holdsMean ? Residual(0, 0).Re[0] / Coarse.Width / Coarse.Height : 0;
         var normalisation = 1f / Fine.Width / Fine.Height;
         for (var group = 0; group < Coarse.Width; group++)
         {
-            var weighted = Misfit(block, group) * Gain(weight, block, group);
+            var weighted = Residual(block, group) * Gain(weight, block, group);
             for (var band = 0; band < scale; band++)
             {
                 var h = transfer.Row(block, band);

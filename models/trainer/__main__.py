@@ -8,7 +8,9 @@ from pathlib import Path
 
 import torch
 
-from . import judge, trials
+from . import choice, judge, trials
+from .camera import survey
+from .camera.task import Camera
 from .drunet import DruNet, from_published
 from .export import export
 from .narrow import narrowed
@@ -58,6 +60,20 @@ def train_judge(arguments: argparse.Namespace) -> None:
     judge.export(judge.train(judge.Trials.read(arguments.trials), arguments.steps, arguments.seed), arguments.output)
 
 
+def fit_survey(arguments: argparse.Namespace) -> None:
+    task = start_from(arguments.model, "camera", RECIPES["camera"], arguments.seed).task
+    assert isinstance(task, Camera)
+    print(f"loss {survey.fit(task, Photographs(arguments.data, survey.SIDE + 1), arguments.shots, arguments.seed):.3f}")
+    export(task.network, task.metadata(), arguments.output)
+
+
+def fit_choice(arguments: argparse.Namespace) -> None:
+    features, gains = choice.read_trials(arguments.trials)
+    perceptron = choice.fit(features, gains, arguments.steps, arguments.seed)
+    print(f"on these {len(gains)} shots it loses {choice.regret(perceptron, features, gains):.3f} dB against the better method")
+    choice.write(perceptron, arguments.output)
+
+
 def convert(arguments: argparse.Namespace) -> None:
     export(from_published(arguments.weights) if arguments.weights else DruNet(channels=1), {}, arguments.output)
 
@@ -74,7 +90,7 @@ def parser() -> argparse.ArgumentParser:
     command.add_argument("--validate", type=Path, help="a folder of other photographs to score on")
     command.add_argument("--checkpoint", type=Path, help="default: runs/RECIPE.pt")
     command.add_argument("--start", type=Path,
-                         help="an ONNX file of the same recipe (for blind and camera, or of fast), whose weights a new run begins with")
+                         help="an ONNX file of the same recipe (or of fast, for blind and camera) to begin a new run with")
     command.add_argument("--constants", type=Path, help="a JSON file of tuned constants, for the model's metadata")
     command.add_argument("--rate", type=float, default=1, help="a factor on the recipe's learning rates; 0.5 suits fine-tuning")
     command.add_argument("--seed", type=int, default=1)
@@ -107,6 +123,21 @@ def parser() -> argparse.ArgumentParser:
     command.add_argument("--steps", type=int, default=12_000)
     command.add_argument("--seed", type=int, default=1)
     command.add_argument("-o", "--output", type=Path, required=True)
+
+    command = commands.add_parser("survey", help="fit the survey of a trained model of the recipe camera again")
+    command.set_defaults(action=fit_survey)
+    command.add_argument("model", type=Path)
+    command.add_argument("--data", type=Path, action="append", required=True, help="a folder of sharp photographs (repeatable)")
+    command.add_argument("--shots", type=int, default=16_000, help="of 50 kB of memory each")
+    command.add_argument("--seed", type=int, default=1)
+    command.add_argument("-o", "--output", type=Path, required=True)
+
+    command = commands.add_parser("choice", help="fit the choice between apnp-camera and apnp-fast")
+    command.set_defaults(action=fit_choice)
+    command.add_argument("trials", type=Path, help="the file that `perf choices` wrote")
+    command.add_argument("--steps", type=int, default=600)
+    command.add_argument("--seed", type=int, default=1)
+    command.add_argument("-o", "--output", type=Path, required=True, help="the JSON file to write")
 
     command = commands.add_parser("convert", help="turn DPIR's drunet_gray.pth into a model for the engine")
     command.set_defaults(action=convert)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from torch import Tensor, nn
+from torch import Tensor
 
 from .muon import Muon
 from .network import Prior
@@ -49,33 +49,36 @@ class Run:
     def train(self, photographs: Photographs, checkpoint: Path, steps: int | None, minutes: float | None,
               processes: int = 1) -> None:
         """Trains until the run has had `minutes` of processor time, or else `steps`, or else the recipe's steps."""
-        def loss(step: int, worker: int) -> Tensor:
-            random = np.random.default_rng([self.seed, step, worker] if worker else [self.seed, step])
-            return self.task.loss(photographs, random, self.recipe.batch, self.recipe.patch)
-
-        workers = Workers(self.task, loss, processes)
+        workers = self.workers(photographs, processes)
         saved, losses = time.monotonic(), []
         while (progress := self.seconds / 60 / minutes if minutes else self.step / (steps or self.recipe.steps)) < 1:
             started = time.process_time()
-            mean_loss, others_seconds = workers.backward(self.step)
-            self.advance(rate_share(self.step, progress))
-            losses.append(mean_loss)
-            self.seconds += time.process_time() - started + others_seconds
+            losses.append(self.advance(photographs, rate_share(self.step, progress), workers))
+            self.seconds += time.process_time() - started + workers.seconds
             if time.monotonic() - saved > CHECKPOINT_SECONDS:
                 self.save(checkpoint)
                 print(f"{progress:4.0%} step {self.step} {self.seconds / 60:.1f} min loss {np.mean(losses):.5f}", flush=True)
                 saved, losses = time.monotonic(), []
         self.save(checkpoint)
 
-    def advance(self, share: float) -> None:
+    def workers(self, photographs: Photographs, processes: int) -> Workers:
+        def loss(step: int, worker: int) -> Tensor:
+            random = np.random.default_rng([self.seed, step, worker] if worker else [self.seed, step])
+            return self.task.loss(photographs, random, self.recipe.batch, self.recipe.patch)
+
+        return Workers(self.task, loss, processes)
+
+    def advance(self, photographs: Photographs, share: float, workers: Workers | None = None) -> float:
+        loss = (workers or self.workers(photographs, 1)).backward(self.step)
         self.step += 1
-        if nn.utils.clip_grad_norm_(self.task.parameters(), 1.0).isfinite():
+        if all(weight.grad is None or weight.grad.sum().isfinite() for weight in self.task.parameters()):
             for optimiser, peak in zip(self.optimisers, self.peak_rates):
                 for group in optimiser.param_groups:
                     group["lr"] = peak * share
                 optimiser.step()
         if isinstance(self.task.network, Prior):
             self.task.network.constrain()
+        return loss
 
     @torch.no_grad()
     def validate(self, photographs: Photographs, size: int) -> dict[str, float]:

@@ -20,32 +20,37 @@ class Workers:
         if count > 1 and next(model.parameters()).is_cuda:
             raise ValueError("--workers is for training without a GPU")
         self.model, self.loss, self.count = model, loss, count
+        self.seconds = 0.0  # that the other processes spent on the last step
         self.others: list[tuple[Connection, list[Tensor]]] = []
         for worker in range(1, count):
             model.share_memory()
             gradients = [torch.zeros_like(weight).share_memory_() for weight in model.parameters()]
             ours, theirs = multiprocessing.Pipe()
-            multiprocessing.get_context("fork").Process(target=self.serve, args=(worker, ours, theirs, gradients), daemon=True).start()
+            forking = multiprocessing.get_context("fork")
+            forking.Process(target=self.serve, args=(worker, ours, theirs, gradients), daemon=True).start()
             theirs.close()
             self.others.append((ours, gradients))
 
-    def backward(self, step: int) -> tuple[float, float]:
-        """Leaves the mean gradient in the model. Gives the mean loss, and the seconds that the other processes worked."""
+    def backward(self, step: int) -> float:
+        """Leaves the clipped gradients' sum in the model. Gives the mean loss."""
         for pipe, _ in self.others:
             pipe.send(step)
-        total, seconds = self.differentiate(step, 0), 0.0
+        total, self.seconds = self.differentiate(step, 0), 0.0
         for pipe, gradients in self.others:
             loss, spent = pipe.recv()
-            total, seconds = total + loss, seconds + spent
+            total, self.seconds = total + loss, self.seconds + spent
             for weight, gradient in zip(self.model.parameters(), gradients):
                 weight.grad = gradient.clone() if weight.grad is None else weight.grad.add_(gradient)
-        return total, seconds
+        return total
 
     def differentiate(self, step: int, worker: int) -> float:
         self.model.zero_grad(set_to_none=True)
-        loss = self.loss(step, worker) / self.count
+        loss = self.loss(step, worker)
         loss.backward()
-        return float(loss.detach())
+
+        # Each batch by itself, so that one bad patch does not drown the other batches.
+        nn.utils.clip_grad_norm_(self.model.parameters(), 1 / self.count)
+        return float(loss.detach()) / self.count
 
     def serve(self, worker: int, callers_end: Connection, pipe: Connection, gradients: list[Tensor]) -> None:
         callers_end.close()

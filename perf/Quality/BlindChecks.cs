@@ -24,7 +24,7 @@ internal static class BlindChecks
             .Select(result => Alignment.Psnr(result.Planes[0], sharp))
             .ToList();
         yield return ["captures, no PSF", "mean", "least", "each"];
-        yield return ["PSNR", $"{scores.Average():0.00}", $"{scores.Min():0.00}", Join(scores)];
+        yield return ["PSNR", Target.AtLeast(scores.Average(), 35), $"{scores.Min():0.00}", Join(scores)];
     }
 
     /// <summary>Pictures blurred here, each scored against the result with its true PSF.</summary>
@@ -36,11 +36,16 @@ internal static class BlindChecks
         Psf Shake(int number) => PsfFile.Read(data.Capture($"psf-{number}"));
 
         yield return ["no PSF, noise 2", "input", "blind", "true PSF", "gap", "least gain", "unchanged", "each gap"];
-        yield return Row(data, "Gaussians", [Psf.Gaussian(1.6), Psf.Gaussian(1.2), Psf.Gaussian(2), Psf.Gaussian(2.5)]);
-        yield return Row(data, "disks", [Psf.Disk(4), Psf.Disk(3), Psf.Disk(6), Psf.Disk(5)]);
-        yield return Row(data, "lines", motions);
-        yield return Row(data, "shakes", [Shake(1), Shake(6), Shake(7), Shake(8)]);
-        yield return Row(data, "lines, refined", motions, guesses);
+        yield return Row(
+            data,
+            "Gaussians",
+            maxGap: 1,
+            [Psf.Gaussian(1.6), Psf.Gaussian(1.2), Psf.Gaussian(2), Psf.Gaussian(2.5)]
+        );
+        yield return Row(data, "disks", maxGap: 1.2, [Psf.Disk(4), Psf.Disk(3), Psf.Disk(6), Psf.Disk(5)]);
+        yield return Row(data, "lines", maxGap: 1.2, motions);
+        yield return Row(data, "shakes", maxGap: 2.8, [Shake(1), Shake(6), Shake(7), Shake(8)]);
+        yield return Row(data, "lines, refined", maxGap: 1.5, motions, guesses);
     }
 
     /// <summary>The tuning photographs as they are, in colour.</summary>
@@ -51,12 +56,12 @@ internal static class BlindChecks
             .Select(Path.GetFileName)
             .ToList();
         yield return ["sharp photographs", "changed", "which"];
-        yield return [$"{data.TunePaths.Length}", $"{changed.Count}", string.Join(' ', changed)];
+        yield return [$"{data.TunePaths.Length}", Target.None(changed.Count), string.Join(' ', changed)];
     }
 
     private static string Join(IEnumerable<double> scores) => string.Join(' ', scores.Select(score => $"{score:0.0}"));
 
-    private static string[] Row(Data data, string name, Psf[] psfs, Psf[]? guesses = null)
+    private static string[] Row(Data data, string name, double maxGap, Psf[] psfs, Psf[]? guesses = null)
     {
         var trials = Enumerable
             .Range(0, Pictures)
@@ -68,7 +73,7 @@ internal static class BlindChecks
             $"{trials.Average(trial => trial.Input):0.00}",
             $"{trials.Average(trial => trial.Blind):0.00}",
             $"{trials.Average(trial => trial.Told):0.00}",
-            $"{trials.Average(trial => trial.Told - trial.Blind):0.00}",
+            Target.AtMost(trials.Average(trial => trial.Told - trial.Blind), maxGap),
             $"{trials.Min(trial => trial.Blind - trial.Input):0.00}",
             $"{trials.Count(trial => trial.IsUnchanged)}",
             Join(trials.Select(trial => trial.Told - trial.Blind)),

@@ -20,7 +20,7 @@ internal static class BlurChecks
         );
         yield return ["captures, default flags", "PSNR"];
         yield return ["input", $"{input:0.00}"];
-        foreach (var method in Compared)
+        foreach (var method in Compared.Prepend(Method.Auto))
         {
             double Score(int number)
             {
@@ -29,7 +29,11 @@ internal static class BlurChecks
                 return Alignment.Psnr(restored, sharp);
             }
 
-            yield return [method.Name(), $"{numbers.Average(Score):0.00}"];
+            yield return
+            [
+                method.Name(),
+                Target.AtLeast(numbers.Average(Score), method is Method.Auto or Method.ApnpFast ? 35.8 : 0),
+            ];
         }
     }
 
@@ -137,7 +141,9 @@ internal static class BlurChecks
                     $"{name}, noise {noise}",
                     $"{typical:0.0}",
                     $"{errors.Max():0.0}",
-                    $"{errors.Count(error => error > 3)}",
+                    name == Method.ApnpFast.Name()
+                        ? Target.None(errors.Count(error => error > 3))
+                        : $"{errors.Count(error => error > 3)}",
                 ];
             }
 

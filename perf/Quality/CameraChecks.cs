@@ -33,9 +33,9 @@ internal static class CameraChecks
             [
                 name,
                 $"{runs.Average(run => run.Input):0.00}",
-                $"{runs.Average(run => run.Default):0.00}",
+                Target.AtLeast(runs.Average(run => run.Default), runs.Average(run => run.Best) - 0.3),
                 $"{runs.Average(run => run.Best):0.00}",
-                $"{runs.Min(run => run.Default - run.Input):0.00}",
+                Target.AtLeast(runs.Min(run => run.Default - run.Input), 0),
             ];
         }
     }
@@ -67,7 +67,7 @@ internal static class CameraChecks
     }
 
     /// <summary>Poisson's noise as a normal one of the same variance, with a floor of two photons.</summary>
-    private static Grey[] Photons(Grey[] planes, float atWhite, int seed)
+    public static Grey[] Photons(Grey[] planes, float atWhite, int seed)
     {
         var random = new Random(seed);
         var gain = 255 / atWhite;
@@ -107,7 +107,7 @@ internal static class CameraChecks
     /// <summary>
     /// The sample itself if the mosaic has this channel there, else the mean of the neighbours where it has.
     /// </summary>
-    private static float Demosaiced(Grey plane, int channel, int row, int column)
+    public static float Demosaiced(Grey plane, int channel, int row, int column)
     {
         bool IsSampled(int i, int j) => (uint)i < plane.Height && (uint)j < plane.Width && i % 2 + j % 2 == channel;
 
@@ -116,11 +116,13 @@ internal static class CameraChecks
             return plane.Values[row * plane.Width + column];
         }
 
-        var around =
-            from i in Enumerable.Range(row - 1, 3)
-            from j in Enumerable.Range(column - 1, 3)
-            where IsSampled(i, j)
-            select plane.Values[i * plane.Width + j];
-        return around.Average();
+        var (sum, count) = (0f, 0);
+        for (var place = 0; place < 9; place++)
+        {
+            var (i, j) = (row + place / 3 - 1, column + place % 3 - 1);
+            (sum, count) = IsSampled(i, j) ? (sum + plane.Values[i * plane.Width + j], count + 1) : (sum, count);
+        }
+
+        return sum / count;
     }
 }

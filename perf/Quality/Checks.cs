@@ -1,4 +1,5 @@
 using Apnp.Cli.Terminal;
+using Apnp.Perf.Shots;
 
 namespace Apnp.Perf.Quality;
 
@@ -7,8 +8,13 @@ namespace Apnp.Perf.Quality;
 /// </summary>
 internal static class Checks
 {
+    /// <summary>The one check that needs no data, which CI runs.</summary>
+    public const string Slice = "slice";
+
     private static readonly Dictionary<string, Func<Data, IEnumerable<string[]>>> All = new()
     {
+        ["shots"] = ShotCheck.Run,
+        [Slice] = ShotCheck.Slice,
         ["captures"] = BlurChecks.Captures,
         ["motion"] = BlurChecks.Motion,
         ["range"] = BlurChecks.Range,
@@ -34,11 +40,19 @@ internal static class Checks
         ["int8"] = ShortcutChecks.EightBit,
     };
 
-    public static void Print(Data data, string[] names)
+    public static IEnumerable<string> Names => All.Keys;
+
+    /// <summary>Prints the named tables, or all. False if a <see cref="Target"/> is missed.</summary>
+    public static bool Print(Data data, string[] names)
     {
-        foreach (var name in names.Length > 0 ? names : [.. All.Keys])
+        var areMet = true;
+        foreach (var name in names.Length > 0 ? names : Names)
         {
-            Console.WriteLine(TextTable.Format([.. All[name](data)]));
+            List<string[]> rows = [.. All[name](data)];
+            Console.WriteLine(TextTable.Format([.. rows]));
+            areMet &= !rows.Exists(row => row.Any(cell => cell.EndsWith(Target.Missed, StringComparison.Ordinal)));
         }
+
+        return areMet;
     }
 }

@@ -8,6 +8,9 @@ internal sealed class Data(string folder)
 {
     public static PlanOptions Open { get; } = new();
 
+    /// <summary>For a file, whose method would otherwise be chosen.</summary>
+    public static PlanOptions Fast { get; } = new() { Method = Method.ApnpFast };
+
     public static PlanOptions Periodic { get; } = new() { Boundary = Boundary.Periodic };
 
     public Engine Engine { get; } = new(new() { Device = Device.Cpu });

@@ -47,7 +47,7 @@ internal static class HarmCheck
     }
 
     private static string MinGain(Data data, IEnumerable<Shot> shots, Func<Shot, int, Picture> camera) =>
-        $"{shots.Select((shot, seed) => Gain(data, shot, camera(shot, seed))).Min():0.0}";
+        Target.AtLeast(shots.Select((shot, seed) => Gain(data, shot, camera(shot, seed))).Min(), -0.2);
 
     private static double Gain(Data data, Shot shot, Picture picture)
     {
@@ -66,7 +66,7 @@ internal static class HarmCheck
         return decoded.PngsaveBuffer();
     }
 
-    private static Picture Striped(Shot shot, int seed)
+    public static Picture Striped(Shot shot, int seed)
     {
         var random = new Random(seed);
         var offsets = Enumerable.Range(0, shot.Height).Select(_ => 2 * Shot.Normal(random)).ToList();

@@ -30,7 +30,7 @@ internal static class InputChecks
                     Estimate(data, problem) / noise
                 );
                 var misses = ratios.Count(ratio => Math.Abs(ratio - 1) > 0.15);
-                return $"{ratios.Min():0.00} to {ratios.Max():0.00} ({misses})";
+                return $"{ratios.Min():0.00} to {ratios.Max():0.00} ({misses})" + (misses > 0 ? Target.Missed : "");
             }
 
             yield return [name, .. levels.Select(Spread)];

@@ -4,7 +4,7 @@ using NetVips;
 
 namespace Apnp.Perf.Quality;
 
-/// <summary>Pixels that the blur did not make, on colour photographs with default flags.</summary>
+/// <summary>Pixels that the blur did not make, on colour photographs with apnp-fast.</summary>
 internal static class MisfitChecks
 {
     private const float Noise = 2;
@@ -75,7 +75,8 @@ internal static class MisfitChecks
             ("white lamps", 2, (shot, scene, seed) => Lamps(shot, scene, seed, [1, 1, 1])),
             ("orange lamps", 2, (shot, scene, seed) => Lamps(shot, scene, seed, [1, 0.45f, 0.03f])),
         ];
-        Grey[] Restore(Shot shot) => data.Restore(save(shot.Observed), new() { Psf = shot.Psf }).Planes;
+        Grey[] Restore(Shot shot) =>
+            data.Restore(save(shot.Observed), new() { Psf = shot.Psf, Options = Data.Fast }).Planes;
 
         var shots = data.ColourShots(data.TunePaths.Length, data.EverydayPsfs);
         var clean = shots.Select((shot, index) => Restore(shot.WithWhiteNoise(Noise, index))).ToList();
@@ -96,7 +97,7 @@ internal static class MisfitChecks
                 name,
                 $"{runs.Average(run => run.Loss):0.00}",
                 $"{runs.Max(run => run.Loss):0.00}",
-                $"{runs.Count(run => run.Loss > target)}",
+                Target.None(runs.Count(run => run.Loss > target)),
                 $"{runs.Min(run => run.Gain):0.00}",
             ];
         }
@@ -104,18 +105,17 @@ internal static class MisfitChecks
 
     private static (int Pixels, double Loss) SearchCost(Data data, Shot shot)
     {
-        var (planes, outcome) = data.Restore(Shot.InBytes(shot.Observed), new() { Psf = shot.Psf });
+        var (planes, outcome) = data.Restore(
+            Shot.InBytes(shot.Observed),
+            new() { Psf = shot.Psf, Options = Data.Fast }
+        );
         var found = outcome.SetAside;
         if (found == default)
         {
             return (0, 0);
         }
 
-        var unsearched = new RestoreSettings
-        {
-            Psf = shot.Psf,
-            Options = new() { FindsMisfits = false },
-        };
+        var unsearched = new RestoreSettings { Psf = shot.Psf, Options = Data.Fast with { FindsMisfits = false } };
         var loss = shot.Psnr(data.Restore(Shot.InBytes(shot.Observed), unsearched).Planes) - shot.Psnr(planes);
         return (found.HotPixels + found.Bars + found.Captions + found.Lamps, loss);
     }
@@ -220,7 +220,7 @@ internal static class MisfitChecks
         return [new Grey(sky, Side)];
     }
 
-    private static Grey Text(string font, string text, int width, int height)
+    public static Grey Text(string font, string text, int width, int height)
     {
         using var drawn = Image.Text(text, font, dpi: 72);
         using var placed = drawn.Embed(6, 6, width, height);

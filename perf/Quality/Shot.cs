@@ -14,20 +14,20 @@ internal sealed record Shot(Grey[] Sharp, Grey[] Observed, Psf Psf)
     public int Height => Sharp[0].Height;
 
     /// <summary>The scene blurred with what really lay around it, before any noise or rounding.</summary>
-    public static Shot Blurring(Grey[] scene, Psf psf)
-    {
-        Grey Blurred(Grey plane) =>
-            plane with
-            {
-                Values = ForwardModel.Observe(plane.Values, plane.Width, psf, 1, Boundary.Periodic),
-            };
-
-        return new Shot(
+    public static Shot Blurring(Grey[] scene, Psf psf) =>
+        new(
             Array.ConvertAll(scene, plane => plane.WithoutBorder(Margin)),
-            Array.ConvertAll(scene, plane => Blurred(plane).WithoutBorder(Margin)),
+            Array.ConvertAll(Blurred(scene, psf, Boundary.Periodic), plane => plane.WithoutBorder(Margin)),
             psf
         );
-    }
+
+    public static Grey[] Blurred(Grey[] planes, Psf psf, Boundary boundary) =>
+        Array.ConvertAll(planes, plane =>
+            plane with
+            {
+                Values = ForwardModel.Observe(plane.Values, plane.Width, psf, 1, boundary),
+            }
+        );
 
     /// <summary>A new value for each sample, from its channel, row, column and old value.</summary>
     public static Grey[] Map(Grey[] planes, Func<int, int, int, float, float> change) =>

@@ -16,6 +16,16 @@ internal static class FrameRows
         yield return Row.AtMost("colour over grey", times[0] / times[1], 2, $"{times[0]:0} and {times[1]:0} ms");
     }
 
+    public static IEnumerable<Row> Camera(Workloads workloads)
+    {
+        Func<double> Of(Method method) =>
+            Milliseconds(workloads.FrameWithEstimate(new() { Method = method, Channels = 3 }));
+
+        var times = InTurns(21, Of(Method.ApnpCamera), Of(Method.ApnpFast));
+        var from = $"{times[0]:0} and {times[1]:0} ms";
+        yield return Row.AtMost("apnp-camera over apnp-fast, in colour", times[0] / times[1], 1.3, from);
+    }
+
     public static IEnumerable<Row> Misfits(Workloads workloads) =>
         CostOf("the search for misfits", options => workloads.Frame(options), without: new() { FindsMisfits = false });
 

@@ -13,6 +13,7 @@ internal static class Ratios
         ["avx2"] = NetworkRows.WithAvx2,
         ["fft"] = _ => FftRows.Measure(),
         ["colour"] = FrameRows.Colour,
+        ["camera"] = FrameRows.Camera,
         ["misfits"] = FrameRows.Misfits,
         ["judge"] = FrameRows.Judge,
         ["steady"] = FrameRows.Steadiness,

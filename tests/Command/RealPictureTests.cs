@@ -6,7 +6,7 @@ namespace Apnp.Tests.Command;
 public class RealPictureTests : InFolder
 {
     private const int Side = 64;
-    private const string Flags = "--psf disk:3 --json";
+    private const string Flags = "--psf disk:3 --method apnp-fast --json";
 
     private static readonly Grid Y = Scenes.Blurred(Side, Side, Psf.Disk(3), 2);
 
@@ -72,6 +72,28 @@ public class RealPictureTests : InFolder
     }
 
     [Test]
+    public void PremultipliedColourAndItsAlphaAreBothSharpened()
+    {
+        var cover = new Grid(Side, Side, (i, j) => Math.Clamp(20 - double.Hypot(i - 32, j - 30), 0, 1));
+        var scene = Scenes.Sharp(Side, Side);
+        var colour = new Grid(Side, Side, (i, j) => cover[i, j] * scene[i, j]);
+        static Picture Blurred(Grid sharp) =>
+            Scenes.AsBytes(Grid.Of(ForwardModel.Observe(sharp.Floats(), Side, Psf.Disk(3), 1, Boundary.Open), Side));
+
+        var input = Blurred(colour) with { Alpha = Blurred(cover).Samples, IsPremultiplied = true };
+        Save(input, "in.tif");
+        var ran = Succeeds("restore in.tif -o out.tif --psf disk:3");
+
+        var result = PictureReader.Read("out.tif");
+        static double Psnr(Array samples, Grid truth) =>
+            Scenes.Psnr(1.0 / 255 * Scenes.SamplesOf(new Picture(Side, Side, 1, samples)), truth);
+
+        Assert.That((result.IsPremultiplied, ran.Errors), Is.EqualTo((true, "")));
+        Assert.That(Psnr(result.Samples, colour), Is.GreaterThan(Psnr(input.Samples, colour) + 4));
+        Assert.That(Psnr(result.Alpha!, cover), Is.GreaterThan(Psnr(input.Alpha, cover) + 6));
+    }
+
+    [Test]
     public void AGuessedWhiteDoesNotClipCountsAndAStatedOneDoes()
     {
         var bead = new Grid(Side, Side, (i, j) =>
@@ -113,7 +135,7 @@ public class RealPictureTests : InFolder
     public void APrintedNoiseModelCanBeGivenBack()
     {
         Save(Scenes.AsBytes(Y), "in.png");
-        File.WriteAllText("noise.json", Succeeds($"restore in.png -o first.png {Flags}").Output);
+        File.WriteAllText("noise.json", Succeeds($"restore in.png -o first.png {Flags} --checks off").Output);
         Succeeds($"restore in.png -o again.png {Flags} --noise-model noise.json");
         Assert.That(Load("again.png").Distance(Load("first.png")), Is.Zero);
     }
@@ -126,7 +148,7 @@ public class RealPictureTests : InFolder
         ForwardModel.AddNoise(offsets, 3f / 255, seed: 1);
         Save(Scenes.AsBytes(new Grid(160, 160, (i, j) => blurred[i, j] + offsets[i])), "in.png");
 
-        var first = Succeeds($"restore in.png -o first.png {Flags}");
+        var first = Succeeds($"restore in.png -o first.png {Flags} --checks off");
         File.WriteAllText("noise.json", first.Output);
         Succeeds($"restore in.png -o again.png {Flags} --noise-model noise.json");
 

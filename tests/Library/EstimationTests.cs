@@ -119,6 +119,34 @@ public sealed class EstimationTests
         Assert.That(views[0].Picture.Values.ToArray().Distinct().Count(), Is.GreaterThan(1000));
     }
 
+    [Test]
+    public void MaskedPixelsLeaveNoSharpEdgeBehind()
+    {
+        static bool IsMasked(int i, int j) => j % 50 is >= 20 and < 32 && i % 100 is > 10 and < 90;
+
+        var blurred = Blurred(Psf.Disk(4));
+        var mask = Array.ConvertAll(new Grid(Side, Side, (i, j) => IsMasked(i, j) ? 1 : 0).Values, value =>
+            value > 0 ? PixelState.Kept : PixelState.Known
+        );
+        PsfEstimate WithPaint(double level) =>
+            Estimate(new Grid(Side, Side, (i, j) => IsMasked(i, j) ? level : blurred[i, j]), new() { Mask = mask });
+
+        var estimate = WithPaint(0);
+
+        Assert.That(estimate.Spec, Does.StartWith("disk:"));
+        Assert.That(double.Parse(estimate.Spec![5..], null), Is.EqualTo(4).Within(0.25));
+        Assert.That(WithPaint(1).Confidence, Is.EqualTo(estimate.Confidence));
+    }
+
+    [Test]
+    public void TwoBlursThatNoOnePsfExplainsAreDoubtful()
+    {
+        Grid[] parts = [.. Enumerable.Range(0, 4).Select(turn => Blurred(Psf.Motion(19, 45 * turn + 10)))];
+        var patchwork = new Grid(Side, Side, (i, j) => parts[i / 50][i, j]);
+        var estimate = Estimate(patchwork);
+        Assert.That((estimate.Verdict, estimate.Psf), Is.EqualTo((PsfVerdict.Doubtful, default(Psf))));
+    }
+
     [TestCase(1, 1, 10, PsfVerdict.TooSmall)]
     [TestCase(500, 31, 10, PsfVerdict.TooSmall)]
     [TestCase(64, 64, 0, PsfVerdict.NoDetail)]

@@ -1,10 +1,11 @@
 using Apnp.Imaging;
+using Apnp.Model;
 using NetVips;
 
 namespace Apnp.Tests.Library;
 
 /// <summary>Pixels that the blur did not make must not spoil the others.</summary>
-public class MisfitTests
+public class OutlierTests
 {
     private const int Side = 112;
     private const float Noise = 2;
@@ -206,7 +207,7 @@ public class MisfitTests
         Assert.That(Restore(Blurred(spec), spec).Report.SetAside, Is.EqualTo(default(SetAside)));
 
     [Test]
-    public void StarsAreNoMisfits([Values("disk:4", "motion:15,30", "gaussian:0.7")] string spec)
+    public void StarsAreNoOutliers([Values("disk:4", "motion:15,30", "gaussian:0.7")] string spec)
     {
         var psf = Psf.Parse(spec);
         var brightest = 0.8 / psf.Weights.ToArray().Max();
@@ -214,6 +215,32 @@ public class MisfitTests
             0.05 + (i % 28 == 14 && j % 28 == 14 ? brightest / (1 + i / 28 + j / 7) * 3 : 0)
         );
         Assert.That(Restore(Observed(sky, spec, Noise), spec).Report.SetAside, Is.EqualTo(default(SetAside)));
+    }
+
+    /// <summary>Its letters are white, and so count as lamps.</summary>
+    [Test]
+    public void APageThatIsAllTooSharpHasNothingSetAside()
+    {
+        var page = Painted(0.5 * Blurred("disk:4"), (i, j) => j % 8 == 4 || (j % 8 > 4 && i % 4 == 2) ? 1 : null);
+        using var unlimited = Scenes.Cpu.Plan(Side, Side, Psf.Disk(4), new() { DisabledGuards = Guards.MaskLimit });
+        using var unsearched = Scenes.Cpu.Plan(Side, Side, Psf.Disk(4), new() { FindsMisfits = false });
+
+        var (restored, report) = Restore(page, "disk:4");
+
+        Assert.That(Scenes.Restore(unlimited, page, Noise).Report.SetAside.Lamps, Is.GreaterThan(0.3 * Side * Side));
+        Assert.That(report.SetAside, Is.EqualTo(default(SetAside)));
+        Assert.That(restored.Distance(Scenes.Restore(unsearched, page, Noise).Restored), Is.Zero);
+    }
+
+    [Test]
+    public void AWhiteCaptionDoesNotTakeInTheWhiteSkyThatItTouches()
+    {
+        var underSky = Observed(Painted(0.5 * Sharp, (i, _) => i < 60 ? 1.02 : null), "disk:4", noise: 0);
+        var y = new Grid(Side, Side, (i, j) => IsInk(i + 34, j) ? 1 : Math.Min(underSky[i, j], 1));
+
+        var found = Restore(y, "disk:4").Report.SetAside;
+
+        Assert.That(found.Lamps + found.Captions, Is.InRange(56 * 5, 30 * Side));
     }
 
     [Test]
@@ -228,7 +255,7 @@ public class MisfitTests
     }
 
     [Test]
-    public void AFrameWithMisfitsAllocatesNothingAndLeavesNoTrace()
+    public void AFrameWithOutliersAllocatesNothingAndLeavesNoTrace()
     {
         var clean = Blurred("disk:4").Floats();
         var spoilt = Painted(Blurred("disk:4"), (i, j) => i < 12 || (i, j) == (60, 60) ? 0 : null).Floats();

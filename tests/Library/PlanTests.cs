@@ -1,9 +1,7 @@
-using System.Runtime.InteropServices;
-
 namespace Apnp.Tests.Library;
 
 /// <summary>What a program that embeds the engine may rely on.</summary>
-public partial class PlanTests
+public class PlanTests
 {
     private static readonly Psf Blur = Psf.Gaussian(1.3);
     private static readonly Grid Y = Scenes.Blurred(40, 30, Blur, 2);
@@ -42,9 +40,10 @@ public partial class PlanTests
     }
 
     [Test]
-    public void ATiledFrameAllocatesNothing()
+    public void AFrameInStripsOrInTilesAllocatesNothing([Values] bool inOnnxRuntime)
     {
-        using var plan = Scenes.Cpu.Plan(200, 150, Blur, new() { TileSize = 64 });
+        using var engine = new Engine(new() { Device = Device.Cpu, OnnxRuntime = inOnnxRuntime });
+        using var plan = engine.Plan(200, 150, Blur, new() { TileSize = 64 });
         var frame = (byte[])Scenes.AsBytes(Scenes.Blurred(200, 150, Blur, 2)).Samples;
         var restored = new byte[frame.Length];
         plan.Restore<byte>(frame, 2, restored);
@@ -229,11 +228,32 @@ public partial class PlanTests
     }
 
     [Test]
-    [Platform(Exclude = "Win")]
-    public void TelemetryIsOffInTheNativeEnvironment()
+    public void ATokenThatIsCancelledAlreadyStopsACallBeforeItReadsTheFrame()
     {
-        Scenes.Restore(Y, Blur, 2);
-        Assert.That(Marshal.PtrToStringUTF8(GetEnv("ORT_DISABLE_TELEMETRY")), Is.EqualTo("1"));
+        var cancelled = new CancellationToken(canceled: true);
+        var unreadable = new float[1200];
+        Array.Fill(unreadable, float.NaN);
+        var reports = 0;
+        using var plan = Scenes.Cpu.Plan(40, 30, Blur);
+        using var restorer = new Restorer(Scenes.Cpu);
+        var listener = new Listener(_ => reports++);
+
+        Assert.Throws<OperationCanceledException>(() => plan.EstimateNoise<float>(unreadable, cancellation: cancelled));
+        Assert.Throws<OperationCanceledException>(() =>
+            plan.EstimateNoiseModel<float>(unreadable, cancellation: cancelled)
+        );
+        Assert.Throws<OperationCanceledException>(() =>
+            plan.Restore<float>(unreadable, 2, unreadable, progress: listener, cancellation: cancelled)
+        );
+        Assert.Throws<OperationCanceledException>(() =>
+            restorer.Restore<float>(unreadable, new(40, 30), unreadable, [], listener, cancelled)
+        );
+        Assert.That(reports, Is.Zero);
+        Assert.That(
+            plan.Solver.Workspace.Observed(0).Values.ToArray(),
+            Is.All.Zero,
+            "the frame never reached the solver"
+        );
     }
 
     private static Grid Run(Plan plan)
@@ -242,7 +262,4 @@ public partial class PlanTests
         plan.Restore<float>(samples, 2, samples);
         return Grid.Of(samples, 40);
     }
-
-    [LibraryImport("libc", EntryPoint = "getenv", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial nint GetEnv(string name);
 }

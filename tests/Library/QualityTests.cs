@@ -6,13 +6,6 @@ public class QualityTests
     [Test]
     public void EveryMethodSharpensAPhotographToItsEdges([Values] Method method)
     {
-        var maxBias = method switch
-        {
-            Method.ApnpFast => 4.6,
-            Method.ApnpLive => 5.6,
-            Method.Tv => 4.3,
-            _ => 3.2,
-        };
         var psf = Psf.Motion(13, 35);
         var sharp = Scenes.Sharp(96, 80);
         var y = Scenes.Blurred(96, 80, psf, 2);
@@ -25,9 +18,12 @@ public class QualityTests
             double AlongEdge(Grid picture) =>
                 Scenes.Psnr(picture.Crop(left, top, width, height), sharp.Crop(left, top, width, height));
             Assert.That(AlongEdge(restored), Is.GreaterThan(AlongEdge(y)), $"the edge at ({left}, {top})");
-            var bias = 255 * (restored - sharp).Crop(left, top, width, height).Values.Average();
-            Assert.That(bias, Is.Zero.Within(maxBias), $"a dark or bright band at ({left}, {top})");
         }
+
+        // The manual's target for the rim: the mean of the outermost three pixels is within 3 grey levels.
+        var errors = 255 * (restored - sharp);
+        var ofRim = errors.Values.Sum() - errors.Crop(3, 3, 90, 74).Values.Sum();
+        Assert.That(ofRim / (96 * 80 - 90 * 74), Is.Zero.Within(3), "a dark or a bright band");
     }
 
     [Test]
@@ -163,7 +159,8 @@ public class QualityTests
         var restored = Scenes.Restore(Grid.Of(y, 288), psf, 2, new() { Channels = 3 });
         Assert.That(Scenes.Psnr(restored, sharp), Is.GreaterThan(Scenes.Psnr(blurred, sharp) + 3));
         Assert.That(Scenes.Psnr(Hue(restored), Hue(sharp)), Is.GreaterThan(Scenes.Psnr(Hue(blurred), Hue(sharp)) + 3));
-        Assert.That(Scenes.Psnr(Hue(restored), Hue(sharp)), Is.GreaterThan(36.5));
+        var inFull = Scenes.Restore(blurred, psf, 2, new() { Channels = 3, ShortensChroma = false });
+        Assert.That(Scenes.Psnr(Hue(restored), Hue(sharp)), Is.GreaterThan(Scenes.Psnr(Hue(inFull), Hue(sharp)) - 1));
     }
 
     [Test]

@@ -183,6 +183,40 @@ public sealed class WholeRunTests : InFolder, IDisposable
         Assert.That(Grid.Of(restored, 26).Distance(Scenes.Restore(y, Lopsided, 2, options)), Is.LessThan(1e-3));
     }
 
+    [Test]
+    public unsafe void FramesInDeviceMemoryGetEachChannelsPsfAndMayPassWhite()
+    {
+        var psf = Psf.PerChannel(Psf.Gaussian(1.6), Psf.Gaussian(0.6), Psf.Gaussian(1.1));
+        var options = new PlanOptions
+        {
+            Channels = 3,
+            Method = Method.Tv,
+            Iterations = 4,
+            FindsMisfits = false,
+        };
+        var spot = new Grid(3 * 13, 11, (i, j) =>
+            100 + 850 * Math.Exp(-((i - 5) * (i - 5) + (j / 3 - 6) * (j / 3 - 6)) / 6.0) - j % 3
+        );
+        var source = Array.ConvertAll(spot.Values, value => (ushort)value);
+        var (expected, found) = (new ushort[source.Length], new ushort[source.Length]);
+        using Plan plan = emulated.Plan(13, 11, psf, options),
+            onCpu = Scenes.Cpu.Plan(13, 11, psf, options);
+        plan.White = onCpu.White = 1023;
+        plan.ClipsAtWhite = onCpu.ClipsAtWhite = false;
+
+        onCpu.Restore<ushort>(source, 1, expected);
+        fixed (
+            ushort* from = source,
+                to = found
+        )
+        {
+            Assert.That(plan.Enqueue<ushort>((nint)from, 1, (nint)to).Fit, Is.EqualTo(Fit.Unchecked));
+        }
+
+        Assert.That(expected.Max(), Is.GreaterThan(1100));
+        Assert.That(found, Is.EqualTo(expected).Within(2));
+    }
+
     private sealed class Tiny(int channels) : IDenoiser
     {
         public int Channels => channels;

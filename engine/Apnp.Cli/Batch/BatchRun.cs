@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Apnp.Cli.Terminal;
 using Apnp.Imaging;
+using Apnp.Pipeline;
 
 namespace Apnp.Cli.Batch;
 

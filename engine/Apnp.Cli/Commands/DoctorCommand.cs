@@ -65,7 +65,7 @@ internal sealed class DoctorCommand(Streams streams)
         }
 
         var works = true;
-        foreach (var method in Enum.GetValues<Method>())
+        foreach (var method in Enum.GetValues<Method>().Except([Method.ApnpCamera, Method.Auto]))
         {
             foreach (var (scale, boundary) in Grids)
             {

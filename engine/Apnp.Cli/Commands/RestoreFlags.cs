@@ -57,7 +57,11 @@ internal sealed class RestoreFlags(Command command, bool estimatesByDefault = tr
         "Keep all of a result, even if it looks worse than its input."
     );
 
-    private readonly Option<Method?> method = command.Value("--method", Flags.Methods, "Default: apnp-fast.");
+    private readonly Option<Method?> method = command.Value(
+        "--method",
+        Flags.Methods,
+        "Default: auto, which chooses apnp-camera or apnp-fast for each picture."
+    );
 
     private readonly PriorFlags prior = new(command);
 

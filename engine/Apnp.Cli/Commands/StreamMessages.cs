@@ -27,7 +27,7 @@ internal sealed class StreamMessages(Streams streams)
     public void SayNew(Restoration frame)
     {
         string[] setAside = [.. ReportText.SetAside(frame.Report.SetAside)];
-        string[] heldBack = [.. ReportText.HeldBack(frame.Report.HeldBack)];
+        string[] heldBack = [.. ReportText.HeldBack(frame.Report.HeldBack, frame.Report.Method)];
         foreach (var note in frame.Notes.Except(hasSetAside ? setAside : []).Except(hasHeldBack ? heldBack : []))
         {
             if (said.Add(note))

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Apnp.Kernels;
 
 namespace Apnp.Images;
@@ -26,9 +27,13 @@ internal static class Conversion
         }
     }
 
-    /// <summary>Writes a result, and leaves a colour frame's planes in RGB.</summary>
-    public static void Store(in Frame frame, ImageView destination, Workers workers) =>
-        workers.For(destination.Height, (frame, destination), static (in job, row, _) =>
+    /// <summary>Writes a result, and overwrites its planes.</summary>
+    /// <param name="frame">The result.</param>
+    /// <param name="destination">Where it goes.</param>
+    /// <param name="workers">They share the rows.</param>
+    /// <param name="clips">Whether even floats stop at black and at white.</param>
+    public static void Store(in Frame frame, ImageView destination, Workers workers, bool clips) =>
+        workers.For(destination.Height, (frame, destination, clips), static (in job, row, _) =>
         {
             if (!job.frame.IsGrey)
             {
@@ -37,7 +42,22 @@ internal static class Conversion
 
             for (var channel = 0; channel < job.destination.Channels; channel++)
             {
-                job.destination.Write(row, channel, job.frame[job.frame.IsGrey ? 0 : channel][row]);
+                var values = job.frame[job.frame.IsGrey ? 0 : channel][row];
+                if (job.clips)
+                {
+                    Clip(values);
+                }
+
+                job.destination.Write(row, channel, values);
             }
         });
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Clip(Span<float> values)
+    {
+        foreach (ref var value in values)
+        {
+            value = float.ClampNative(value, 0, 1);
+        }
+    }
 }

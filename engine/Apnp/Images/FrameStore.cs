@@ -10,10 +10,14 @@ internal sealed unsafe class FrameStore(Size size, int channels, Workers workers
     private readonly Frame planes = Frame.Take(arena, size, channels);
     private readonly Mask marks = new((nint)arena.Reserve<Marks>(size.Width * size.Height), size.Width, size.Height);
     private readonly int* queue = arena.Reserve<int>(size.Width * size.Height);
+    private readonly byte* depths = arena.Reserve<byte>(size.Width * size.Height);
     private bool mayHaveMarks;
 
     /// <summary>Room for an index for each pixel, for floods and fills.</summary>
     public Span<int> Queue => new(queue, size.Width * size.Height);
+
+    /// <summary>Room for a small count beside each place in the <see cref="Queue"/>.</summary>
+    public Span<byte> Depths => new(depths, size.Width * size.Height);
 
     /// <summary>Loads a frame. Pixels that are not finite, or that the states name, get marks and first guesses.</summary>
     /// <param name="source">One frame's samples.</param>

@@ -8,87 +8,103 @@ using Apnp.Solve;
 
 namespace Apnp.Pipeline;
 
-/// <summary>
-/// The one path from samples to samples, for a plan's frames: load, measure, decide, solve, check and store.
-/// </summary>
+/// <summary>The one path from samples to samples, for a plan's frames: load, measure, decide, solve and store.</summary>
 internal sealed class FramePipeline : IDisposable
 {
+    /// <summary>apnp-camera's fit is poor if it falls back on the input for this fraction of its change.</summary>
+    private const float PoorHeldBack = 0.5f;
+
     private readonly Size size;
     private readonly PlanOptions options;
     private readonly Workers workers;
-    private readonly FrameSolver solver;
     private readonly Arena arena;
     private readonly Preparation preparation;
-    private readonly ResultChecks checks;
+    private readonly LoopRoute loop;
+    private readonly CameraRoute? camera;
 
-    // One for each frame of a batch.
+    // One for each frame of a batch. A frame has a problem for the loop or one for apnp-camera.
     private readonly FrameStore[] stores;
     private readonly KeptPixels[] kept;
     private readonly Frame[] frames;
     private readonly Frame[] results;
     private readonly NoiseModel[] noises;
     private readonly Problem?[] problems;
+    private readonly CameraProblem?[] cameraProblems;
 
-    public FramePipeline(Size size, PlanOptions options, Workers workers, FrameSolver solver)
+    public FramePipeline(Size size, PlanOptions options, Workers workers, FrameSolver solver, CameraRoute? camera)
     {
         this.size = size;
         this.options = options;
         this.workers = workers;
-        this.solver = solver;
+        this.camera = camera;
         arena = new Arena(workers);
         preparation = new Preparation(size.Width, size.Height, options);
-        checks = new ResultChecks(options);
+        loop = new LoopRoute(solver, options);
         stores = Table.Of(options.Frames, _ => new FrameStore(size, options.Channels, workers, arena));
         kept = Table.Of(options.Frames, _ => new KeptPixels(size.Width * size.Height, options.Channels, arena));
         frames = new Frame[options.Frames];
         results = new Frame[options.Frames];
         noises = new NoiseModel[options.Frames];
         problems = new Problem?[options.Frames];
+        cameraProblems = new CameraProblem?[options.Frames];
     }
 
     /// <summary>Measures the first frame's noise, and finds the white level that stands best for it.</summary>
-    public (NoiseModel Model, NoiseLevel Level) Measure(in Job job, Blur blur, CancellationToken cancellation)
+    public (NoiseModel Model, NoiseLevel Level) Measure(in Job batch, Blur blur, CancellationToken cancellation)
     {
-        var report = default(Report);
-        Prepare(index: 0, job, blur, ref report, cancellation);
-        return (report.NoiseModel, Problems.LevelOf(frames[0], report.NoiseModel, blur));
+        cancellation.ThrowIfCancellationRequested();
+        var job = batch.Frame(0, size.Height);
+        var loaded = stores[0].Load(job.Source, job.States, out _);
+        var rough = preparation.RoughNoise(loaded, job, blur, cancellation);
+        var prepared = preparation.Run(loaded, rough, stores[0], job, blur, cancellation);
+        return (prepared.Noise, Problems.LevelOf(prepared.Frame, prepared.Noise, blur));
     }
 
     /// <summary>Nothing is written to the destination until nothing more can fail.</summary>
     public Report Run(in Job job, ImageView destination, Blur blur, Tracker tracker)
     {
         var report = default(Report);
+        var cameraPasses = 0;
         for (var index = 0; index < frames.Length; index++)
         {
-            Prepare(index, job, blur, ref report, tracker.Cancellation);
+            var (noise, setAside) = Pose(index, job.Frame(index, size.Height), blur, tracker.Cancellation);
+            report = report with
+            {
+                SetAside = report.SetAside + setAside,
+                NoiseModel = index == 0 ? noise : report.NoiseModel,
+            };
+            cameraPasses += cameraProblems[index] is null ? 0 : camera!.Solver.Passes(blur.Given);
         }
 
-        tracker.Expect(solver.Passes(problems));
-        var run = Solve(tracker);
-        var runsChecks = options.RunsChecks ?? job.Noise?.IsEstimate ?? true;
-        var fit = Check(retries: runsChecks);
-        if (fit == Fit.Stiffened)
+        var loopPasses = loop.Passes(problems, blur.Aligned);
+        tracker.Expect(loopPasses + cameraPasses);
+        if (loopPasses > 0)
         {
-            run = Solve(tracker);
-            fit = Check(retries: false) == Fit.Good ? Fit.Stiffened : Fit.Poor;
+            var runsChecks = options.RunsChecks ?? job.Noise?.IsEstimate ?? true;
+            var (run, fit, heldBack) = loop.Solve(frames, noises, problems, runsChecks, results, tracker);
+            report = report.With(run) with { Fit = fit, HeldBack = heldBack, Noise = problems[0]?.Noise ?? default };
         }
 
-        var heldBack = 0f;
-        for (var index = 0; runsChecks && index < frames.Length; index++)
+        for (var index = 0; index < frames.Length; index++)
         {
-            heldBack = Math.Max(heldBack, checks.Blend(frames[index], results[index], noises[index], run.Method));
+            report = cameraProblems[index] is { } problem
+                ? SolveWithCamera(index, problem, blur, report, tracker)
+                : report;
+            CheckFinite(results[index]);
         }
 
         Store(job.Source, destination);
-        return report.With(run, tracker) with { Fit = fit, HeldBack = heldBack, Noise = problems[0]!.Value.Noise };
+        return report.With(tracker);
     }
 
     /// <summary>Solves frames that are on the device already. The host cannot measure them, or check the results.</summary>
     public Report RunOnDevice(in Problem problem, Tracker tracker)
     {
         Array.Fill(problems, problem);
-        tracker.Expect(solver.Passes(problems));
-        return new Report { Fit = Fit.Unchecked }.With(solver.Solver.SolveUploaded([], problems, tracker), tracker);
+        tracker.Expect(loop.Passes(problems, problem.Psf));
+        return new Report { Fit = Fit.Unchecked }
+            .With(loop.SolveOnDevice(problems, tracker))
+            .With(tracker);
     }
 
     public void Dispose()
@@ -111,62 +127,49 @@ internal sealed class FramePipeline : IDisposable
         }
     }
 
-    /// <summary>Loads and measures one frame, poses its problem, and adds what was found to the report.</summary>
-    private void Prepare(int index, in Job batch, Blur blur, ref Report report, CancellationToken cancellation)
+    /// <summary>Loads and measures one frame, and poses its problem for the method that suits it.</summary>
+    private (NoiseModel Noise, SetAside SetAside) Pose(int index, in Job job, Blur blur, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
-        var job = batch.Frame(index, size.Height);
-        var loaded = stores[index].Load(job.Source, job.States, out var unknown);
-        var rough = preparation.RoughNoise(loaded, job, blur, cancellation);
-        var (frame, noise, outliers, isClipped) = preparation.Run(
-            loaded,
-            rough,
-            stores[index],
-            job,
-            blur,
-            cancellation
+        frames[index] = stores[index].Load(job.Source, job.States, out var unknown);
+        var given = new SetAside { Unknown = unknown };
+        var rough = preparation.RoughNoise(frames[index], job, blur, cancellation);
+        cameraProblems[index] = camera?.Pose(frames[index], rough, job, blur.Given, cancellation);
+        if (cameraProblems[index] is not null)
+        {
+            problems[index] = null;
+            return (preparation.WithCompression(rough, job), given);
+        }
+
+        var prepared = preparation.Run(frames[index], rough, stores[index], job, blur, cancellation);
+        frames[index] = prepared.Frame;
+        noises[index] = NoiseAllowances.ForDoubt(prepared.Noise, job.Estimate, options.DisabledGuards);
+        problems[index] = Problems.Pose(prepared.Frame, noises[index], prepared.IsClipped, blur, options);
+        return (prepared.Noise, given + prepared.Outliers);
+    }
+
+    private Report SolveWithCamera(int index, CameraProblem problem, Blur blur, Report report, Tracker tracker)
+    {
+        (results[index], var heldBack) = camera!.Solver.Solve(
+            index,
+            frames[index],
+            blur.Given,
+            problem.Traits,
+            tracker
         );
-        frames[index] = frame;
-        noises[index] = NoiseAllowances.ForDoubt(noise, job.Estimate, options.DisabledGuards);
-        problems[index] = Problems.Pose(frame, noises[index], isClipped, blur, options);
-        report = report with
+        if (index == 0)
         {
-            SetAside = report.SetAside + outliers + new SetAside { Unknown = unknown },
-            NoiseModel = index == 0 ? noise : report.NoiseModel,
+            report = report.With(new MethodRun(Method.ApnpCamera)) with
+            {
+                Noise = problem.Traits.Noise(frames[0].IsGrey),
+            };
+        }
+
+        return report with
+        {
+            Fit = heldBack >= PoorHeldBack ? Fit.Poor : report.Fit,
+            HeldBack = Math.Max(heldBack, report.HeldBack),
         };
-    }
-
-    private MethodRun Solve(Tracker tracker)
-    {
-        var run = solver.Solve(frames, problems, tracker);
-        for (var index = 0; index < frames.Length; index++)
-        {
-            results[index] = solver.Result(index, frames[index].IsGrey);
-            CheckFinite(results[index]);
-        }
-
-        return run;
-    }
-
-    /// <summary>The worst fit. <see cref="Fit.Stiffened"/> means that some problems now have more noise.</summary>
-    private Fit Check(bool retries)
-    {
-        var fit = Fit.Good;
-        for (var index = 0; index < frames.Length; index++)
-        {
-            var (fits, retry) = checks.Check(frames[index], results[index], noises[index], problems[index]!.Value);
-            if (retries && retry is not null)
-            {
-                problems[index] = retry;
-                fit = Fit.Stiffened;
-            }
-            else if (!fits && fit == Fit.Good)
-            {
-                fit = Fit.Poor;
-            }
-        }
-
-        return fit;
     }
 
     private void Store(ImageView source, ImageView destination)
@@ -182,7 +185,9 @@ internal sealed class FramePipeline : IDisposable
         for (var index = 0; index < frames.Length; index++)
         {
             var target = destination.Frame(index, size.Height * options.Scale);
-            Conversion.Store(results[index], target, workers);
+
+            // apnp-camera has learned only that a clipped light is at least white, and not how bright it is.
+            Conversion.Store(results[index], target, workers, clips: cameraProblems[index] is { IsInRange: true });
             if (frames[index].Mask is { } mask)
             {
                 kept[index].PutBack(target, mask, options.AlignCentres);

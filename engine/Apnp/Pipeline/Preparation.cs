@@ -72,7 +72,8 @@ internal sealed class Preparation(int width, int height, PlanOptions options) : 
 
     public void Dispose() => periodograms?.Dispose();
 
-    private NoiseModel WithCompression(NoiseModel noise, in Job job) =>
+    /// <summary>A stated noise includes that of compression already.</summary>
+    public NoiseModel WithCompression(NoiseModel noise, in Job job) =>
         job.Noise is null ? NoiseAllowances.ForCompression(noise, job.Compression, disabled) : noise;
 
     private NoiseModel FromBlocks(in Frame frame, Blur blur, CancellationToken cancellation)

@@ -6,11 +6,27 @@ namespace Apnp.Pipeline;
 /// <summary>Puts a solve's report into lines for the user.</summary>
 internal static class ReportText
 {
+    public const string Interlaced = "the picture is interlaced, which spoils this result; deinterlace it first";
+
     private const float MinHeldBack = 0.05f;
 
+    /// <summary>apnp-camera keeps a little of the input in any picture, as at its rim and around captions.</summary>
+    private const float MinHeldBackByCamera = 0.25f;
+
     /// <summary>Every choice that was made for the user. The lines of <see cref="Figures"/> come last.</summary>
-    public static IEnumerable<string> Notes(PlanOptions options, PsfChoice choice, int channels, Report report)
+    public static IEnumerable<string> Notes(
+        PlanOptions options,
+        PsfChoice choice,
+        int channels,
+        bool hasFields,
+        Report report
+    )
     {
+        if (hasFields)
+        {
+            yield return "the picture is interlaced, so each field was restored by itself";
+        }
+
         if (choice.Estimate is { IsFound: false } estimate)
         {
             yield return OnlyEnlarged(estimate);
@@ -23,7 +39,7 @@ internal static class ReportText
 
         if (report.Handover is { } reason)
         {
-            yield return $"{(options.Method ?? Method.ApnpFast).Name()} hands over to {report.Method.Name()}: {reason}";
+            yield return $"{(options.Method is null or Method.Auto ? Method.ApnpFast : options.Method.Value).Name()} hands over to {report.Method.Name()}: {reason}";
         }
 
         if (options.EightBit && !report.EightBit)
@@ -51,14 +67,18 @@ internal static class ReportText
 
     /// <summary>The notes that differ from frame to frame, which a caller with many frames sums up or says once.</summary>
     public static IEnumerable<string> Figures(Report report) =>
-        [.. SetAside(report.SetAside), .. HeldBack(report.HeldBack)];
+        [.. SetAside(report.SetAside), .. HeldBack(report.HeldBack, report.Method)];
 
     public static IEnumerable<string> Warnings(Report report, PsfChoice choice)
     {
-        if (report.Fit == Fit.Poor)
+        if (report is { Fit: Fit.Poor, Method: Method.ApnpCamera })
+        {
+            yield return "most of the picture is sharp already or has another blur than this PSF's, so it has changed little";
+        }
+        else if (report.Fit == Fit.Poor)
         {
             yield return "the result has ripples or, blurred again, does not match the input, so it may be worse; "
-                + "check the PSF, or try a higher --noise";
+                + "the noise may be stronger than was taken, the PSF wrong, or the picture one for --method apnp-camera";
         }
         else if (report.NoiseModel.SuspectsPsf && choice.Estimate is null)
         {
@@ -68,13 +88,17 @@ internal static class ReportText
     }
 
     /// <summary>One line if a fraction of the change that could be seen was held back.</summary>
-    public static IEnumerable<string> HeldBack(float fraction)
+    public static IEnumerable<string> HeldBack(float fraction, Method method)
     {
-        if (fraction >= MinHeldBack)
+        if (fraction >= (method == Method.ApnpCamera ? MinHeldBackByCamera : MinHeldBack))
         {
+            var reason =
+                method == Method.ApnpCamera
+                    ? "where the picture is sharp already or the change was unsure"
+                    : "since it looked like noise or ripples";
             yield return Invariant(
-                $"{100 * fraction:0}% of the change was held back, since it looked like noise or ripples; "
-            ) + "check the PSF, or give --full-strength to keep it all";
+                $"{100 * fraction:0}% of the change was held back, {reason}; --full-strength keeps it all"
+            );
         }
     }
 

@@ -14,6 +14,9 @@ internal sealed class FrameSolver(Size size, PlanOptions options, IBackend devic
     private Tiles tiles;
     private Frame? stitched;
 
+    /// <summary>Whether there is a grid. A plan that may never run the loop makes none until it does.</summary>
+    public bool IsPrepared => solver is not null;
+
     /// <summary>The solver for the PSF that was last prepared for.</summary>
     public Solver Solver => solver!;
 
@@ -48,6 +51,15 @@ internal sealed class FrameSolver(Size size, PlanOptions options, IBackend devic
 
         solver.SetPsf(psf);
         tiles = wanted;
+    }
+
+    /// <summary>Makes the first grid, if there is none yet.</summary>
+    public void PrepareIfDeferred(Psf psf)
+    {
+        if (!IsPrepared)
+        {
+            Prepare(psf, keepsLargerGrid: true);
+        }
     }
 
     /// <summary>The number of denoiser passes that <see cref="Solve"/> will make.</summary>

@@ -15,7 +15,7 @@ internal static class Grids
     private const int MinMargin = 2;
 
     /// <summary>
-    /// The CPU's buffers for an open grid, with a denoiser's memory and without the planes themselves.
+    /// The CPU's buffers for an open grid, with a denoiser's memory and without the input and the result.
     /// </summary>
     private const int BytesPerPixel = 50;
 
@@ -56,8 +56,8 @@ internal static class Grids
     {
         var area = (long)layout.PaddedWidth * layout.PaddedHeight;
         var planes = layout.Planes + (layout.HasDual ? layout.Components : 0);
-        var needed = area * (BytesPerPixel + sizeof(float) * planes);
-        var available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        var needed = area * (BytesPerPixel + sizeof(float) * (planes + layout.Planes));
+        var available = MachineMemory.Bytes;
         if (needed > available)
         {
             var size = Invariant($"{layout.RestoredWidth} × {layout.RestoredHeight}");

@@ -44,18 +44,28 @@ internal sealed class Tracker
     {
         var started = StartStep();
         workspace.Solve(alpha);
-        SolveTime += EndStep(started);
+        EndSolve(started);
     }
 
     public void Denoise(IBoundDenoiser denoiser, int step)
     {
         var started = StartStep();
         denoiser.Run(step, partDone);
+        EndPass(started);
+    }
+
+    /// <summary>Ends a step that was an x-update.</summary>
+    public void EndSolve(long started) => SolveTime += EndStep(started);
+
+    /// <summary>Ends a step that was a pass of a network.</summary>
+    public void EndPass(long started)
+    {
         DenoiserTime += EndStep(started);
         Report(++passesDone);
     }
 
-    private long StartStep()
+    /// <summary>Returns the time at which the step starts.</summary>
+    public long StartStep()
     {
         Cancellation.ThrowIfCancellationRequested();
         waitsFor?.Wait();

@@ -1,4 +1,4 @@
-"""apnp-camera's networks. The engine's Solve/Camera folder holds their twins."""
+"""apnp-camera's networks. The engine's Camera folders hold their twins."""
 from __future__ import annotations
 
 import torch
@@ -7,7 +7,7 @@ from torch import Tensor, nn
 from ..network import STRIDE, Level, Shape
 from .shots import Traits
 
-INPUTS = 24  # planes; `unrolling.inputs` lists them
+INPUTS = 24  # planes; `State.inputs` lists them
 STEP_OUTPUTS = 11  # z (6), the data's correction (3), its distrust, and how much of the bend to take from it
 LAST_OUTPUTS = 4  # a correction of x (3), and the fraction of the input to fall back on
 STEPS = 4

@@ -108,6 +108,7 @@ def saved(random: np.random.Generator, picture: Plane, is_jpeg: bool) -> Plane:
         shift = random.integers(16, size=2)
         quality = int(random.integers(78, 99) if random.random() < 0.8 else random.integers(55, 78))
         file = io.BytesIO()
-        Image.fromarray(np.roll(samples, shift, (0, 1))).save(file, "JPEG", quality=quality, subsampling=int(random.choice([0, 1, 2, 2])))
+        subsampling = int(random.choice([0, 1, 2, 2]))
+        Image.fromarray(np.roll(samples, shift, (0, 1))).save(file, "JPEG", quality=quality, subsampling=subsampling)
         samples = np.roll(np.asarray(Image.open(file)), -shift, (0, 1))
     return samples.transpose(2, 0, 1).astype(np.float32) / 255

@@ -11,7 +11,7 @@ from ..blurred_shots import log_uniform
 from ..photographs import Photographs, Plane
 from . import lenses, processing, subjects, tones
 
-BLURS = {"exact": 0.40, "close": 0.21, "uneven": 0.15, "subject": 0.08, "misjudged": 0.08, "unrelated": 0.015, "none": 0.065}
+BLURS = {"exact": 0.37, "close": 0.17, "uneven": 0.14, "subject": 0.09, "misjudged": 0.115, "unrelated": 0.015, "none": 0.1}
 
 
 class Traits(NamedTuple):
@@ -44,9 +44,9 @@ class Conditions:
         def chance(probability: float) -> bool:
             return bool(random.random() < probability)
 
-        is_curved, has_lamps = chance(0.74), chance(0.22)
-        blur = "exact" if not is_curved and chance(0.35) else str(random.choice(list(BLURS), p=list(BLURS.values())))
-        return Conditions(blur, is_curved, is_jpeg=chance(0.75 if is_curved else 0.3), is_grey=chance(0.08 if is_curved else 0.25),
+        is_curved, has_lamps = chance(0.72), chance(0.22)
+        blur = "exact" if not is_curved and chance(0.3) else str(random.choice(list(BLURS), p=list(BLURS.values())))
+        return Conditions(blur, is_curved, is_jpeg=chance(0.7 if is_curved else 0.5), is_grey=chance(0.1 if is_curved else 0.2),
                           is_dim=chance(0.65 if has_lamps else 0.1), has_highlights=chance(0.5 if is_curved else 0.12),
                           has_lamps=has_lamps, has_overlay=chance(0.08), has_hot_pixels=chance(0.03))
 
@@ -118,15 +118,19 @@ def blur(random: np.random.Generator, light: Plane, span: float, kind: str) -> t
 
 def develop(random: np.random.Generator, light: Plane, ideal: Plane, curve: tones.ToneCurve) -> Plane:
     """From the light on the sensor to the values that are saved. `ideal` has the tone curve and nothing else."""
-    if curve.is_plain:
-        return processing.with_stored_noise(random, light, is_white=random.random() < 0.75)
-    if random.random() < 0.7:
-        picture = curve.encode(processing.sensed(random, light, curve))
+    if random.random() < (0.7 if curve.is_plain else 0.35):
+        picture = processing.with_stored_noise(random, light if curve.is_plain else ideal, is_white=random.random() < 0.6)
+        if curve.is_plain:
+            return picture
+    elif curve.is_plain:
+        # A camera's noise on a plain blur, or the survey would tell the curve from the noise.
+        sensors = tones.draw_curve(random)
+        picture = sensors.encode(processing.sensed(random, sensors.decode(light), sensors))
     else:
-        picture = processing.with_stored_noise(random, ideal, is_white=random.random() < 0.45)
+        picture = curve.encode(processing.sensed(random, light, curve))
     if random.random() < 0.45:
         picture = processing.denoised(random, picture, noise=float((picture - ideal).mean(0).std()))
-    return processing.sharpened(random, picture) if random.random() < 0.55 else picture
+    return processing.sharpened(random, picture) if random.random() < (0.2 if curve.is_plain else 0.55) else picture
 
 
 def measure_noise(error: Plane) -> tuple[float, float]:

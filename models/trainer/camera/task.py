@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 import json
-from dataclasses import dataclass
+import math
 from typing import Callable
 
 import numpy as np
@@ -14,34 +14,16 @@ from ..network import STRIDE
 from ..photographs import Photographs
 from ..task import Task
 from ..unrolled import ripple
-from . import unrolling
-from .batches import KINDS, Batch, draw_batch, held_out_batch
+from .batches import KINDS, SHARP, Batch, draw_batch, held_out_batch
 from .network import (LAST_OUTPUTS, PROBABILITIES, PSF_FEATURES, STEP_OUTPUTS, STEPS, TRAITS, CameraNetwork, Perceptron, Survey)
 from .shots import Traits
+from .unrolling import NOISE_FLOOR, Setting, State
 
-NOISE_FLOOR = 2.5  # grey levels that stand for all that the model gets wrong; the first pass takes the noise to equal it
-ERROR_FLOOR = 4e-5
+ERROR_FLOOR = 1e-4
 RIPPLE_WEIGHT = 0.15
-HARM_WEIGHT = 2  # of each decibel by which a result is worse than its input
-SURVEY_WEIGHT = 0.12
+HARM_WEIGHT = 1  # of each decibel by which a result is worse than its input
+SURVEY_WEIGHT = 0.18
 LOG_NOISE = Traits._fields.index("log_noise")
-LIMITS = {"scale": 1, "noise": 20, "span": 75, "softness": 12}
-
-
-@dataclass(frozen=True)
-class Setting:
-    """What one pass, and the x-update before it, are given."""
-
-    alpha: Tensor  # [N, 3, 1, 1]
-    sigma: Tensor
-    noise: Tensor
-    bias: Tensor
-
-    @staticmethod
-    def of(values: Tensor, noise: Tensor) -> Setting:
-        values = values[..., None, None]
-        variance = noise[:, None, None, None] ** 2 + NOISE_FLOOR**2
-        return Setting(values[:, [0, 1, 1]].exp() * variance, values[:, 2:3].exp(), variance.sqrt() / 255, values[:, 3:])
 
 
 class Camera(Task):
@@ -61,40 +43,29 @@ class Camera(Task):
 
     def solve(self, batch: Batch, tell: Callable[[Tensor], Tensor] = lambda traits: traits) -> tuple[Tensor, Tensor]:
         """The result in RGB, and the survey's raw estimates. `tell` turns the estimated traits into those that are used."""
-        grid, known = batch.grid, batch.known
+        state, setting = self.start(batch)
+        outputs, memory, coarsest = self.run_pass(state.inputs(setting), None, setting.bias, is_last=False)
+        estimates = self.survey(*self.for_survey(batch, coarsest))
+        traits = tell(as_traits(estimates.detach()))
+        rows = self.later(torch.cat([batch.psf_features, traits], 1)).unflatten(1, (STEPS, -1)).unbind(1)
+        for step, row in enumerate(rows, 1):
+            following = Setting.of(row, traits[:, LOG_NOISE].exp())
+            state = state.advanced(outputs, setting.sigma, following.alpha, curved=traits[:, :1, None, None])
+            setting = following
+            outputs, memory, _ = self.run_pass(state.inputs(setting), memory, setting.bias, is_last=step == STEPS)
+        return state.finished(outputs, setting.sigma), estimates
+
+    def start(self, batch: Batch) -> tuple[State, Setting]:
         setting = Setting.of(self.first(batch.psf_features), torch.full_like(batch.psf_features[:, 0], NOISE_FLOOR))
-        y = unrolling.to_opponent(batch.y)
-        if grid.unknown is not None:
-            with torch.no_grad():
-                y = grid.update(y, None, setting.alpha, unrolling.FIRST_SETTLING)[2]
-        x, blurred, data = unrolling.Grid(grid.spectrum, None).update(y, None, setting.alpha, (0, 0))
-        fixed, y_edges = unrolling.fixed_inputs(y, grid), unrolling.gradient(y[:, :1])
-        memory, curved = None, torch.ones_like(setting.sigma)
-        for step in range(STEPS + 1):
-            edges, bend, unit = unrolling.gradient(x), curved * known * grid.bend(x, blurred), 0.5 / setting.sigma
-            planes = unrolling.inputs(edges * unit, (y - x) * (known * unit), (y - blurred) * (known / setting.noise),
-                                      y_edges / setting.noise, (data - y)[:, :1] * known, bend, fixed)
-            outputs, memory, coarsest = self.run_pass(planes, memory, setting.bias, is_last=step == STEPS)
-            if step == STEPS:
-                break
-            if step == 0:
-                estimates = self.survey(coarsest.float(), functional.avg_pool2d(known, 8), batch.psf_features)
-                traits = tell(as_traits(estimates.detach()))
-                rows = self.later(torch.cat([batch.psf_features, traits], 1)).unflatten(1, (STEPS, -1)).unbind(1)
-                curved = traits[:, :1, None, None]
+        return State.first(batch.y, batch.grid, batch.known, batch.planes, setting.alpha), setting
 
-            sharpening, correction, distrust, unbending = outputs.split([6, 3, 1, 1], 1)
-            z = edges + sharpening * (setting.sigma * batch.planes.repeat_interleave(2, 1))
-            data = data + correction * (unrolling.CORRECTION_UNIT * batch.planes) - distrust.tanh() * (data - blurred)
-            data = data - functional.pad(unbending * bend, (0, 0, 0, 0, 0, 2))
-            if grid.unknown is not None:
-                data = torch.lerp(data, blurred, grid.unknown)
-            setting = Setting.of(rows[step], traits[:, LOG_NOISE].exp())
-            x, blurred, data = grid.update(data, z, setting.alpha, unrolling.LATER_SETTLING)
+    def survey_inputs(self, batch: Batch) -> tuple[Tensor, Tensor, Tensor]:
+        state, setting = self.start(batch)
+        return self.for_survey(batch, self.run_pass(state.inputs(setting), None, setting.bias, is_last=True)[2])
 
-        correction, fallback = outputs.split([3, 1], 1)
-        x = x + correction * (setting.sigma * batch.planes)
-        return unrolling.to_rgb(x + fallback.tanh() * (y - x)), estimates
+    @staticmethod
+    def for_survey(batch: Batch, coarsest: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        return coarsest.float(), functional.avg_pool2d(batch.known, 8), batch.psf_features
 
     def run_pass(self, planes: list[Tensor], memory: Tensor | None, bias: Tensor, is_last: bool) -> tuple[Tensor, Tensor, Tensor]:
         """Computes only those of the tail's outputs that this pass uses."""
@@ -119,7 +90,7 @@ class Camera(Task):
         error = log_mean(errors, shots.weights)
         harm = (error - log_mean(squared_errors(shots.y, shots.truth) * shots.weights, shots.weights)).relu()
         ripples = ripple(errors, shots.truth.mean(1, keepdim=True), shots.weights)
-        restoring = error + HARM_WEIGHT * harm * (1 - shots.traits[:, 2] * 0.75) + RIPPLE_WEIGHT * ripples
+        restoring = error + HARM_WEIGHT * harm * (1 - shots.traits[:, SHARP] * 0.75) + RIPPLE_WEIGHT * ripples
         return restoring.mean() + SURVEY_WEIGHT * survey_loss(estimates, shots.traits)
 
     def validate(self, photographs: Photographs, size: int) -> dict[str, float]:
@@ -129,12 +100,11 @@ class Camera(Task):
             shots = held_out_batch(photographs, size, conditions, self.tensor)
             before, after = (log_mean(squared_errors(x, shots.truth) * shots.weights, shots.weights)
                              for x in (shots.y, self.solve(shots)[0].clamp(0, 1)))
-            gains[name] = float((before - after).mean()) * 10 / np.log(10)
+            gains[name] = float((before - after).mean()) * 10 / math.log(10)
         return gains
 
     def metadata(self) -> dict[str, str]:
-        return {"apnp.camera": json.dumps({name: describe(module) for name, module in self.perceptrons().items()}),
-                "apnp.limits": json.dumps(LIMITS)}
+        return {"apnp.camera": json.dumps({name: describe(module) for name, module in self.perceptrons().items()})}
 
     def load_exported(self, weights: dict[str, Tensor], metadata: dict[str, str]) -> None:
         if "apnp.camera" not in metadata:
@@ -161,9 +131,11 @@ def as_traits(estimates: Tensor) -> Tensor:
 
 
 def survey_loss(estimates: Tensor, traits: Tensor) -> Tensor:
-    logits = functional.binary_cross_entropy_with_logits(estimates[:, :PROBABILITIES], traits[:, :PROBABILITIES], reduction="none")
+    """The tone curve and the lack of any blur count twice, since the method's choice rests on them."""
+    logits = functional.binary_cross_entropy_with_logits(estimates[:, :PROBABILITIES], traits[:, :PROBABILITIES],
+                                                         reduction="none")
     values = functional.smooth_l1_loss(estimates[:, PROBABILITIES:], traits[:, PROBABILITIES:], reduction="none", beta=0.3)
-    return (logits.sum(1) + logits[:, 0] + values.sum(1)).mean()
+    return (logits.sum(1) + logits[:, 0] + logits[:, SHARP] + values.sum(1)).mean()
 
 
 def squared_errors(x: Tensor, truth: Tensor) -> Tensor:

@@ -1,12 +1,13 @@
 """The steps of apnp-camera around its network, on batches [N, 3, H, W] of opponent planes."""
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import torch
 from torch import Tensor
 from torch.fft import irfft2, rfft2
+from torch.nn import functional
 
 from ..borders import PRECONDITIONER_FLOOR, dot, half
 from ..operators import laplacian
@@ -15,6 +16,7 @@ from ..photographs import CHROMA, Plane
 OPPONENT = torch.from_numpy(np.vstack([np.full(3, 1 / 3), CHROMA]).astype(np.float32))
 BEND = 3  # the blur of exp(BEND x) stands for the blur of light
 CORRECTION_UNIT = 0.03
+NOISE_FLOOR = 2.5  # grey levels that stand for all that the model gets wrong; the first pass takes the noise to equal it
 
 # Conjugate-gradient steps on the unknown samples of the brightness and of the colour.
 FIRST_SETTLING = (6, 3)
@@ -101,6 +103,76 @@ def plane_dot(a: Tensor, b: Tensor) -> Tensor:
     return dot(a.flatten(0, 1)[:, None], b.flatten(0, 1)[:, None]).reshape(len(a), -1, 1, 1)
 
 
+@dataclass(frozen=True)
+class Setting:
+    """What one pass, and the x-update before it, are given."""
+
+    alpha: Tensor  # [N, 3, 1, 1]
+    sigma: Tensor
+    noise: Tensor
+    bias: Tensor
+
+    @staticmethod
+    def of(values: Tensor, noise: Tensor) -> Setting:
+        values = values[..., None, None]
+        variance = noise[:, None, None, None] ** 2 + NOISE_FLOOR**2
+        return Setting(values[:, [0, 1, 1]].exp() * variance, values[:, 2:3].exp(), variance.sqrt() / 255, values[:, 3:])
+
+
+@dataclass(frozen=True)
+class State:
+    """A batch after an x-update. The engine's CameraPlanes holds the same."""
+
+    grid: Grid
+    known: Tensor
+    in_use: Tensor  # [N, 3, 1, 1]: 0 for the chroma of a grey picture
+    y: Tensor
+    fixed: Tensor
+    data: Tensor
+    x: Tensor
+    edges: Tensor  # D x
+    blurred: Tensor  # A x
+    bend: Tensor
+
+    @staticmethod
+    def first(rgb: Tensor, grid: Grid, known: Tensor, in_use: Tensor, alpha: Tensor) -> State:
+        y = to_opponent(rgb)
+        if grid.unknown is not None:
+            with torch.no_grad():
+                y = grid.update(y, None, alpha, FIRST_SETTLING)[2]
+        x, blurred, _ = Grid(grid.spectrum, None).update(y, None, alpha, (0, 0))
+        return State(grid, known, in_use, y, fixed_inputs(y, grid), y, x, gradient(x), blurred, known * grid.bend(x, blurred))
+
+    def inputs(self, setting: Setting) -> list[Tensor]:
+        """The network's planes: differences of x in units of 2 sigma, and those of y in units of the noise."""
+        unit = 0.5 / setting.sigma
+        luma_edges, chroma_edges = (self.edges * unit).split([2, 4], 1)
+        change = (self.y - self.x) * (self.known * unit)
+        residual = (self.y - self.blurred) * (self.known / setting.noise)
+        y_edges = gradient(self.y[:, :1]) / setting.noise
+        correction = (self.data - self.y)[:, :1] * self.known
+        return [luma_edges, luma_edges.tanh(), chroma_edges, change, residual.tanh(), 3 * (residual[:, :1] / 6).tanh(),
+                (y_edges / 2).tanh(), 3 * (correction * 4).tanh(), 15 * self.bend, self.fixed]
+
+    def advanced(self, outputs: Tensor, sigma: Tensor, alpha: Tensor, curved: Tensor) -> State:
+        """Takes a step's outputs as z and as corrections of the data, and makes the next x-update."""
+        sharpening, correction, distrust, unbending = outputs.split([6, 3, 1, 1], 1)
+        z = self.edges + sharpening * (sigma * self.in_use.repeat_interleave(2, 1))
+        data = self.data + correction * (CORRECTION_UNIT * self.in_use) - distrust.tanh() * (self.data - self.blurred)
+        data = data - functional.pad(unbending * self.bend, (0, 0, 0, 0, 0, 2))
+        if self.grid.unknown is not None:
+            data = torch.lerp(data, self.blurred, self.grid.unknown)
+        x, blurred, data = self.grid.update(data, z, alpha, LATER_SETTLING)
+        bend = curved * self.known * self.grid.bend(x, blurred)
+        return replace(self, data=data, x=x, edges=gradient(x), blurred=blurred, bend=bend)
+
+    def finished(self, outputs: Tensor, sigma: Tensor) -> Tensor:
+        """The result in RGB, from the last pass's outputs."""
+        correction, fallback = outputs.split([3, 1], 1)
+        x = self.x + correction * (sigma * self.in_use)
+        return to_rgb(x + fallback.tanh() * (self.y - x))
+
+
 @torch.no_grad()
 def fixed_inputs(y: Tensor, grid: Grid) -> Tensor:
     """The input planes that stay the same from pass to pass."""
@@ -112,14 +184,6 @@ def fixed_inputs(y: Tensor, grid: Grid) -> Tensor:
     # Where a lamp stood, the whole of the PSF's footprint is white. The network cannot tell that, not knowing the PSF.
     footprint = irfft2(grid.spectrum.conj() * rfft2(any_white))
     return torch.cat([2 * y[:, :1] - 0.8, any_white, all_white, 2 * footprint**2, unknown], 1)
-
-
-def inputs(edges: Tensor, change: Tensor, residual: Tensor, y_edges: Tensor, correction: Tensor, bend: Tensor,
-           fixed: Tensor) -> list[Tensor]:
-    """The network's planes. `edges` and `change` are in units of 2 sigma, and `residual` and `y_edges` in those of the noise."""
-    luma_edges, chroma_edges = edges.split([2, 4], 1)
-    return [luma_edges, luma_edges.tanh(), chroma_edges, change, residual.tanh(), 3 * (residual[:, :1] / 6).tanh(),
-            (y_edges / 2).tanh(), 3 * (correction * 4).tanh(), 15 * bend, fixed]
 
 
 def first_guess(y: Plane, top: int, left: int) -> Plane:

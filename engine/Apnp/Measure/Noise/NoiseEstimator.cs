@@ -84,9 +84,12 @@ internal sealed class NoiseEstimator
         var offset = blocks.Count == 0 ? 0 : blocks.Found[0].Brightness;
         var lumaChange = BlurChange.Of(frame, 0, psf, scale);
         var luma = Fit(frame.Luma.Values, offset, lumaChange);
+
+        // Only detail that the blur leaves can pass for noise. Twice the bound allows for noise that is a little smoothed.
+        var bound = scale > 1 || bands.IsNearlySharp ? 2 * Repeats.MaxNoise(frame) : float.PositiveInfinity;
         if (frame.IsGrey)
         {
-            return new MeasuredNoise(luma.Best, Chroma: null, 255 * offset, lumaChange, ChromaChange: 0);
+            return new MeasuredNoise(Within(luma.Best, bound), Chroma: null, 255 * offset, lumaChange, ChromaChange: 0);
         }
 
         cancellation.ThrowIfCancellationRequested();
@@ -94,7 +97,8 @@ internal sealed class NoiseEstimator
         var chromaChange = (BlurChange.Of(frame, 1, psf, scale) + BlurChange.Of(frame, 2, psf, scale)) / 2;
         var chroma = Fit(frame.RedBlue.Values, offset, chromaChange).Best;
         var believed = IsTexture(luma, chroma) ? luma.White : luma.Best;
-        return new MeasuredNoise(believed, chroma, 255 * offset, lumaChange, chromaChange);
+        believed = Within(believed, bound / OpponentColour.Root3);
+        return new MeasuredNoise(believed, Within(chroma, bound), 255 * offset, lumaChange, chromaChange);
     }
 
     /// <summary>
@@ -121,6 +125,10 @@ internal sealed class NoiseEstimator
 
         return new PlaneNoise { Floor = Math.Min(255 * sum / plane.Length * MathF.Sqrt(MathF.PI / 12), Most) };
     }
+
+    /// <summary>White noise of the bound's deviation, in place of noise whose white part exceeds it everywhere.</summary>
+    private static PlaneNoise Within(PlaneNoise noise, float bound) =>
+        noise.Floor * MathF.Sqrt(1 - noise.CorrelatedShare) > bound ? new PlaneNoise { Floor = bound } : noise;
 
     /// <summary>Turns NaN, which samples far beyond white can lead to, into the limit.</summary>
     private static float AtMostWhite(float levels) => levels < 255 ? levels : 255;

@@ -53,6 +53,7 @@ internal sealed class QuietBlocks(Bands bands)
         }
 
         AreOfChroma = measuresChroma;
+        Array.Clear(Powers); // an earlier frame's may not be finite
         Count = 0;
         binCount = 0;
         var rest = surveyed.AsSpan(0, count);

@@ -30,7 +30,6 @@ internal sealed class SpectrumFit(Bands bands, QuietBlocks blocks)
     private readonly float[] variances = new float[Capacity];
     private readonly float[] edges = new float[Capacity];
     private readonly float[] textures = new float[Capacity];
-    private readonly float[] isPresent = new float[Capacity];
     private readonly float[] isReference = new float[Capacity];
     private readonly float[] noiseNumerators = new float[Capacity];
     private readonly float[] noiseDenominators = new float[Capacity];
@@ -46,9 +45,8 @@ internal sealed class SpectrumFit(Bands bands, QuietBlocks blocks)
     /// <returns>The negative log-likelihood for each bin of those blocks, but for a constant.</returns>
     public float FitWhite()
     {
-        Array.Clear(isPresent);
-        Array.Fill(isPresent, 1, 0, blocks.Count);
-        isPresent.CopyTo(isReference, 0);
+        Array.Clear(isReference);
+        Array.Fill(isReference, 1, 0, blocks.Count);
         Iterate(smoothed: null);
         ChooseReferenceBlocks();
         return Cost();
@@ -200,10 +198,10 @@ internal sealed class SpectrumFit(Bands bands, QuietBlocks blocks)
         + new Vector<float>(textures, block) * bands.Texture[band]
         + new Vector<float>(Tiny);
 
-    /// <summary>P. It is zero past the last block, whatever an earlier frame left there.</summary>
+    /// <summary>P, which is zero past the last block.</summary>
     [MethodImpl(AggressiveInlining)]
     private Vector<float> Power(int band, int block) =>
-        new Vector<float>(blocks.Powers, band * Capacity + block) * new Vector<float>(isPresent, block) * (1 / unit);
+        new Vector<float>(blocks.Powers, band * Capacity + block) * (1 / unit);
 
     /// <summary>The two sums of a multiplicative update, for a vector of blocks.</summary>
     private readonly record struct Ratio(Vector<float> Numerator, Vector<float> Denominator)

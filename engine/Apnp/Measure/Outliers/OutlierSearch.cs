@@ -13,12 +13,13 @@ internal sealed class OutlierSearch(int width, int scale, Guards disabled)
     private const int MinSide = 12;
 
     /// <summary>
-    /// If regions would cover more of the frame, it is the PSF that does not fit, and none is set aside.
+    /// If captions, highlights and hot pixels would cover more of what lies between the bars, it is the PSF that does
+    /// not fit, and none of them is set aside.
     /// </summary>
     private const float MaxFraction = 0.3f;
 
     /// <summary>
-    /// For a stated level, which may leave out the rounding: a spike is at least this fraction of the contrast.
+    /// A noise level may leave out the rounding, so a spike is at least this fraction of the contrast.
     /// </summary>
     private const float MinSpike = 0.015f;
 
@@ -54,9 +55,9 @@ internal sealed class OutlierSearch(int width, int scale, Guards disabled)
         }
 
         var mask = store.OpenMarks();
-        var found = Search(frame, noise, psf, mask, store.Queue, cancellation);
+        var found = Search(frame, noise, psf, mask, store, out var boxed, cancellation);
         if (
-            found.Captions + found.HotPixels <= MaxFraction * mask.Width * mask.Height
+            found.Captions + found.Lamps + found.HotPixels <= MaxFraction * (mask.All.Length - found.Bars)
             || !disabled.Allow(Guards.MaskLimit)
         )
         {
@@ -64,10 +65,10 @@ internal sealed class OutlierSearch(int width, int scale, Guards disabled)
         }
 
         Discard(frame, source, mask);
-        return new SetAside { Bars = found.Bars };
+        return new SetAside { Bars = found.Bars, Captions = boxed };
     }
 
-    /// <summary>Clears the marks of regions and hot pixels, and reads the latter again.</summary>
+    /// <summary>Clears the marks of regions and hot pixels, and reads the hot pixels again.</summary>
     private static void Discard(in Frame frame, in ImageView source, Mask mask)
     {
         for (var row = 0; row < mask.Height; row++)
@@ -90,7 +91,8 @@ internal sealed class OutlierSearch(int width, int scale, Guards disabled)
         NoiseModel noise,
         Psf psf,
         Mask mask,
-        Span<int> queue,
+        FrameStore store,
+        out int boxed,
         CancellationToken cancellation
     )
     {
@@ -105,9 +107,10 @@ internal sealed class OutlierSearch(int width, int scale, Guards disabled)
         }
 
         var contrast = Extremes.Of(frame.Luma.Values).Range;
-        var regions = new Regions(frame, noise.Brightness.IsWhite, mask, queue, footprint);
+        var regions = new Regions(frame, noise.Brightness.IsWhite, mask, store, footprint, spreads.LongestSpan);
         var found = default(SetAside);
         hasRegions = false;
+        boxed = 0;
         for (var index = 0; index < frame.PlaneCount; index++)
         {
             var plane = new PredictionErrors(
@@ -125,9 +128,10 @@ internal sealed class OutlierSearch(int width, int scale, Guards disabled)
                     Bars = disabled.Allow(Guards.Bars) ? Bars.Find(plane, predictor, spreads, mask) : 0,
                     Captions = disabled.Allow(Guards.Boxes) ? Boxes.Find(plane, spreads, mask) : 0,
                 };
+                boxed = found.Captions;
             }
 
-            var minSpike = noise.IsEstimate ? 0 : MinSpike * contrast;
+            var minSpike = MinSpike * contrast;
             var inPlane = SearchPlane(plane, minSpike, mask, regions, cancellation);
             found += inPlane;
 

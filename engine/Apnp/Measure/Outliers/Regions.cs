@@ -5,7 +5,14 @@ namespace Apnp.Measure.Outliers;
 /// <summary>
 /// Grows a pixel that is too sharp for the PSF into the whole caption, box or clipped light that it is part of.
 /// </summary>
-internal readonly ref struct Regions(Frame frame, bool isNoiseWhite, Mask mask, Span<int> queue, Footprint footprint)
+internal readonly ref struct Regions(
+    Frame frame,
+    bool isNoiseWhite,
+    Mask mask,
+    FrameStore store,
+    Footprint footprint,
+    int psfSpan
+)
 {
     /// <summary>A region goes on through errors above this fraction of the limit.</summary>
     public const float WeakFraction = 0.3f;
@@ -30,7 +37,10 @@ internal readonly ref struct Regions(Frame frame, bool isNoiseWhite, Mask mask, 
     /// <summary>Whatever smoothed the noise, such as JPEG, has moved clipped samples off white by up to this.</summary>
     private const float SlackIfSmoothed = 8f / 255;
 
-    private readonly Span<int> queue = queue;
+    private readonly Span<int> queue = store.Queue;
+
+    /// <summary>For each queued pixel, how many steps the flood has gone since the last sharp one.</summary>
+    private readonly Span<byte> depths = store.Depths;
     private readonly float slack = isNoiseWhite ? 0 : SlackIfSmoothed;
 
     /// <summary>Whether any channel of a pixel, or of one next to it, is at white.</summary>
@@ -99,14 +109,19 @@ internal readonly ref struct Regions(Frame frame, bool isNoiseWhite, Mask mask, 
         var marks = mask.All;
         var count = 0;
         marks[seed] |= Marks.Queued;
+        depths[count] = 0;
         queue[count++] = seed;
         for (var next = 0; next < count; next++)
         {
             foreach (var neighbour in new Neighbours(queue[next], mask.Width, mask.Height))
             {
-                if ((marks[neighbour] & (Marks.Queued | Marks.Given)) == 0 && Belongs(plane, neighbour))
+                if (
+                    (marks[neighbour] & (Marks.Queued | Marks.Given)) == 0
+                    && Depth(plane, neighbour, depths[next]) is { } depth
+                )
                 {
                     marks[neighbour] |= Marks.Queued;
+                    depths[count] = depth;
                     queue[count++] = neighbour;
                 }
             }
@@ -115,12 +130,20 @@ internal readonly ref struct Regions(Frame frame, bool isNoiseWhite, Mask mask, 
         return queue[..count];
     }
 
-    private bool Belongs(in PredictionErrors plane, int pixel)
+    /// <summary>
+    /// How far a pixel lies from the region's last sharp one, or null if it does not belong. A clipped or a constant area
+    /// belongs only as far as the PSF spans: further in, it is its own blur, as a white sky that a caption touches is.
+    /// </summary>
+    private byte? Depth(in PredictionErrors plane, int pixel, int before)
     {
         var (row, column) = Math.DivRem(pixel, mask.Width);
-        return IsClipped(pixel)
-            || IsConstant(plane.Luma, pixel)
-            || Math.Abs(plane.Error(row, column)) > plane.Limit(row, column, WeakFraction);
+        if (Math.Abs(plane.Error(row, column)) > plane.Limit(row, column, WeakFraction))
+        {
+            return 0;
+        }
+
+        var isWithinSpan = before < Math.Min(psfSpan, byte.MaxValue);
+        return isWithinSpan && (IsClipped(pixel) || IsConstant(plane.Luma, pixel)) ? (byte)(before + 1) : null;
     }
 
     /// <summary>A box or a thick stroke has no error inside, and no noise either.</summary>
@@ -157,7 +180,7 @@ internal readonly ref struct Regions(Frame frame, bool isNoiseWhite, Mask mask, 
         return isSmall && footprint.Area >= MinFootprintForClusters;
     }
 
-    /// <summary>A flood also takes in a white sky that a caption touches, whose soft edge needs less margin.</summary>
+    /// <summary>Marks a region with its margin, and counts the pixels that were not marked before.</summary>
     private int Keep(in PredictionErrors plane, ReadOnlySpan<int> region, Marks standing)
     {
         var count = 0;

@@ -25,6 +25,13 @@ internal static class BuiltInModels
         return new NamedWeights(resource);
     }
 
+    /// <summary>A JSON file of the models' folder.</summary>
+    public static string Text(string file)
+    {
+        using var reader = new StreamReader(typeof(BuiltInModels).Assembly.GetManifestResourceStream(file)!);
+        return reader.ReadToEnd();
+    }
+
     /// <summary>Null for a model that only ONNX Runtime can run.</summary>
     public static CompactModel? Compact(string name)
     {

@@ -12,20 +12,17 @@ internal sealed class LearnedSchedule : Schedule
 
     private const int Features = 4;
 
-    /// <summary>The layers' values are kept on the stack.</summary>
-    private const int MaxUnits = 4096;
-
     /// <summary>The variance of rounding to whole grey levels, which the model always met in training.</summary>
     private const float RoundingVariance = 1f / 12;
 
     /// <summary>For a PSF that spreads less, relaxing costs the rim of a picture more than it can save.</summary>
     private const double FarSpread = 7;
 
-    private readonly Layer hidden;
-    private readonly Layer output;
+    private readonly DenseLayer hidden;
+    private readonly DenseLayer output;
     private readonly int scale;
 
-    private LearnedSchedule(Layer hidden, Layer output, int scale)
+    private LearnedSchedule(DenseLayer hidden, DenseLayer output, int scale)
         : base(output.Bias.Length / 2)
     {
         this.hidden = hidden;
@@ -38,8 +35,8 @@ internal sealed class LearnedSchedule : Schedule
     {
         using var document = JsonDocument.Parse(json);
         var layers = document.RootElement.GetProperty(name).GetProperty("layers");
-        var hidden = Layer.Read(layers[0], Features);
-        var output = Layer.Read(layers[1], hidden.Bias.Length);
+        var hidden = DenseLayer.Read(layers[0], Features);
+        var output = DenseLayer.Read(layers[1], hidden.Bias.Length);
         if (output.Bias.Length < 3 || output.Bias.Length % 2 == 0)
         {
             throw new FormatException("a schedule needs 2 T + 1 outputs");
@@ -69,39 +66,5 @@ internal sealed class LearnedSchedule : Schedule
         }
 
         return new Start(Interpolates: false, variance * values[0], RelaxesOutside: shape.Spread > FarSpread);
-    }
-
-    private sealed record Layer(float[][] Weights, float[] Bias)
-    {
-        public static Layer Read(JsonElement layer, int inputs)
-        {
-            float[][] weights = Items(layer.GetProperty("weights"), Numbers);
-            var bias = Numbers(layer.GetProperty("bias"));
-            if (weights.Length != bias.Length || weights.Any(row => row.Length != inputs) || bias.Length > MaxUnits)
-            {
-                throw new FormatException("its layers do not fit together");
-            }
-
-            return new Layer(weights, bias);
-        }
-
-        public void Apply(ReadOnlySpan<float> inputs, Func<float, float> activation, Span<float> values)
-        {
-            for (var unit = 0; unit < values.Length; unit++)
-            {
-                var sum = Bias[unit];
-                for (var input = 0; input < inputs.Length; input++)
-                {
-                    sum += Weights[unit][input] * inputs[input];
-                }
-
-                values[unit] = activation(sum);
-            }
-        }
-
-        private static float[] Numbers(JsonElement array) => Items(array, number => number.GetSingle());
-
-        private static T[] Items<T>(JsonElement array, Func<JsonElement, T> read) =>
-            Table.Of(array.GetArrayLength(), index => read(array[index]));
     }
 }

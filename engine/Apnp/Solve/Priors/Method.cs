@@ -2,10 +2,10 @@ using Apnp.Solve.Priors;
 
 namespace Apnp;
 
-/// <summary>Which variant of the loop runs.</summary>
+/// <summary>How a picture is restored.</summary>
 public enum Method
 {
-    /// <summary>Four steps of a gradient prior that was trained through them. The best, and the default.</summary>
+    /// <summary>Four steps of a gradient prior that was trained through them. The best where the paper's model holds.</summary>
     ApnpFast,
 
     /// <summary>Half-quadratic splitting with a gradient denoiser.</summary>
@@ -25,6 +25,18 @@ public enum Method
 
     /// <summary>Three steps of a much smaller prior than <see cref="ApnpFast"/>'s, for video. The quickest.</summary>
     ApnpLive,
+
+    /// <summary>
+    /// For a camera's photographs, with their tone curve, clipped lights, compression and inexact PSF. It runs on the
+    /// CPU, does not enlarge, and hands over to <see cref="ApnpFast"/> where it cannot serve.
+    /// </summary>
+    ApnpCamera,
+
+    /// <summary>
+    /// <see cref="ApnpFast"/> for a picture that obeys the paper's model, for counts, for enlarging and for a stated
+    /// noise, and <see cref="ApnpCamera"/> for other photographs. <see cref="Report.Method"/> names the choice.
+    /// </summary>
+    Auto,
 }
 
 /// <summary>The methods' names, as the command line and model metadata spell them.</summary>
@@ -34,5 +46,11 @@ public static class MethodNames
     /// <param name="method">The method.</param>
     /// <returns>Its name, such as <c>apnp-fast</c>.</returns>
     /// <exception cref="InvalidOptionException">The value is none of the defined methods.</exception>
-    public static string Name(this Method method) => Methods.Of(method).Name;
+    public static string Name(this Method method) =>
+        method switch
+        {
+            Method.Auto => "auto",
+            Method.ApnpCamera => "apnp-camera",
+            _ => Methods.Of(method).Name,
+        };
 }

@@ -14,7 +14,7 @@ internal sealed record MethodDefinition(
     bool IsUnrolled = false
 );
 
-/// <summary>Every method. A new prior needs one more line here.</summary>
+/// <summary>Every method of the loop. A new prior needs one more line here.</summary>
 internal static class Methods
 {
     private static readonly MethodDefinition[] All =

@@ -20,8 +20,11 @@ internal sealed class PriorChoice
 
     public PriorChoice(PlanOptions options, ModelStore models)
     {
-        var own = options.ModelPath is null ? null : models.Open(options.ModelPath);
-        var definition = Methods.Of(options.Method ?? MethodThatSuits(options.Denoiser, own));
+        // With apnp-camera, the loop serves only what that cannot, and a model of the caller's is not for the loop.
+        var own =
+            options.ModelPath is null || options.Method == Method.ApnpCamera ? null : models.Open(options.ModelPath);
+        var named = options.Method is Method.Auto or Method.ApnpCamera ? null : options.Method;
+        var definition = Methods.Of(named ?? MethodThatSuits(options.Denoiser, own));
         Splitting = definition.Splitting;
         request = new PriorRequest(definition.Method, options, models, own);
         CheckComponents(options.Denoiser?.Channels ?? own?.Contract.Channels);
@@ -74,7 +77,7 @@ internal sealed class PriorChoice
         }
     }
 
-    private static bool IsBadMetadata(Exception error) =>
+    internal static bool IsBadMetadata(Exception error) =>
         error
             is JsonException
                 or FormatException

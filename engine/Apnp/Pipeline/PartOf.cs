@@ -1,6 +1,4 @@
-using Apnp.Pipeline;
-
-namespace Apnp.Imaging;
+namespace Apnp.Pipeline;
 
 /// <summary>Reports the progress of one of several equal parts as the progress of the whole.</summary>
 internal sealed class PartOf(IProgress<double>? whole, double index, double parts) : IStagedProgress

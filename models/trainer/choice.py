@@ -1,0 +1,61 @@
+"""The perceptron with which `--method auto` chooses between apnp-camera and apnp-fast."""
+from __future__ import annotations
+
+import json
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from .camera.network import Perceptron
+from .camera.task import describe
+
+MEMBERS = 5  # perceptrons whose mean is taken, since one alone follows the chance of its start
+HIDDEN = 8
+MAX_STAKE = 4  # decibels: no shot counts for more, or the few largest losses would set the whole boundary
+DECAY = 2e-3
+
+
+def read_trials(path: Path) -> tuple[Tensor, Tensor]:
+    """What `perf choices` wrote: the features, and apnp-camera's gain over apnp-fast."""
+    rows = torch.from_numpy(np.loadtxt(path, np.float32, delimiter=",", ndmin=2))
+    return rows[:, 1:-1], rows[:, 0]
+
+
+def fit(features: Tensor, gains: Tensor, steps: int, seed: int) -> Perceptron:
+    """Logistic regression on the better method, in which a shot counts by what the other would lose."""
+    torch.manual_seed(seed)
+    mean, deviation = features.mean(0), features.std(0) + 1e-3
+    members = [Perceptron(features.shape[1], HIDDEN, 1) for _ in range(MEMBERS)]
+    for member in members:
+        optimiser = torch.optim.Adam(member.parameters(), 0.02, weight_decay=DECAY)
+        for _ in range(steps):
+            optimiser.zero_grad()
+            logits = member((features - mean) / deviation)[:, 0]
+            functional.binary_cross_entropy_with_logits(logits, (gains > 0).float(), gains.abs().clamp(max=MAX_STAKE)).backward()
+            optimiser.step()
+    return merged(members, mean, deviation)
+
+
+@torch.no_grad()
+def merged(members: list[Perceptron], mean: Tensor, deviation: Tensor) -> Perceptron:
+    """One perceptron that gives the members' mean, from features that are not normalised."""
+    whole = Perceptron(len(mean), HIDDEN * len(members), 1)
+    hidden: list[nn.Module] = [member[0] for member in members]
+    whole[0].weight.copy_(torch.cat([layer.get_parameter("weight") for layer in hidden]) / deviation)
+    whole[0].bias.copy_(torch.cat([layer.get_parameter("bias") for layer in hidden]) - whole[0].weight @ mean)
+    whole[2].weight.copy_(torch.cat([member[2].weight for member in members], 1) / len(members))
+    whole[2].bias.copy_(torch.stack([member[2].bias for member in members]).mean(0))
+    return whole
+
+
+@torch.no_grad()
+def regret(perceptron: Perceptron, features: Tensor, gains: Tensor) -> float:
+    """The mean decibels lost against always choosing the better method."""
+    return float((gains.abs() * ((perceptron(features)[:, 0] > 0) != (gains > 0))).mean())
+
+
+def write(perceptron: Perceptron, path: Path) -> None:
+    path.write_text(json.dumps(describe(perceptron)) + "\n")
