@@ -27,6 +27,8 @@ internal sealed class SkipSummary
             return result.Children.SelectMany(Skipped);
         }
 
-        return result.ResultState.Status == TestStatus.Skipped ? [result] : [];
+        return result.ResultState.Status == TestStatus.Skipped && result.Test.RunState != RunState.Explicit
+            ? [result]
+            : [];
     }
 }

@@ -66,7 +66,7 @@ internal static class Fingerprint
         value switch
         {
             null or bool or string => JsonSerializer.Serialize(value),
-            Psf psf => Of(psf),
+            Psf psf => Of(psf) + (psf.IsAssumed ? " assumed" : ""),
             IFormattable number => number.ToString(null, CultureInfo.InvariantCulture),
             IEnumerable items => $"[{string.Join(',', items.Cast<object?>().Select(Describe))}]",
             _ => $"{value.GetType().Name}({string.Join(',', DescribeProperties(value))})",

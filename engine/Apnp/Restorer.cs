@@ -129,7 +129,7 @@ public sealed class Restorer : IDisposable
         var estimating = options.EstimatesPsf && firstChoice is null ? Math.Min(4 * pixels, EstimatePixels) : 0;
         var estimated = estimating / (estimating + pixels);
         var finding = new Stage(progress, "finding the PSF", 0, estimated);
-        var choice = firstChoice ?? ChoosePsf(job, finding, cancellation);
+        var choice = firstChoice ?? Narrowed(ChoosePsf(job, finding, cancellation), job);
         firstChoice = options.IsSequence ? choice : null;
 
         var restoring = new Stage(progress, "restoring", estimated, 1);
@@ -217,6 +217,11 @@ public sealed class Restorer : IDisposable
 
         return PsfChoice.Of(estimate, Scale);
     }
+
+    private PsfChoice Narrowed(PsfChoice choice, in Job job) =>
+        choice.Psf is { IsAssumed: true } && Scale > 1 && Drawings.IsDrawn(job.Source)
+            ? choice.ForADrawing(Scale)
+            : choice;
 
     private PlanOptions PlanOptionsFor(int channels) =>
         options.Options with

@@ -17,7 +17,9 @@ internal static class ChoiceTrials
         using var file = new StreamWriter(path) { AutoFlush = true };
         foreach (var (number, kind) in ShotKinds.All.Index())
         {
-            foreach (var trial in kind.Trials(scenery, ShotKinds.TuningSeed, kind.Family == Family.Blind ? count / 2 : count))
+            foreach (
+                var trial in kind.Trials(scenery, ShotKinds.TuningSeed, kind.Family == Family.Blind ? count / 2 : count)
+            )
             {
                 if (Try(trial, data.Engine) is var (gain, features))
                 {

@@ -129,6 +129,27 @@ public class RestorerTests : InFolder
     }
 
     [Test]
+    public void ADitheredDrawingIsEnlargedWithItsDetail()
+    {
+        var tones = Scenes.Sharp(64, 64);
+        var drawing = new Grid(64, 64, (i, j) => 0.1 + 0.2 * Math.Floor(4 * tones[i, j] + 0.5 * ((i + j) % 2)));
+        Save(Scenes.AsBytes(drawing), "drawing.png");
+        Save(Scenes.AsBytes(tones), "photograph.png");
+
+        var said = Succeeds("restore drawing.png -o out.png --scale 4 --align-centres").Errors;
+
+        var large = Load("out.png");
+        var shrunk = new Grid(64, 64, (i, j) => large.Crop(4 * j, 4 * i, 4, 4).Values.Average());
+        Assert.That(Scenes.Psnr(1.0 / 255 * shrunk, drawing), Is.GreaterThan(36));
+        Assert.That(said, Does.Contain("is a drawing").And.Not.Contain("interlaced"));
+        Assert.That(Succeeds("restore photograph.png -o a.png --scale 4").Errors, Does.Not.Contain("is a drawing"));
+        Assert.That(
+            Succeeds("restore drawing.png -o b.png --scale 4 --psf gaussian:1.6").Errors,
+            Does.Not.Contain("is a drawing")
+        );
+    }
+
+    [Test]
     public void TvSaysWhenTrainedWeightsFoundItsPsf()
     {
         Save(Scenes.AsBytes(Scenes.Blurred(Side, Side, Disk, 2)), "in.png");

@@ -4,7 +4,7 @@ using Apnp.Model;
 namespace Apnp.Tests.Kernels;
 
 /// <summary>The x-update with unknown samples and with noise that is not white, against dense solves.</summary>
-[TestFixtureSource(typeof(FftTests), nameof(FftTests.All))]
+[TestFixtureSource(typeof(Backends), nameof(Backends.Present))]
 public class DataTermTests(Backend backend)
 {
     private const float Alpha = 0.02f;

@@ -3,10 +3,9 @@ using Apnp.Kernels;
 
 namespace Apnp.Tests.Kernels;
 
-[TestFixtureSource(typeof(FftTests), nameof(All))]
+[TestFixtureSource(typeof(Backends), nameof(Backends.Present))]
 public class FftTests(Backend backend)
 {
-    internal static readonly Backend[] All = Enum.GetValues<Backend>();
     private static readonly Dictionary<(int, int), Func<int, int, Complex>> Expected = [];
 
     [Test]

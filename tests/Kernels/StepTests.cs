@@ -4,7 +4,7 @@ using CsCheck;
 namespace Apnp.Tests.Kernels;
 
 /// <summary>The loop's steps, one by one, against their definitions.</summary>
-[TestFixtureSource(typeof(FftTests), nameof(FftTests.All))]
+[TestFixtureSource(typeof(Backends), nameof(Backends.Present))]
 public class StepTests(Backend backend)
 {
     private static readonly Grid Delta = new(1, 1, [1]);

@@ -280,7 +280,9 @@ public class NoiseTests
     public void ADrawingThatIsEnlargedIsNotTakenForNoise()
     {
         var random = new Random(1);
-        var dithered = new Grid(64, 64, (i, j) => 0.1 + 0.2 * Math.Floor(3 * Sharp[2 * i, 2 * j] + 1.5 * random.NextDouble()));
+        var dithered = new Grid(64, 64, (i, j) =>
+            0.1 + 0.2 * Math.Floor(3 * Sharp[2 * i, 2 * j] + 1.5 * random.NextDouble())
+        );
         var palette = Scenes.Interleave(dithered, 0.9 * dithered, 0.6 * dithered);
         var noisy = palette + 0.5 / 255 * Grid.Random(192, 64, seed: 1);
         using var plan = Scenes.Cpu.Plan(64, 64, Psf.ForScale(4), new() { Scale = 4, Channels = 3 });

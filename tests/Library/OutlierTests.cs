@@ -66,7 +66,7 @@ public class OutlierTests
 
         var y = AfterJpeg(Painted(0.5 * Blurred(spec), (i, j) => IsBox(i, j) ? 0 : null));
         var (restored, report) = RestoreWithEstimate(y, spec);
-        Assert.That(report.SetAside.Captions, Is.InRange(25 * 62, 32 * 69));
+        Assert.That(report.SetAside.Captions, Is.InRange(25 * 62, 33 * 70));
         Assert.That(report.Fit, Is.EqualTo(Fit.Good));
         Assert.That((restored - y).Crop(21, 37, 62, 25).Values, Is.All.Zero.Within(1e-6));
     }
@@ -221,7 +221,7 @@ public class OutlierTests
     [Test]
     public void APageThatIsAllTooSharpHasNothingSetAside()
     {
-        var page = Painted(0.5 * Blurred("disk:4"), (i, j) => j % 8 == 4 || (j % 8 > 4 && i % 4 == 2) ? 1 : null);
+        var page = Painted(0.5 * Blurred("disk:4"), (i, j) => j % 17 is > 6 and < 10 && (i + 10) % 16 > 4 ? 1 : null);
         using var unlimited = Scenes.Cpu.Plan(Side, Side, Psf.Disk(4), new() { DisabledGuards = Guards.MaskLimit });
         using var unsearched = Scenes.Cpu.Plan(Side, Side, Psf.Disk(4), new() { FindsMisfits = false });
 

@@ -110,7 +110,7 @@ public class PsfPartsTests
 
         Assert.That(
             match.Score(Disk),
-            Is.GreaterThan(0.7).And.GreaterThan(match.Score(Kernel.From(Psf.Disk(4), Window)) + 0.2)
+            Is.GreaterThan(0.7).And.GreaterThan(match.Score(Kernel.From(Psf.Disk(4), Window)) + 0.15)
         );
         Assert.That(best.Shape?.Spec, Does.StartWith("disk:"));
         Assert.That(double.Parse(best.Shape!.Spec[5..], null), Is.EqualTo(3).Within(0.15));

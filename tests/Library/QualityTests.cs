@@ -59,7 +59,7 @@ public class QualityTests
 
     [Test]
     public void AFlatPictureStaysFlat(
-        [Values] Method method,
+        [ValueSource(typeof(Scenes), nameof(Scenes.LoopMethods))] Method method,
         [Values(0, 0.37, 1)] double level,
         [Values(1, 3)] int scale
     )

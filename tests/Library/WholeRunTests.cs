@@ -73,7 +73,11 @@ public sealed class WholeRunTests : InFolder, IDisposable
     }
 
     [Test]
-    public void EmulatedMatchesCpu([Values] Method method, [Values] Boundary boundary, [Values(1, 3)] int scale)
+    public void EmulatedMatchesCpu(
+        [ValueSource(typeof(Scenes), nameof(Scenes.LoopMethods))] Method method,
+        [Values] Boundary boundary,
+        [Values(1, 3)] int scale
+    )
     {
         var y = Scenes.Blurred(scale == 1 ? 29 : 11, scale == 1 ? 17 : 7, Lopsided, 4, scale);
         var options = new PlanOptions

@@ -14,16 +14,24 @@ public enum Backend
     Cuda,
 }
 
-/// <summary>The devices that kernel tests run on. One that is absent skips its tests, with the reason.</summary>
+/// <summary>The devices that kernel tests run on. One that is absent gets no tests, and one skipped test says why.</summary>
 internal static class Backends
 {
+    private const string NoPocl = "PoCL is not installed (Debian: pocl-opencl-icd and ocl-icd-opencl-dev)";
+
     private static readonly Dictionary<Backend, IBackend> Opened = [];
+    private static readonly Lazy<GpuDevice?> Pocl = new(OpenPocl);
     private static SharedCudaContext? cuda;
+
+    public static IEnumerable<Backend> Present => Enum.GetValues<Backend>().Where(each => WhyAbsent(each) is null);
 
     /// <summary>
     /// With a GPU, and a build that can use it, CUDA that does not work is a failure and no reason to skip.
     /// </summary>
     public static bool ExpectsCuda => CudaInstallation.HasHardware && CudaInstallation.HasProvider;
+
+    /// <summary>Whether CI has promised PoCL and a C compiler.</summary>
+    public static bool AreToolsPromised => Environment.GetEnvironmentVariable("APNP_REQUIRE_TEST_TOOLS") == "1";
 
     public static IBackend Open(Backend backend)
     {
@@ -33,7 +41,7 @@ internal static class Backends
             {
                 Backend.Simd => new SimdDevice(threads: 3),
                 Backend.Emulated => GpuDevice.Emulated(),
-                Backend.OpenCL => OpenPocl(),
+                Backend.OpenCL => Pocl.Value ?? throw new AssertionException(NoPocl),
                 _ => OpenCuda(),
             };
             Opened[backend] = device;
@@ -47,17 +55,20 @@ internal static class Backends
         return device;
     }
 
-    /// <summary>Skips, unless CI has promised that the thing is there.</summary>
-    public static Exception Absent(string reason) =>
-        Environment.GetEnvironmentVariable("APNP_REQUIRE_TEST_TOOLS") == "1"
-            ? new AssertionException(reason)
-            : new IgnoreException(reason);
+    /// <summary>Null for a device that is there, or that ought to be, so that its tests fail without it.</summary>
+    public static string? WhyAbsent(Backend backend) =>
+        backend switch
+        {
+            Backend.Cuda when !ExpectsCuda && Diagnosis.MissingForCuda() is [var missing, ..] => missing,
+            Backend.OpenCL when !AreToolsPromised && Pocl.Value is null => NoPocl,
+            _ => null,
+        };
 
     private static GpuDevice OpenCuda()
     {
         if (Diagnosis.MissingForCuda() is [var missing, ..])
         {
-            throw ExpectsCuda ? new AssertionException(missing) : new IgnoreException(missing);
+            throw new AssertionException(missing);
         }
 
         cuda = new SharedCudaContext(callersStream: 0, usesGraphs: false);
@@ -67,7 +78,7 @@ internal static class Backends
     /// <summary>
     /// PoCL 3 has no generic address space, which ILGPU insists on. Once everything is inlined, global memory serves.
     /// </summary>
-    private static GpuDevice OpenPocl()
+    private static GpuDevice? OpenPocl()
     {
         OnnxEnvironment.SetNativeVariable("POCL_EXTRA_BUILD_FLAGS", "-D__generic=__global");
         var context = GpuDevice.NewContext().OpenCL(_ => true).ToContext();
@@ -76,7 +87,7 @@ internal static class Backends
             .FirstOrDefault(each => each.PlatformName.Contains("Portable", StringComparison.Ordinal));
         if (device is null)
         {
-            throw Absent("PoCL is not installed (Debian: pocl-opencl-icd and ocl-icd-opencl-dev)");
+            return null;
         }
 
         typeof(CLCapabilityContext)

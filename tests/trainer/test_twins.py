@@ -21,7 +21,7 @@ def disk(radius):
 def fitted_row():
     rows, columns = np.indices((32, 32))
     edges = torch.from_numpy(np.sin(rows**2 + 3 * columns**2 + rows * columns).astype(np.float32))[None, None]
-    blurred = torch.fft.irfft2(torch.fft.rfft2(edges) * psf_fitting.half_spectrum(disk(3), 32))
+    blurred = torch.fft.rfft2(edges) * psf_fitting.half_spectrum(disk(3), 32)
     found = psf_fitting.fitted(edges, blurred, disk(0.1), torch.tensor(0.01), torch.tensor(0.02))
     return found[0, 0, WINDOW // 2].tolist()
 

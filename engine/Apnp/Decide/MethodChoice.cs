@@ -99,5 +99,11 @@ internal static class MethodChoice
     /// <param name="Levels">How the values lie between black and white.</param>
     /// <param name="Compression">The noise that compression added, in grey levels.</param>
     /// <param name="IsPsfFound">Whether the PSF was estimated from the frame, and not stated.</param>
-    public readonly record struct Evidence(CameraTraits Traits, NoiseModel Noise, Levels Levels, float Compression, bool IsPsfFound);
+    public readonly record struct Evidence(
+        CameraTraits Traits,
+        NoiseModel Noise,
+        Levels Levels,
+        float Compression,
+        bool IsPsfFound
+    );
 }

@@ -8,4 +8,15 @@ internal sealed record PsfChoice(Psf? Psf, PsfEstimate? Estimate)
     /// <summary>A frame whose blur was not found is still enlarged, if that was asked for.</summary>
     public static PsfChoice Of(PsfEstimate estimate, int scale) =>
         new(estimate.Psf ?? (scale > 1 ? Psf.ForScale(scale) : null), estimate);
+
+    /// <summary>Whether the PSF is that of a drawing, in place of the lens that was assumed.</summary>
+    public bool IsForADrawing { get; private init; }
+
+    /// <summary>A drawing came through no lens. Its only blur is that each pixel is a square, whose deviation is 1 / √12.</summary>
+    public PsfChoice ForADrawing(int scale) =>
+        this with
+        {
+            Psf = Psf.Gaussian(scale / Math.Sqrt(12)),
+            IsForADrawing = true,
+        };
 }

@@ -22,9 +22,10 @@ internal static class Interlacing
             return false;
         }
 
-        var lattice = new Lattice(Probes * Probes, frame.Width, frame.Height - 2);
+        var lattice = new Lattice(Probes * Probes, frame.Width - 1, frame.Height - 2);
         Span<float> column = stackalloc float[3];
-        var (near, far, signed) = (0f, 0f, 0f);
+        Span<float> pair = stackalloc float[2];
+        var (near, far, across, signed) = (0f, 0f, 0f, 0f);
         for (var point = 0; point < lattice.Count; point++)
         {
             var (row, x) = lattice[point];
@@ -33,8 +34,10 @@ internal static class Interlacing
                 frame.Read(row + down, x, frame.Channels / 2, column.Slice(down, 1));
             }
 
-            if (float.IsFinite(column[0] + column[1] + column[2]))
+            frame.Read(row, x, frame.Channels / 2, pair);
+            if (float.IsFinite(column[0] + column[1] + column[2] + pair[1]))
             {
+                across += Math.Abs(pair[1] - pair[0]);
                 near += (Math.Abs(column[1] - column[0]) + Math.Abs(column[2] - column[1])) / 2;
                 far += Math.Abs(column[2] - column[0]);
                 signed += (row % 2 == 0 ? 1 : -1) * (column[1] - (column[0] + column[2]) / 2);
@@ -42,7 +45,9 @@ internal static class Interlacing
         }
 
         // An offset that every other row has alike is a sensor's stripe or a mosaic, and not motion.
-        return near - Math.Abs(signed) > MinCombRatio * far && near - far > MinComb * lattice.Count / 4;
+        // Dithering alternates along the rows too.
+        return near - Math.Abs(signed) > MinCombRatio * Math.Max(far, across)
+            && near - far > MinComb * lattice.Count / 4;
     }
 
     /// <summary>The PSF on a field's rows. The light of each missing row goes to its neighbours, by cubic interpolation.</summary>

@@ -45,6 +45,9 @@ public sealed class Psf
 
     internal PsfShape Shape { get; }
 
+    /// <summary>Whether it is <see cref="ForScale"/>'s guess at a lens, and not a blur that someone knows of.</summary>
+    internal bool IsAssumed { get; private set; }
+
     /// <summary>Makes a PSF from a matrix.</summary>
     /// <param name="weights">Rows of weights in any units. The centre is at size / 2, rounded down.</param>
     /// <param name="width">The length of a row.</param>
@@ -124,14 +127,16 @@ public sealed class Psf
     /// <exception cref="InvalidPsfException">The length is out of range, or the angle is not finite.</exception>
     public static Psf Motion(double length, double degrees) => PsfProfile.Motion(length, degrees).ToPsf();
 
-    /// <summary>The blur to assume when enlarging a picture that looks sharp.</summary>
+    /// <summary>The blur to assume when enlarging a picture that looks sharp. A <see cref="Restorer"/> narrows it for a drawing.</summary>
     /// <param name="scale">The enlargement.</param>
     /// <returns>A Gaussian of 0.4 input pixels.</returns>
     /// <exception cref="InvalidOptionException">The scale is out of range.</exception>
     public static Psf ForScale(int scale)
     {
         Limits.CheckRange("the scale", scale, 1, Limits.Scale);
-        return Gaussian(UsualSoftness * scale);
+        var psf = Gaussian(UsualSoftness * scale);
+        psf.IsAssumed = true;
+        return psf;
     }
 
     /// <summary>Reads a PSF that is described in words.</summary>

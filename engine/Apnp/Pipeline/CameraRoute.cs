@@ -60,7 +60,12 @@ internal sealed class CameraRoute : IDisposable
         {
             Span<float> features = stackalloc float[MethodChoice.Features];
             var striped = destriper.WithStripes(frame, noise, psf);
-            MethodChoice.Describe(frame, psf, new(traits, striped, levels, job.Compression, job.Estimate is not null), features);
+            MethodChoice.Describe(
+                frame,
+                psf,
+                new(traits, striped, levels, job.Compression, job.Estimate is not null),
+                features
+            );
             options.ChoiceListener?.Invoke(features);
             isChosen = MethodChoice.PrefersCamera(features);
         }

@@ -27,6 +27,11 @@ internal static class ReportText
             yield return "the picture is interlaced, so each field was restored by itself";
         }
 
+        if (choice.IsForADrawing)
+        {
+            yield return "the picture is a drawing, so no lens's blur was assumed";
+        }
+
         if (choice.Estimate is { IsFound: false } estimate)
         {
             yield return OnlyEnlarged(estimate);

@@ -9,7 +9,7 @@ namespace Apnp.Tests.Cuda;
 /// The test also fails unless <see cref="StandIn.AssertClean"/> passes after it.
 /// </summary>
 [AttributeUsage(AttributeTargets.Method)]
-internal sealed class OnStandInAttribute : NUnitAttribute, IWrapTestMethod
+internal sealed class OnStandInAttribute : NUnitAttribute, IWrapTestMethod, IApplyToTest
 {
     private static StandInProcess? shared;
 
@@ -21,6 +21,15 @@ internal sealed class OnStandInAttribute : NUnitAttribute, IWrapTestMethod
     {
         shared?.Dispose();
         shared = null;
+    }
+
+    /// <summary>A test that cannot run here is left out of the run, and <see cref="AbsenceTests"/> says so once.</summary>
+    public void ApplyToTest(Test test)
+    {
+        if (StandInLibrary.WhyAbsent is not null)
+        {
+            test.RunState = RunState.Explicit;
+        }
     }
 
     public TestCommand Wrap(TestCommand command) => new Elsewhere(command.Test, Wsl);

@@ -10,6 +10,13 @@ internal sealed partial class StandInLibrary : InFolder
 {
     public const string Driver = "libcuda.so.1";
 
+    private const string NoProvider = "this build has no CUDA provider for Linux";
+
+    private static readonly string ProviderPath = Path.Join(
+        AppContext.BaseDirectory,
+        "runtimes/linux-x64/native/libonnxruntime_providers_cuda.so"
+    );
+
     /// <summary>There is no libcuda.so, as in most containers.</summary>
     private static readonly string[] Names =
     [
@@ -24,21 +31,15 @@ internal sealed partial class StandInLibrary : InFolder
     private static readonly string Sources = Path.Join(AppContext.BaseDirectory, "Cuda", "StandIn");
     private static readonly Lazy<string> Built = new(Build);
 
-    /// <summary>The path of ONNX Runtime's CUDA provider. The test is skipped in a build without it.</summary>
-    public static string Provider
-    {
-        get
-        {
-            var native = Path.Join(AppContext.BaseDirectory, "runtimes", "linux-x64", "native");
-            var path = Path.Join(native, "libonnxruntime_providers_cuda.so");
-            if (!File.Exists(path))
-            {
-                Assert.Ignore("this build has no CUDA provider for Linux");
-            }
+    /// <summary>Why the stand-in cannot run here, or null if it can or ought to.</summary>
+    public static string? WhyAbsent =>
+        !OperatingSystem.IsLinux() || !File.Exists(ProviderPath) ? NoProvider
+        : CudaInstallation.HasHardware ? "the machine has a real driver"
+        : Backends.AreToolsPromised || (IsOnPath("cc") && IsOnPath("nm")) ? null
+        : "the stand-in for a GPU needs a C compiler and nm";
 
-            return path;
-        }
-    }
+    /// <summary>The path of ONNX Runtime's CUDA provider. The test is skipped in a build without it.</summary>
+    public static string Provider => File.Exists(ProviderPath) ? ProviderPath : throw new IgnoreException(NoProvider);
 
     /// <summary>A folder that holds the stand-in under the name of each library.</summary>
     public static string Folder => Built.Value;
@@ -100,17 +101,17 @@ internal sealed partial class StandInLibrary : InFolder
         }
     }
 
+    private static bool IsOnPath(string program) =>
+        (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .Any(folder => File.Exists(Path.Join(folder, program)));
+
     private static string Build()
     {
         var provider = Provider;
-        if (CudaInstallation.HasHardware)
+        if (WhyAbsent is { } reason)
         {
-            Assert.Ignore("the machine has a real driver");
-        }
-
-        if (Spawn("sh", "-c \"command -v cc && command -v nm\"").Exit != 0)
-        {
-            throw Backends.Absent("the stand-in needs a C compiler and nm");
+            Assert.Ignore(reason);
         }
 
         var folder = Directory.CreateTempSubdirectory("apnp-stand-in-").FullName;
