@@ -6,7 +6,7 @@ public enum Fit
     /// <summary>The result matches its input.</summary>
     Good,
 
-    /// <summary>The first result did not match or had ripples, so the frame was solved again for more noise.</summary>
+    /// <summary>Never reported, since a frame is solved once. It stays so that programs that name it still build.</summary>
     Stiffened,
 
     /// <summary>

@@ -78,8 +78,8 @@ public sealed record PlanOptions
     public bool FindsMisfits { get; init; } = true;
 
     /// <summary>
-    /// Whether a result that fails its checks is solved again for more noise, or moved back towards its input. If not,
-    /// the noise is obeyed, and <see cref="Report.Fit"/> only tells of the failure.
+    /// Whether a result of the loop that looks worse than its input is moved back towards it. If not, the noise is
+    /// obeyed. <see cref="Report.Fit"/> tells of a poor result either way.
     /// </summary>
     /// <value>Null means that they run if the noise is an estimate: see <see cref="NoiseModel.IsEstimate"/>.</value>
     public bool? RunsChecks { get; init; }

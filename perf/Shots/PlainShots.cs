@@ -21,12 +21,12 @@ internal static class PlainShots
             return new Trial(save(shot, random), shot.Sharp, shot.Psf);
         };
 
-    /// <summary>A third of the files are JPEGs.</summary>
-    public static Func<Scenery, Random, Trial> Overlaid(Func<Random, Func<Grey[], Grey[]>> overlay) =>
+    /// <summary>With something painted over it, and now and then as a JPEG.</summary>
+    public static Func<Scenery, Random, Trial> Overlaid(Func<Random, Func<Grey[], Grey[]>> overlay, double jpegs = 1.0 / 3) =>
         (scenery, random) =>
         {
             var (shot, paint) = (Usual(scenery, random), overlay(random));
-            var input = random.Chance(1.0 / 3)
+            var input = random.Chance(jpegs)
                 ? Shot.Encoded(paint(shot.Observed), image => image.JpegsaveBuffer(q: 88))
                 : Shot.InBytes(paint(shot.Observed));
             return new Trial(input, paint(shot.Sharp), shot.Psf);
@@ -98,11 +98,11 @@ internal static class PlainShots
         return InBytes(shot.WithWhiteNoise(2, random.Next()));
     }
 
-    public static Trial TooLarge(Scenery scenery, Random random)
+    public static Trial WithWrongPsf(Scenery scenery, Random random, double zoom)
     {
         var family = random.Blur();
         var shot = Shot.Blurring(InColourOrGrey(scenery, random), family()).WithWhiteNoise(2, random.Next());
-        return InBytes(shot with { Psf = family(zoom: 1.33) });
+        return InBytes(shot with { Psf = family(zoom) });
     }
 
     public static Trial Enlarged(Scenery scenery, Random random, bool isJpeg)

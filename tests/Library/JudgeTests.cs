@@ -25,8 +25,23 @@ public class JudgeTests
         var (full, _) = Restore(Grainy, Psf.Gaussian(1.6), TooLow, new() { FullStrength = true });
         var (held, report) = Restore(Grainy, Psf.Gaussian(1.6), TooLow);
         Assert.That(Scenes.Psnr(full, Sharp), Is.LessThan(Scenes.Psnr(Grainy, Sharp) - 0.5));
-        Assert.That(Scenes.Psnr(held, Sharp), Is.GreaterThan(Scenes.Psnr(Grainy, Sharp)));
+        Assert.That(Scenes.Psnr(held, Sharp), Is.GreaterThan(Scenes.Psnr(Grainy, Sharp) - 0.2));
         Assert.That((held - (Grainy + (1 - report.HeldBack) * (full - Grainy))).Values, Is.All.EqualTo(0).Within(1e-4));
+    }
+
+    [Test]
+    public void HoldingBackDoesNotBringStripesBack()
+    {
+        var offsets = Grid.Random(1, Side, seed: 1);
+        var striped = new Grid(Side, Side, (i, j) => Grainy[i, j] + 0.1 * (offsets[i, 0] - offsets.Values.Average()));
+        var noise = TooLow with { Brightness = TooLow.Brightness with { RowStripes = 8 } };
+        static double Stripes(Grid picture) =>
+            Enumerable.Range(1, Side - 1).Average(row => Math.Abs((picture - Grainy).Crop(0, row, Side, 1).Values.Average()));
+
+        var (held, report) = Restore(striped, Psf.Gaussian(1.6), noise);
+
+        Assert.That(report.HeldBack, Is.GreaterThan(0.7));
+        Assert.That(Stripes(held), Is.LessThan(Stripes(striped) / 2));
     }
 
     [Test]

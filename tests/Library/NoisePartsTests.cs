@@ -41,7 +41,7 @@ public class NoisePartsTests
         var bins = Table.Of(8, index => new IntensityBin(Brightness: 0.1f * (index + 1), Blocks: 0..0, Population: 10));
         var variances = Table.Of(8, index => (Floor + gain * 0.1f * index) * (index == 3 ? 5 : 1));
 
-        var curve = NoiseCurve.Fit(bins, variances, offset: 0.1f, isNearlySharp: false, isChroma: false, Guards.None);
+        var curve = NoiseCurve.Fit(bins, variances, offset: 0.1f, isNearlySharp: false);
 
         Assert.That(curve.FloorVariance, Is.EqualTo(Floor).Within(1).Percent);
         Assert.That(curve.Gain, Is.EqualTo(gain).Within(1e-5));

@@ -168,16 +168,16 @@ public class NoiseTests
     }
 
     [Test]
-    public void TooLowAnEstimateIsSolvedAgainAndAStatedLevelIsObeyed()
+    public void TooLowAnEstimateIsHeldBackAndAStatedLevelIsObeyed()
     {
         var y = Scenes.Blurred(Side, Side, Psf.Gaussian(2), 6);
         using var plan = Scenes.Cpu.Plan(Side, Side, Psf.Gaussian(2));
         NoiseModel tooLow = 1f;
-        var stated = Scenes.Restore(plan, y, tooLow).Report;
+        var (obeyed, stated) = Scenes.Restore(plan, y, tooLow);
         var (restored, estimated) = Scenes.Restore(plan, y, tooLow with { IsEstimate = true });
         Assert.That((stated.Fit, stated.Noise.Level), Is.EqualTo((Fit.Poor, 1)));
-        Assert.That(estimated.Fit, Is.EqualTo(Fit.Stiffened));
-        Assert.That(Scenes.Psnr(restored, Sharp), Is.GreaterThan(Scenes.Psnr(y, Sharp) + 1));
+        Assert.That((estimated.Fit, estimated.HeldBack > 0.5, stated.HeldBack), Is.EqualTo((Fit.Poor, true, 0)));
+        Assert.That(Scenes.Psnr(restored, Sharp), Is.GreaterThan(Scenes.Psnr(obeyed, Sharp) + 3));
         Assert.That(Scenes.Restore(plan, y, 6).Report.Fit, Is.EqualTo(Fit.Good));
     }
 

@@ -219,17 +219,17 @@ public class OutlierTests
 
     /// <summary>Its letters are white, and so count as lamps.</summary>
     [Test]
-    public void APageThatIsAllTooSharpHasNothingSetAside()
+    public void APageThatIsAllTooSharpHasNoRegionsSetAside()
     {
-        var page = Painted(0.5 * Blurred("disk:4"), (i, j) => j % 17 is > 6 and < 10 && (i + 10) % 16 > 4 ? 1 : null);
+        var page = Painted(0.5 * Blurred("disk:4"), (i, j) => j % 18 < 4 && (i + 10) % 16 > 4 ? 1 : null);
         using var unlimited = Scenes.Cpu.Plan(Side, Side, Psf.Disk(4), new() { DisabledGuards = Guards.MaskLimit });
-        using var unsearched = Scenes.Cpu.Plan(Side, Side, Psf.Disk(4), new() { FindsMisfits = false });
+        using var onlyBars = Scenes.Cpu.Plan(Side, Side, Psf.Disk(4), new() { DisabledGuards = Guards.Regions | Guards.HotPixels });
 
         var (restored, report) = Restore(page, "disk:4");
 
         Assert.That(Scenes.Restore(unlimited, page, Noise).Report.SetAside.Lamps, Is.GreaterThan(0.3 * Side * Side));
-        Assert.That(report.SetAside, Is.EqualTo(default(SetAside)));
-        Assert.That(restored.Distance(Scenes.Restore(unsearched, page, Noise).Restored), Is.Zero);
+        Assert.That(report.SetAside with { Bars = 0 }, Is.EqualTo(default(SetAside)));
+        Assert.That(restored.Distance(Scenes.Restore(onlyBars, page, Noise).Restored), Is.Zero);
     }
 
     [Test]

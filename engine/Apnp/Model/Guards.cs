@@ -17,71 +17,59 @@ internal enum Guards
     /// <summary>No brightness has less noise than the power in the emptiest bands.</summary>
     QuietFloor = 1 << 2,
 
-    /// <summary>Noise that falls with the light, or is chroma's, is read at a high quantile.</summary>
-    HighQuantile = 1 << 3,
-
     /// <summary>Smoothed noise is reshaped to cover the power in the PSF's stopband.</summary>
-    SmoothedCover = 1 << 4,
-
-    /// <summary>The noise level rises to the power in the PSF's stopband.</summary>
-    CoarseNoise = 1 << 5,
+    SmoothedCover = 1 << 3,
 
     /// <summary>Compression counts as noise.</summary>
-    Compression = 1 << 6,
+    Compression = 1 << 4,
 
     /// <summary>An estimated PSF's error counts as noise.</summary>
-    Doubt = 1 << 7,
+    Doubt = 1 << 5,
 
     /// <summary>Noise that grows with the light is read at the bright parts, and not at the mean.</summary>
-    BrightLevel = 1 << 8,
+    BrightLevel = 1 << 6,
 
     /// <summary>A dim frame is shown to the prior as if it were well exposed.</summary>
-    Exposure = 1 << 9,
-
-    /// <summary>A result that does not explain its input is solved again for more noise.</summary>
-    ResidualRetry = 1 << 10,
-
-    /// <summary>A result with ripples below black is solved again for more noise.</summary>
-    RingingRetry = 1 << 11,
+    Exposure = 1 << 7,
 
     /// <summary>A small network blends a poor result with its input.</summary>
-    Judge = 1 << 12,
+    Judge = 1 << 8,
 
     /// <summary>The offsets of rows and columns are removed.</summary>
-    Stripes = 1 << 13,
+    Stripes = 1 << 9,
 
     /// <summary>Clipped samples are unknowns.</summary>
-    Clipping = 1 << 14,
+    Clipping = 1 << 10,
 
     /// <summary>Hot and dead pixels are mended.</summary>
-    HotPixels = 1 << 15,
+    HotPixels = 1 << 11,
 
     /// <summary>Plain bars along the edges are masked.</summary>
-    Bars = 1 << 16,
+    Bars = 1 << 12,
 
     /// <summary>Painted rectangles are masked.</summary>
-    Boxes = 1 << 17,
+    Boxes = 1 << 13,
 
     /// <summary>Captions and clipped highlights are masked.</summary>
-    Regions = 1 << 18,
+    Regions = 1 << 14,
 
     /// <summary>A search that would mask much of the picture is discarded.</summary>
-    MaskLimit = 1 << 19,
+    MaskLimit = 1 << 15,
 
     /// <summary>An unrolled model falls back on apnp-hqs beyond the problems that it was trained on.</summary>
-    Fallback = 1 << 20,
+    Fallback = 1 << 16,
 
     /// <summary>An estimated PSF needs a least score, which is higher if it is very long or fills its window.</summary>
-    PsfScore = 1 << 21,
+    PsfScore = 1 << 17,
 
     /// <summary>An estimated PSF is refused if a linear solve with it goes far below black.</summary>
-    Undershoot = 1 << 22,
+    Undershoot = 1 << 18,
 
     /// <summary>A wide estimated PSF competes with that of a second, narrower search.</summary>
-    RivalSearch = 1 << 23,
+    RivalSearch = 1 << 19,
 
     /// <summary>An estimated PSF that is nearly a point leaves the picture unchanged.</summary>
-    NearlyAPoint = 1 << 24,
+    NearlyAPoint = 1 << 20,
 }
 
 /// <summary>Reads a set of <see cref="Guards"/> that are switched off.</summary>

@@ -39,8 +39,8 @@ public readonly record struct NoiseModel
     public bool IsGrey { get; init; }
 
     /// <summary>
-    /// Whether the frame has detail that its PSF would have erased, as when the PSF is too large. The estimate counts
-    /// that detail as noise, so that it does not become ripples.
+    /// Whether the frame has detail that its PSF would have erased, as when the PSF is too large. A solve would turn
+    /// that detail into ripples.
     /// </summary>
     public bool SuspectsPsf { get; init; }
 

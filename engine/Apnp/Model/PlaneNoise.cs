@@ -89,19 +89,6 @@ public readonly record struct PlaneNoise
         return missing > 0 ? PlusWhite(MathF.Sqrt(missing)) : this;
     }
 
-    /// <summary>Adds smoothed noise, whose correlation then serves for what was smoothed already.</summary>
-    internal PlaneNoise PlusSmoothed(float deviation, float correlation, float aboveOffset)
-    {
-        var before = MathF.Pow(Deviation(aboveOffset), 2);
-        var white = IsWhite ? before : before * (1 - CorrelatedShare);
-        return this with
-        {
-            Floor = Math.Min(float.Hypot(Floor, deviation), White),
-            CorrelatedShare = Math.Clamp(1 - white / (before + deviation * deviation), 0, 1),
-            Correlation = correlation,
-        };
-    }
-
     internal PlaneNoise WithStripesOf(PlaneNoise other) =>
         this with
         {

@@ -111,6 +111,6 @@ internal sealed class Preparation(int width, int height, PlanOptions options) : 
 
         cancellation.ThrowIfCancellationRequested();
         periodograms ??= new Periodograms();
-        return blur.CoarseNoise.Complete(noise, frame, periodograms, hasRegions);
+        return blur.StopbandCheck.Complete(noise, frame, periodograms, hasRegions);
     }
 }

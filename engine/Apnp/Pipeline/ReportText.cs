@@ -52,11 +52,6 @@ internal static class ReportText
             yield return "--int8 had no effect: it needs the built-in apnp-fast, on a CPU with 8-bit dot products";
         }
 
-        if (report.Fit == Fit.Stiffened)
-        {
-            yield return "the first result had ripples or did not match the input, so it was solved for more noise";
-        }
-
         if (choice.Psf?.Channels.Count > channels)
         {
             yield return "the PSF is in colour and the picture is grey, so the PSF's channels were averaged";
@@ -87,7 +82,7 @@ internal static class ReportText
         }
         else if (report.NoiseModel.SuspectsPsf && choice.Estimate is null)
         {
-            yield return "the picture has detail that this PSF would have erased, so it was restored gently; "
+            yield return "the picture has detail that this PSF would have erased; "
                 + "the PSF may be too large, which --refine-psf can mend";
         }
     }

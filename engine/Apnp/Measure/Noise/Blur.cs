@@ -8,7 +8,7 @@ internal sealed class Blur
     private readonly PlanOptions options;
     private SignalSpectrum? spectrum;
     private NoiseEstimator? estimator;
-    private CoarseNoise? coarseNoise;
+    private StopbandCheck? stopbandCheck;
 
     public Blur(Psf psf, PlanOptions options)
     {
@@ -28,7 +28,7 @@ internal sealed class Blur
     public NoiseEstimator Estimator =>
         estimator ??= new NoiseEstimator(Given, options.Scale, Spectrum, options.DisabledGuards);
 
-    public CoarseNoise CoarseNoise => coarseNoise ??= new CoarseNoise(Given, Spectrum, options.DisabledGuards);
+    public StopbandCheck StopbandCheck => stopbandCheck ??= new StopbandCheck(Given, Spectrum, options.DisabledGuards);
 
     public Psf Align(Psf psf) => options.AlignCentres ? PsfDrawing.Centred(psf, options.Scale) : psf;
 
@@ -38,6 +38,6 @@ internal sealed class Blur
         Aligned = aligned;
         spectrum = null;
         estimator = null;
-        coarseNoise = null;
+        stopbandCheck = null;
     }
 }

@@ -1,5 +1,3 @@
-using Apnp.Model;
-
 namespace Apnp.Measure.Noise;
 
 /// <summary>Variance against brightness, as a line: floor² + gain · (brightness − offset). White is 1.</summary>
@@ -20,9 +18,6 @@ internal readonly record struct NoiseCurve(float FloorVariance, float Gain)
     /// </summary>
     private const float EvenQuantile = 0.2f;
 
-    /// <summary>Uneven noise is read at this quantile, since too low a level costs far more than too high a one.</summary>
-    private const float HighQuantile = 0.8f;
-
     /// <summary>
     /// Fits a line to the variance of each bin. Quantiles do it, since any one intensity bin may be all texture.
     /// </summary>
@@ -32,20 +27,14 @@ internal readonly record struct NoiseCurve(float FloorVariance, float Gain)
     /// <param name="isNearlySharp">
     /// Whether the PSF is nearly a point. Most intensity bins then hold texture that passes for noise, and the quietest is taken.
     /// </param>
-    /// <param name="isChroma">Chroma has little texture, so its noisier intensity bins can be believed.</param>
-    /// <param name="disabled">The guards that are switched off.</param>
     public static NoiseCurve Fit(
         ReadOnlySpan<IntensityBin> bins,
         ReadOnlySpan<float> variances,
         float offset,
-        bool isNearlySharp,
-        bool isChroma,
-        Guards disabled
+        bool isNearlySharp
     )
     {
-        var high = disabled.Allow(Guards.HighQuantile) ? HighQuantile : EvenQuantile;
-        var quantile = isChroma ? high : EvenQuantile;
-        var flat = new NoiseCurve(Intercept(bins, variances, offset, gain: 0, isNearlySharp ? 0 : quantile), 0);
+        var flat = new NoiseCurve(Intercept(bins, variances, offset, gain: 0, isNearlySharp ? 0 : EvenQuantile), 0);
         if (bins.Length < 3)
         {
             return flat;
@@ -75,13 +64,6 @@ internal readonly record struct NoiseCurve(float FloorVariance, float Gain)
             variances[0]
         );
         var brightest = floor + gain * (bins[^1].Brightness - offset);
-        if (!isNearlySharp && rising <= 0.25 * count)
-        {
-            // Gamma lifts the shadows' noise, so that it falls with the light. No line fits that, and too little is
-            // worse.
-            return new NoiseCurve(Intercept(bins, variances, offset, gain: 0, high), 0);
-        }
-
         var isSteady = rising >= (isNearlySharp ? 0.9 : 0.75) * count;
         return isSteady && gain < MaxGain && brightest > MinRise * floor ? new NoiseCurve(floor, gain) : flat;
     }

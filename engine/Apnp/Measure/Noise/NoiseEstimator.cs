@@ -190,7 +190,7 @@ internal sealed class NoiseEstimator
             variance = disabled.Allow(Guards.QuietFloor) ? Math.Max(variance, minPower) : variance;
         }
 
-        var curve = NoiseCurve.Fit(bins, variances, offset, bands.IsNearlySharp, blocks.AreOfChroma, disabled);
+        var curve = NoiseCurve.Fit(bins, variances, offset, bands.IsNearlySharp);
         if (correlation > 0 || bands.IsNearlySharp)
         {
             var most = correlation > 0 ? change : MaxChangesIfSharp * change;

@@ -36,9 +36,6 @@ internal sealed class QuietBlocks(Bands bands)
     /// <summary>The number of blocks that were kept.</summary>
     public int Count { get; private set; }
 
-    /// <summary>Whether the powers are those of the opponent planes.</summary>
-    public bool AreOfChroma { get; private set; }
-
     /// <summary>The intensity bins that have blocks, darkest first.</summary>
     public ReadOnlySpan<IntensityBin> Found => bins.AsSpan(0, binCount);
 
@@ -52,7 +49,6 @@ internal sealed class QuietBlocks(Bands bands)
             count = Survey(frame, measuresChroma, takesAny: true);
         }
 
-        AreOfChroma = measuresChroma;
         Array.Clear(Powers); // an earlier frame's may not be finite
         Count = 0;
         binCount = 0;

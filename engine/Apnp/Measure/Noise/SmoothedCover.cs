@@ -17,7 +17,7 @@ internal sealed class SmoothedCover(SignalSpectrum spectrum)
     /// <summary>At every ring, the new spectrum keeps this much of the old one.</summary>
     private const float KeptFraction = 0.7f;
 
-    public static float[] Correlations { get; } = [0.45f, 0.7f, 0.85f, 1.0f, 1.2f, 1.45f, 1.7f, 2.0f, 2.8f];
+    private static readonly float[] Correlations = [0.45f, 0.7f, 0.85f, 1.0f, 1.2f, 1.45f, 1.7f, 2.0f, 2.8f];
 
     /// <param name="noise">The estimate.</param>
     /// <param name="aboveOffset">The brightness at which the rings were measured.</param>

@@ -18,11 +18,9 @@ internal static class ResidualCheck
 
     private const int MinPoints = 24;
 
-    /// <summary>
-    /// The deviation of what the result leaves unexplained, in grey levels; null if the noise covers it.
-    /// </summary>
+    /// <summary>Whether the noise covers what the result leaves unexplained. A frame too small to tell passes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static float? Unexplained(in Frame input, in Frame result, NoiseModel model, in Problem problem)
+    public static bool Explains(in Frame input, in Frame result, NoiseModel model, in Problem problem)
     {
         var scale = result.Width / input.Width;
         var psf = problem.Psf;
@@ -32,13 +30,12 @@ internal static class ResidualCheck
         var height = input.Height - 2 * top;
         if (width < 1 || height < 1 || width * height < MinPoints)
         {
-            return null;
+            return true;
         }
 
         var lattice = Lattice.ForConvolving(psf, width, height);
         var noise = model.OfPlane(0, input.IsGrey);
         var capped = 0f;
-        var squares = 0f;
         var count = 0;
         for (var point = 0; point < lattice.Count; point++)
         {
@@ -55,11 +52,10 @@ internal static class ResidualCheck
             var deviation = Math.Max(noise.Deviation(255 * seen - model.Offset), problem.Luma.Level);
             var variance = deviation * deviation + noise.StripeVariance + Rounding * Rounding;
             capped += Math.Min(residual * residual / variance, Cap);
-            squares += residual * residual;
             count++;
         }
 
-        return count >= MinPoints && capped > MaxMeanSquare * count ? MathF.Sqrt(squares / count) : null;
+        return count < MinPoints || !(capped > MaxMeanSquare * count);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
