@@ -29,7 +29,7 @@ sed -n '/^```csharp/,/^```$/{/^```/!p}' "$repository/engine/packages/README.md" 
 for package in Apnp Apnp.Imaging; do
     dotnet add with-files package "$package" --version '*' --no-restore > /dev/null
 done
-dotnet run --project with-files -p:RestoreAdditionalProjectSources="$PWD/feed" | grep ApnpFast
+dotnet run --project with-files -p:RestoreAdditionalProjectSources="$PWD/feed" | grep -E "Apnp(Fast|Camera)"
 test -s restored.png
 
 /usr/bin/python3 "$repository/.ci/notices.py" feed/*.nupkg

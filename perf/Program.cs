@@ -27,8 +27,9 @@ switch (args)
     case ["guards", var data]:
         Console.Write(TextTable.Format([.. GuardTable.Run(new Data(data))]));
         break;
-    case ["choices", var data, var each, var output] when int.TryParse(each, out var count):
-        ChoiceTrials.Write(new Data(data), count, output);
+    case ["choices", var data, var each, var series, var output]
+        when int.TryParse(each, out var count) && int.TryParse(series, out var seed):
+        ChoiceTrials.Write(new Data(data), count, seed, output);
         break;
     case ["frontier", var data, var plot]:
         Frontier.Draw(new Data(data), plot);
@@ -46,7 +47,7 @@ switch (args)
                                      A NAME is one of: {string.Join(", ", Checks.Names)}
             quality slice            a few of the simulated shots, which need no DATA
             guards DATA              what each guard gains, and what it costs at worst
-            choices DATA N OUT.csv   N shots of each kind with both methods, for fitting --method auto
+            choices DATA N SEED OUT  N shots of each kind with both methods, for fitting --method auto
             frontier DATA PLOT.svg   quality against time, beside scikit-image
             tune DATA METHOD         a method's constants
             DATA holds train/, free/, tune/, kernels/, captures/, kohler/ and cbsd68/: see docs/results.md.

@@ -20,6 +20,19 @@ internal static class CameraShots
         return Recorded(camera, Shot.Blurring(Scenery.WithLamps(light, random, white: 1), random.Blur()()));
     }
 
+    /// <summary>The noise is white in the stored values, so that nothing but the curve tells it from a plain shot.</summary>
+    public static Trial OnlyCurved(Scenery scenery, Random random, bool hasLamps)
+    {
+        var camera = new SimulatedCamera(random);
+        var light = camera.Light(scenery.Photograph(random), hasLamps ? random.LogUniform(0.05, 1) : 1);
+        var blurred = Shot.Blurring(hasLamps ? Scenery.WithLamps(light, random, white: 1) : light, random.Blur()());
+        var shot = new Shot(camera.Develop(blurred.Sharp), camera.Develop(blurred.Observed), blurred.Psf);
+        var input = random.Chance(0.5)
+            ? PlainShots.Jpeg(shot, random)
+            : Shot.InBytes(shot.WithWhiteNoise(random.LogUniform(0.7, 4), random.Next()).Observed);
+        return new Trial(input, shot.Sharp, shot.Psf);
+    }
+
     /// <summary>An ellipse of another photograph stands sharp before the blurred one.</summary>
     public static Trial SharpSubject(Scenery scenery, Random random)
     {

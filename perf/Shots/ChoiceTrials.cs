@@ -11,14 +11,15 @@ internal static class ChoiceTrials
     private const double CostToCounts = 6;
 
     /// <summary>Writes a line for each shot: apnp-camera's gain over apnp-fast, the features, and the kind.</summary>
-    public static void Write(Data data, int count, string path)
+    /// <remarks>No seed gives the shots that are used for checking.</remarks>
+    public static void Write(Data data, int count, int seed, string path)
     {
         var scenery = new Scenery([.. data.PathsIn("train"), .. data.PathsIn("free")]);
         using var file = new StreamWriter(path) { AutoFlush = true };
         foreach (var (number, kind) in ShotKinds.All.Index())
         {
             foreach (
-                var trial in kind.Trials(scenery, ShotKinds.TuningSeed, kind.Family == Family.Blind ? count / 2 : count)
+                var trial in kind.Trials(scenery, ShotKinds.CheckingSeed + 1 + Math.Abs(seed), kind.Family == Family.Blind ? count / 2 : count)
             )
             {
                 if (Try(trial, data.Engine) is var (gain, features))

@@ -65,6 +65,8 @@ internal static class ShotKinds
         new(Family.OtherCamera, "not compressed", (scenery, random) =>
             Daylight(scenery.Photograph(random), random, isJpeg: false)
         ),
+        new(Family.OtherCamera, "only a tone curve", (scenery, random) => OnlyCurved(scenery, random, hasLamps: false)),
+        new(Family.OtherCamera, "only a tone curve, with lamps", (scenery, random) => OnlyCurved(scenery, random, hasLamps: true)),
         new(Family.OtherCamera, "a caption and bars", Captioned),
         new(Family.Sharp, "a camera's", Unblurred),
         new(Family.Sharp, "as it was published", AsPublished),

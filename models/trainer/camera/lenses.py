@@ -79,6 +79,6 @@ def draw_outline(random: np.random.Generator, side: int) -> Plane:
         return np.roll(cover, random.integers(side, size=2), (0, 1))
     field = sum(wave(random, side) * random.random() for _ in range(4))
     field += 3 * ndimage.gaussian_filter(random.standard_normal((side, side)), 4, mode="wrap") * random.random()
-    cover = field > np.quantile(field, random.uniform(0.3, 0.85))
+    is_covered = field > np.quantile(field, random.uniform(0.3, 0.85))
     softness = random.uniform(0.4, 1) if random.random() < 0.7 else log_uniform(random, 1, 6)
-    return ndimage.gaussian_filter(cover.astype(np.float32), softness, mode="wrap")
+    return ndimage.gaussian_filter(is_covered.astype(np.float32), softness, mode="wrap")

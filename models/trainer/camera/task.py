@@ -70,12 +70,13 @@ class Camera(Task):
     def run_pass(self, planes: list[Tensor], memory: Tensor | None, bias: Tensor, is_last: bool) -> tuple[Tensor, Tensor, Tensor]:
         """Computes only those of the tail's outputs that this pass uses."""
         is_low = self.low_precision and self.training
-        stacked = torch.cat(planes, 1).to(torch.bfloat16 if is_low else torch.float32, memory_format=torch.channels_last)
+        stacked = torch.cat(planes, 1).to(torch.bfloat16 if is_low else torch.float32)
+        stacked = stacked.contiguous(memory_format=torch.channels_last)
         weights = self.network.tail.weight.split([STEP_OUTPUTS * STRIDE**2, LAST_OUTPUTS * STRIDE**2])[is_last]
         with torch.autocast(self.device.type, torch.bfloat16, enabled=is_low):
             features, coarsest = self.network.features(stacked, memory, bias)
             outputs = functional.conv2d(features, weights, padding=1)
-        outputs = outputs.to(torch.float32, memory_format=torch.contiguous_format)
+        outputs = outputs.float().contiguous()
         return functional.pixel_shuffle(outputs, STRIDE), features[:, :self.network.memory], coarsest
 
     def loss(self, photographs: Photographs, random: np.random.Generator, batch: int, patch: int) -> Tensor:
