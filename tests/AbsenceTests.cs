@@ -2,7 +2,9 @@ using Apnp.Tests.Cuda;
 
 namespace Apnp.Tests;
 
-/// <summary>Tests whose device is absent are left out of a run. One of these is skipped in their place, with the reason.</summary>
+/// <summary>
+/// Tests whose device is absent are left out of a run. One of these is skipped in their place, with the reason.
+/// </summary>
 public class AbsenceTests
 {
     [Test]

@@ -2,7 +2,9 @@ using Apnp.Imaging.Storage;
 
 namespace Apnp.Imaging;
 
-/// <summary>A blur acts on premultiplied colour and on its alpha alike, so both must be restored for an outline to be.</summary>
+/// <summary>
+/// A blur acts on premultiplied colour and on its alpha alike, so both must be restored for an outline to be.
+/// </summary>
 internal static class AlphaRestorer
 {
     /// <summary>Restores each page's alpha into the result's, with the PSF that its colour was restored with.</summary>

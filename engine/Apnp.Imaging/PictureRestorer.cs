@@ -135,8 +135,8 @@ internal sealed class PictureRestorer(Engine engine, RestoreSettings settings) :
         return outcomes;
     }
 
-    /// <summary>The mask file's marks, and the transparent pixels, whose hidden colour must have no effect. Premultiplied
-    /// samples hide nothing.</summary>
+    /// <summary>The mask file's marks, and the transparent pixels, whose hidden colour must have no effect.
+    /// Premultiplied samples hide nothing.</summary>
     private PixelState[] States(Picture picture, int page)
     {
         var states = mask?.StatesFor(picture.Width, picture.Height) ?? [];

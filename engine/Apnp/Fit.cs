@@ -6,12 +6,14 @@ public enum Fit
     /// <summary>The result matches its input.</summary>
     Good,
 
-    /// <summary>Never reported, since a frame is solved once. It stays so that programs that name it still build.</summary>
+    /// <summary>
+    /// Never reported, since a frame is solved once. It stays so that programs that name it still build.
+    /// </summary>
     Stiffened,
 
     /// <summary>
-    /// The result does not match its input, or only with ripples that reach below black. The noise is higher than stated or the PSF is wrong,
-    /// and the result may be poor.
+    /// The result does not match its input, or only with ripples that reach below black. The noise is higher than
+    /// stated or the PSF is wrong, and the result may be poor.
     /// </summary>
     Poor,
 

@@ -34,7 +34,8 @@ public sealed partial class Plan
     /// <summary>
     /// Queues the restoration of frames that are already on the GPU, on <see cref="EngineOptions.CudaStream"/>, and
     /// returns without waiting. The host never sees the samples, so all are taken as they are: none counts as clipped
-    /// or missing, and the result is not checked. On <see cref="Device.Emulated"/> the addresses are of ordinary memory.
+    /// or missing, and the result is not checked. On <see cref="Device.Emulated"/> the addresses are of ordinary
+    /// memory.
     /// </summary>
     /// <typeparam name="T">
     /// <see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>. Floats are not clipped.

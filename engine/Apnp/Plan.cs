@@ -166,7 +166,9 @@ public sealed partial class Plan : IDisposable
     /// <see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>. Floats are not clipped.
     /// </typeparam>
     /// <param name="source">Rows of samples. NaN and infinity are unknown, and come through unchanged.</param>
-    /// <param name="noise">Known, or from <see cref="EstimateNoiseModel{T}(ReadOnlySpan{T}, int, ReadOnlySpan{PixelState})"/>.</param>
+    /// <param name="noise">
+    /// Known, or from <see cref="EstimateNoiseModel{T}(ReadOnlySpan{T}, int, ReadOnlySpan{PixelState})"/>.
+    /// </param>
     /// <param name="destination">
     /// As wide and as high as the source, times the scale. It may be the source's own memory, and it is untouched if
     /// the call throws.
@@ -209,7 +211,8 @@ public sealed partial class Plan : IDisposable
     }
 
     /// <summary>
-    /// Finds the one level of white noise that stands best for <see cref="EstimateNoiseModel{T}(ReadOnlySpan{T}, int, ReadOnlySpan{PixelState})"/>'s model.
+    /// Finds the one level of white noise that stands best for
+    /// <see cref="EstimateNoiseModel{T}(ReadOnlySpan{T}, int, ReadOnlySpan{PixelState})"/>'s model.
     /// </summary>
     /// <typeparam name="T"><see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>.</typeparam>
     /// <param name="source">Rows of samples.</param>
@@ -225,7 +228,9 @@ public sealed partial class Plan : IDisposable
     /// <inheritdoc cref="EstimateNoise{T}(ReadOnlySpan{T}, int)"/>
     /// <param name="source">Rows of samples.</param>
     /// <param name="stride">Samples from one row to the next; 0 for packed rows.</param>
-    /// <param name="cancellation">Heeded between the measurements, and between the rows of the search for outliers.</param>
+    /// <param name="cancellation">
+    /// Heeded between the measurements, and between the rows of the search for outliers.
+    /// </param>
     /// <exception cref="OperationCanceledException">The call was cancelled.</exception>
     [SuppressMessage("ApiDesign", "RS0026", Justification = "The older overload has priority, so no call changes.")]
     public NoiseLevel EstimateNoise<T>(ReadOnlySpan<T> source, int stride = 0, CancellationToken cancellation = default)
@@ -252,7 +257,9 @@ public sealed partial class Plan : IDisposable
     /// <param name="source">Rows of samples.</param>
     /// <param name="stride">Samples from one row to the next; 0 for packed rows.</param>
     /// <param name="mask">Pixels to leave out, as for Restore. It may be empty.</param>
-    /// <param name="cancellation">Heeded between the measurements, and between the rows of the search for outliers.</param>
+    /// <param name="cancellation">
+    /// Heeded between the measurements, and between the rows of the search for outliers.
+    /// </param>
     /// <exception cref="OperationCanceledException">The call was cancelled.</exception>
     [SuppressMessage("ApiDesign", "RS0026", Justification = "The older overload has priority, so no call changes.")]
     public NoiseModel EstimateNoiseModel<T>(

@@ -83,7 +83,9 @@ public static class PsfEstimation
         return Run(engine, source, new Size(width, height), start, options ?? new(), stride, progress, cancellation);
     }
 
-    /// <summary>Estimates or refines the PSF of a pinned picture. Of the options, those that describe samples are ignored.</summary>
+    /// <summary>
+    /// Estimates or refines the PSF of a pinned picture. Of the options, those that describe samples are ignored.
+    /// </summary>
     internal static PsfEstimate Estimate(
         this Engine engine,
         in ImageView source,

@@ -5,7 +5,9 @@ namespace Apnp;
 /// <summary>How a frame was restored.</summary>
 public readonly struct Report
 {
-    /// <summary>The method that ran; never <see cref="Method.Auto"/>. Of a batch, the first frame's, or a fallback.</summary>
+    /// <summary>
+    /// The method that ran; never <see cref="Method.Auto"/>. Of a batch, the first frame's, or a fallback.
+    /// </summary>
     public Method Method { get; internal init; }
 
     /// <summary>Why another method ran in place of the one that was asked for, or null.</summary>

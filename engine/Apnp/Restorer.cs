@@ -9,12 +9,14 @@ namespace Apnp;
 
 /// <summary>
 /// Does to samples in memory what the command does to a file: finds the blur and the noise unless they are stated,
-/// chooses a method, solves, and checks the result. It reuses its plans, so keep it for as long as there are pictures. It takes one call
-/// at a time: give each thread its own, on a shared engine.
+/// chooses a method, solves, and checks the result. It reuses its plans, so keep it for as long as there are pictures.
+/// It takes one call at a time: give each thread its own, on a shared engine.
 /// </summary>
 public sealed class Restorer : IDisposable
 {
-    /// <summary>Finding a PSF takes about as long as restoring this many pixels, or four times a smaller picture's.</summary>
+    /// <summary>
+    /// Finding a PSF takes about as long as restoring this many pixels, or four times a smaller picture's.
+    /// </summary>
     private const double EstimatePixels = 3e6;
 
     /// <summary>From about here on, a restoration needs a gigabyte.</summary>
@@ -46,7 +48,9 @@ public sealed class Restorer : IDisposable
 
     private int Scale => options.Options.Scale;
 
-    /// <summary>Restores one picture. Its result does not depend on the pictures before it, unless in a sequence.</summary>
+    /// <summary>
+    /// Restores one picture. Its result does not depend on the pictures before it, unless in a sequence.
+    /// </summary>
     /// <typeparam name="T"><see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>.</typeparam>
     /// <param name="source">Rows of samples. NaN and infinity are unknown, and come through unchanged.</param>
     /// <param name="format">The picture's size and channels.</param>
@@ -172,7 +176,9 @@ public sealed class Restorer : IDisposable
         return (report, report.Method == Method.ApnpCamera ? Device.Cpu : plan.Device);
     }
 
-    /// <summary>Each field is a picture of its own. The first result waits, so that a failure leaves the destination alone.</summary>
+    /// <summary>
+    /// Each field is a picture of its own. The first result waits, so that a failure leaves the destination alone.
+    /// </summary>
     private unsafe (Report Report, Device Device) RestoreFields(
         in Job job,
         Psf psf,

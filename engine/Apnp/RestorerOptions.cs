@@ -1,6 +1,8 @@
 namespace Apnp;
 
-/// <summary>How a <see cref="Restorer"/> restores every picture that it is given. The defaults are the command's.</summary>
+/// <summary>
+/// How a <see cref="Restorer"/> restores every picture that it is given. The defaults are the command's.
+/// </summary>
 public sealed record RestorerOptions
 {
     /// <summary>
@@ -12,7 +14,9 @@ public sealed record RestorerOptions
     /// <summary>Takes <see cref="Psf"/> as a first guess, and mends it from each picture.</summary>
     public bool RefinesPsf { get; init; }
 
-    /// <summary>The largest size and the region for an estimated PSF. The other options are set from each picture.</summary>
+    /// <summary>
+    /// The largest size and the region for an estimated PSF. The other options are set from each picture.
+    /// </summary>
     public PsfEstimateOptions Estimation { get; init; } = new();
 
     /// <summary>
@@ -25,7 +29,9 @@ public sealed record RestorerOptions
     /// <summary>The noise, as a level or a whole model. Null estimates it from each picture.</summary>
     public NoiseModel? Noise { get; init; }
 
-    /// <summary>Whether the pictures are the frames of one video, so that the first one's PSF and method serve all.</summary>
+    /// <summary>
+    /// Whether the pictures are the frames of one video, so that the first one's PSF and method serve all.
+    /// </summary>
     public bool IsSequence { get; init; }
 
     internal bool EstimatesPsf => Psf is null || RefinesPsf;

@@ -32,7 +32,9 @@ internal sealed class NamedWeights
     /// <summary>Empty if the file has no floats of that name.</summary>
     public float[] this[string name] => graph.Floats(name);
 
-    /// <summary>The trainer's U-Net between a head and a tail, by the names that the trainer gives its layers.</summary>
+    /// <summary>
+    /// The trainer's U-Net between a head and a tail, by the names that the trainer gives its layers.
+    /// </summary>
     /// <exception cref="InvalidDataException">A layer is missing, or does not fit its neighbours.</exception>
     public Architecture ReadNetwork()
     {

@@ -85,7 +85,9 @@ internal sealed unsafe class CameraDataStep(RealFft fft, CameraSpectra spectra, 
         }
     }
 
-    /// <summary>Adds the values to the plane's unknown samples, or else subtracts those samples from the values.</summary>
+    /// <summary>
+    /// Adds the values to the plane's unknown samples, or else subtracts those samples from the values.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Exchange(Plane plane, float* values, bool isToPlane)
     {

@@ -7,7 +7,9 @@ using static Apnp.Kernels.Network.Saturation;
 
 namespace Apnp.Kernels.Camera;
 
-/// <summary>The way into apnp-camera's network. Its twin is <c>State.inputs</c> in the trainer. A part is one row.</summary>
+/// <summary>
+/// The way into apnp-camera's network. Its twin is <c>State.inputs</c> in the trainer. A part is one row.
+/// </summary>
 internal sealed unsafe class CameraInputLayer(CameraPlanes planes, StrongBox<PassSetting> setting, FeatureMap output)
     : Layer(output, output.Height, 1, [])
 {
@@ -29,12 +31,16 @@ internal sealed unsafe class CameraInputLayer(CameraPlanes planes, StrongBox<Pas
     private const int Footprint = 22;
     private const int Unknown = 23;
 
-    /// <summary>The pixels that are worked out together, so that their channels stay in the first-level cache.</summary>
+    /// <summary>
+    /// The pixels that are worked out together, so that their channels stay in the first-level cache.
+    /// </summary>
     private const int RunLength = 128;
 
     public override int ScratchLength => Channels * RunLength;
 
-    /// <summary>How near the brightest and the darkest channel are to white: 0 up to 0.85, and 1 from white on.</summary>
+    /// <summary>
+    /// How near the brightest and the darkest channel are to white: 0 up to 0.85, and 1 from white on.
+    /// </summary>
     [MethodImpl(AggressiveInlining)]
     public static (Vector<float> Any, Vector<float> All) NearnessToWhite(Plane y, nint at)
     {

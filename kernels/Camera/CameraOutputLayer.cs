@@ -110,7 +110,9 @@ internal sealed unsafe class CameraOutputLayer(
         }
     }
 
-    /// <summary>Leaves this row's part of Dᵀ z in the prior, and the part that the next row needs in place of A x.</summary>
+    /// <summary>
+    /// Leaves this row's part of Dᵀ z in the prior, and the part that the next row needs in place of A x.
+    /// </summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
     private void Sharpen(int colour, int row, float* outputs)
     {

@@ -6,7 +6,8 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 namespace Apnp.Kernels.Camera;
 
 /// <summary>
-/// The filters of apnp-camera at scale 1. Its x-update, X = (conj(H) F(data) + α F(Dᵀ z)) / (|H|² + α L), gives A x too.
+/// The filters of apnp-camera at scale 1. Its x-update, X = (conj(H) F(data) + α F(Dᵀ z)) / (|H|² + α L), gives A x
+/// too.
 /// </summary>
 internal sealed unsafe class CameraSpectra(RealFft fft, Workers workers, Arena arena)
 {

@@ -114,7 +114,9 @@ internal sealed unsafe class CameraWorkspace : INetworkEnds, IDisposable
         }
     }
 
-    /// <summary>After the last pass: how many pixels of an area it would have changed visibly, and how many of those it left.</summary>
+    /// <summary>
+    /// After the last pass: how many pixels of an area it would have changed visibly, and how many of those it left.
+    /// </summary>
     [MethodImpl(AggressiveOptimization)]
     public (double Whole, double Undone) ChangeIn(Rectangle area)
     {
@@ -144,7 +146,9 @@ internal sealed unsafe class CameraWorkspace : INetworkEnds, IDisposable
 
     public void Dispose() => arena.Dispose();
 
-    /// <summary>A ramp from each edge of the picture to the opposite one, which the grid's wrap makes its neighbour.</summary>
+    /// <summary>
+    /// A ramp from each edge of the picture to the opposite one, which the grid's wrap makes its neighbour.
+    /// </summary>
     [MethodImpl(AggressiveOptimization)]
     private void FillMargins(Plane plane)
     {

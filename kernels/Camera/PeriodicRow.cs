@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace Apnp.Kernels.Camera;
 
-/// <summary>A row of a periodic plane with the row below it, for reading a vector of values with their gradient.</summary>
+/// <summary>
+/// A row of a periodic plane with the row below it, for reading a vector of values with their gradient.
+/// </summary>
 internal readonly unsafe struct PeriodicRow(Plane plane, int row)
 {
     private readonly float* here = plane.Origin + (long)row * plane.Pitch;

@@ -22,13 +22,17 @@ internal sealed record Architecture(int InputChannels, int MemoryChannels, IRead
     /// <summary>The pixels along each side of a feature at the coarsest level that a network may have.</summary>
     public const int CoarsestStride = 8;
 
-    /// <summary>The input's channels are padded to a multiple of this. A row of the head's window is then whole vectors.</summary>
+    /// <summary>
+    /// The input's channels are padded to a multiple of this. A row of the head's window is then whole vectors.
+    /// </summary>
     public const int InputMultiple = 4;
 
     /// <summary>The planes that the tail gives, after its pixel shuffle.</summary>
     public int OutputPlanes => Stages[^1].Channels / (Stride * Stride);
 
-    /// <summary>The last stage of the coarsest level, which is the first to have seen all that the network sees.</summary>
+    /// <summary>
+    /// The last stage of the coarsest level, which is the first to have seen all that the network sees.
+    /// </summary>
     public Stage Coarsest => Stages.OfType<UpStage>().First().Source;
 
     /// <summary>An image has two differences, across and down.</summary>

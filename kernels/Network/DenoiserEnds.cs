@@ -3,7 +3,8 @@ using System.Drawing;
 namespace Apnp.Kernels.Network;
 
 /// <summary>
-/// A denoiser's planes: one picture's input [channels + 1, height, width], whose last plane is σ, and its output [channels, height, width].
+/// A denoiser's planes: one picture's input [channels + 1, height, width], whose last plane is σ, and its output
+/// [channels, height, width].
 /// </summary>
 internal sealed unsafe record DenoiserEnds(nint Input, nint Output, int Channels, int Height, int Width) : INetworkEnds
 {

@@ -58,7 +58,9 @@ internal sealed unsafe class NetworkPass : IDisposable
     /// <summary>The number of calls of <see cref="Run"/> that make a pass.</summary>
     public int Rounds => schedule.Rounds.Count;
 
-    /// <summary>What is added to each of the head's features, by which a caller conditions the network. It starts as zeros.</summary>
+    /// <summary>
+    /// What is added to each of the head's features, by which a caller conditions the network. It starts as zeros.
+    /// </summary>
     public Span<float> HeadBias => new(head.Bias, head.Output!.Channels);
 
     /// <summary>Empties the memory, as before the first step.</summary>

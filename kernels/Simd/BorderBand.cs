@@ -88,7 +88,9 @@ internal sealed unsafe class BorderBand
         return true;
     }
 
-    /// <summary>Picks its samples from the whole border's, which are listed as for a <see cref="SparsePlane"/>.</summary>
+    /// <summary>
+    /// Picks its samples from the whole border's, which are listed as for a <see cref="SparsePlane"/>.
+    /// </summary>
     [MethodImpl(AggressiveOptimization)]
     public void Find(ReadOnlySpan<int> wholeStarts, int* wholePlaces)
     {

@@ -70,6 +70,8 @@ internal sealed unsafe class SimdFourier : Fourier
         }
     }
 
-    /// <summary>The real (0) or imaginary (1) part of frequency (k, 0). Vertical frequencies lie across the lanes.</summary>
+    /// <summary>
+    /// The real (0) or imaginary (1) part of frequency (k, 0). Vertical frequencies lie across the lanes.
+    /// </summary>
     private float* FirstBin(int k, int part) => (float*)spectrum.Row(k / Lanes.Count) + part * Lanes.Count;
 }

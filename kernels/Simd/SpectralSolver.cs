@@ -41,7 +41,9 @@ internal sealed unsafe class SpectralSolver
         data = layout.IsOpen ? Coarse.SpectrumAt(spare + Fine.SpectrumLength) : Coarse.NewSpectrum(arena);
     }
 
-    /// <summary>One that only filters, in the memory of a larger one's Y. It needs H only while its PSF is set.</summary>
+    /// <summary>
+    /// One that only filters, in the memory of a larger one's Y. It needs H only while its PSF is set.
+    /// </summary>
     public SpectralSolver(Layout layout, Workers workers, Arena arena, SpectralSolver lender)
         : this(layout, workers, arena)
     {
@@ -79,7 +81,9 @@ internal sealed unsafe class SpectralSolver
     /// <summary>Takes Cᵀv, and transforms its columns. Its rows wait until they are needed, and so in cache.</summary>
     public void SetPrior(Plane adjoint) => Fine.ForwardColumns(adjoint, unknown);
 
-    /// <summary>Gives −G r in space, the residual of conjugate gradients on the samples of y. Overwrites the data's spectrum.</summary>
+    /// <summary>
+    /// Gives −G r in space, the residual of conjugate gradients on the samples of y. Overwrites the data's spectrum.
+    /// </summary>
     public void ComputeResidual(Plane y, NoisePower weight, SparsePlane result)
     {
         Coarse.ForwardColumns(y, data);
@@ -92,7 +96,9 @@ internal sealed unsafe class SpectralSolver
     /// <summary>The floor of the preconditioner 1 / (G + floor).</summary>
     public float Floor(NoisePower weight) => Formulas.PreconditionerFloor / (weight.Flat + minEnergy);
 
-    /// <summary>Applies G, or with a floor the preconditioner. It may work in place. Overwrites the data's spectrum.</summary>
+    /// <summary>
+    /// Applies G, or with a floor the preconditioner. It may work in place. Overwrites the data's spectrum.
+    /// </summary>
     public void Filter(SparsePlane plane, NoisePower weight, float? floor, SparsePlane result)
     {
         Coarse.ForwardColumns(plane, data);

@@ -6,7 +6,9 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Apnp.Kernels.Simd;
 
-/// <summary>A vector has no two-source shuffle, so this is the one place in the FFT that names an instruction set.</summary>
+/// <summary>
+/// A vector has no two-source shuffle, so this is the one place in the FFT that names an instruction set.
+/// </summary>
 internal static unsafe class Transposition
 {
     /// <summary>to[j · toStep + i] = from[i · step + j], for as many rows as a vector has lanes.</summary>

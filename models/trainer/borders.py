@@ -1,6 +1,8 @@
 """Problems as a photograph poses them: what lay around the frame is unknown, and so are bars and captions."""
 from __future__ import annotations
 
+from typing import Callable
+
 import numpy as np
 import torch
 from scipy import ndimage
@@ -98,19 +100,7 @@ class OpenDataStep(DataStep):
     def descend(self, residual: Tensor, gain: Tensor) -> Tensor:
         """Solves G change = residual on the unknown samples. The step lengths count as constants in the gradient."""
         preconditioner = 1 / (gain + PRECONDITIONER_FLOOR * gain.amax((2, 3), keepdim=True)).detach()
-        change = torch.zeros_like(residual)
-        direction = torch.zeros_like(residual)
-        previous = torch.ones_like(self.is_far)
-        for _ in range(CONJUGATE_STEPS):
-            preconditioned = self.unknown * irfft2(preconditioner * rfft2(residual))
-            product = dot(residual, preconditioned)
-            direction = preconditioned + product / previous * direction
-            filtered = self.unknown * irfft2(gain * rfft2(direction))
-            length = product / dot(direction, filtered)
-            change = change + length * direction
-            residual = residual - length * filtered
-            previous = product
-        return change
+        return conjugate_gradients(residual, gain, preconditioner, self.unknown, CONJUGATE_STEPS, dot)
 
 
 def half(spectrum: Tensor) -> Tensor:
@@ -118,5 +108,22 @@ def half(spectrum: Tensor) -> Tensor:
 
 
 @torch.no_grad()
+def conjugate_gradients(residual: Tensor, gain: Tensor, preconditioner: Tensor, unknown: Tensor, steps: int,
+                        inner: Callable[[Tensor, Tensor], Tensor]) -> Tensor:
+    """Solves G change = residual on the unknown samples. G and the preconditioner are half spectra."""
+    change = direction = torch.zeros_like(residual)
+    previous = torch.ones(1, device=residual.device)
+    for _ in range(steps):
+        preconditioned = unknown * irfft2(preconditioner * rfft2(residual))
+        product = inner(residual, preconditioned)
+        direction = preconditioned + product / previous * direction
+        filtered = unknown * irfft2(gain * rfft2(direction))
+        length = product / inner(direction, filtered)
+        change = change + length * direction
+        residual = residual - length * filtered
+        previous = product
+    return change
+
+
 def dot(a: Tensor, b: Tensor) -> Tensor:
     return (a * b).sum((1, 2, 3), keepdim=True).clamp(min=1e-30)

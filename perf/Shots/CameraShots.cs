@@ -20,7 +20,9 @@ internal static class CameraShots
         return Recorded(camera, Shot.Blurring(Scenery.WithLamps(light, random, white: 1), random.Blur()()));
     }
 
-    /// <summary>The noise is white in the stored values, so that nothing but the curve tells it from a plain shot.</summary>
+    /// <summary>
+    /// The noise is white in the stored values, so that nothing but the curve tells it from a plain shot.
+    /// </summary>
     public static Trial OnlyCurved(Scenery scenery, Random random, bool hasLamps)
     {
         var camera = new SimulatedCamera(random);

@@ -7,7 +7,9 @@ namespace Apnp.Perf.Shots;
 /// <summary>Restores simulated shots with both methods, for the trainer to fit <c>choice.json</c> on.</summary>
 internal static class ChoiceTrials
 {
-    /// <summary>The decibels that stand for what apnp-camera would cost counts, whose flux only the loop keeps.</summary>
+    /// <summary>
+    /// The decibels that stand for what apnp-camera would cost counts, whose flux only the loop keeps.
+    /// </summary>
     private const double CostToCounts = 6;
 
     /// <summary>Writes a line for each shot: apnp-camera's gain over apnp-fast, the features, and the kind.</summary>
@@ -19,7 +21,11 @@ internal static class ChoiceTrials
         foreach (var (number, kind) in ShotKinds.All.Index())
         {
             foreach (
-                var trial in kind.Trials(scenery, ShotKinds.CheckingSeed + 1 + Math.Abs(seed), kind.Family == Family.Blind ? count / 2 : count)
+                var trial in kind.Trials(
+                    scenery,
+                    ShotKinds.CheckingSeed + 1 + Math.Abs(seed),
+                    kind.Family == Family.Blind ? count / 2 : count
+                )
             )
             {
                 if (Try(trial, data.Engine) is var (gain, features))

@@ -52,7 +52,9 @@ internal static class GuardTable
         return new GuardedShot(kind, trial, psnr, isCamera ? trial.Run(engine, Method.ApnpFast).Psnr : psnr, isCamera);
     }
 
-    /// <summary>The method stays the one that was chosen with every guard on, and apnp-camera has none of the loop's.</summary>
+    /// <summary>
+    /// The method stays the one that was chosen with every guard on, and apnp-camera has none of the loop's.
+    /// </summary>
     private static (ShotKind Kind, double Default, double Fast) Gains(GuardedShot shot, Guards guard, Engine engine)
     {
         var fast = shot.Fast - shot.Trial.Run(engine, Method.ApnpFast, guard).Psnr;

@@ -3,7 +3,9 @@ using Apnp.Perf.Quality;
 
 namespace Apnp.Perf.Shots;
 
-/// <summary>Things that are painted over a picture after the blur. Each gives a painter for the input and the truth alike.</summary>
+/// <summary>
+/// Things that are painted over a picture after the blur. Each gives a painter for the input and the truth alike.
+/// </summary>
 internal static class Overlays
 {
     public static Func<Grey[], Grey[]> Bars(Random random)

@@ -22,7 +22,10 @@ internal static class PlainShots
         };
 
     /// <summary>With something painted over it, and now and then as a JPEG.</summary>
-    public static Func<Scenery, Random, Trial> Overlaid(Func<Random, Func<Grey[], Grey[]>> overlay, double jpegs = 1.0 / 3) =>
+    public static Func<Scenery, Random, Trial> Overlaid(
+        Func<Random, Func<Grey[], Grey[]>> overlay,
+        double jpegs = 1.0 / 3
+    ) =>
         (scenery, random) =>
         {
             var (shot, paint) = (Usual(scenery, random), overlay(random));

@@ -4,7 +4,9 @@ using Apnp.Perf.Quality;
 
 namespace Apnp.Perf.Shots;
 
-/// <summary>Sharp scenes on the 0–255 scale, each with a <see cref="Shot.Margin"/> around the part that will be scored.</summary>
+/// <summary>
+/// Sharp scenes on the 0–255 scale, each with a <see cref="Shot.Margin"/> around the part that will be scored.
+/// </summary>
 /// <param name="paths">Photographs. Those that are too small are passed over.</param>
 internal sealed class Scenery(string[] paths)
 {

@@ -14,10 +14,14 @@ internal enum Family
     /// <summary>Rarer shots of a camera.</summary>
     OtherCamera,
 
-    /// <summary>Pictures with no blur, for which a PSF is stated all the same. They should come back as they are.</summary>
+    /// <summary>
+    /// Pictures with no blur, for which a PSF is stated all the same. They should come back as they are.
+    /// </summary>
     Sharp,
 
-    /// <summary>The stored values were blurred, as the paper has it, though other things may have befallen them.</summary>
+    /// <summary>
+    /// The stored values were blurred, as the paper has it, though other things may have befallen them.
+    /// </summary>
     Plain,
 
     /// <summary>An instrument's counts of photons.</summary>
@@ -66,7 +70,9 @@ internal static class ShotKinds
             Daylight(scenery.Photograph(random), random, isJpeg: false)
         ),
         new(Family.OtherCamera, "only a tone curve", (scenery, random) => OnlyCurved(scenery, random, hasLamps: false)),
-        new(Family.OtherCamera, "only a tone curve, with lamps", (scenery, random) => OnlyCurved(scenery, random, hasLamps: true)),
+        new(Family.OtherCamera, "only a tone curve, with lamps", (scenery, random) =>
+            OnlyCurved(scenery, random, hasLamps: true)
+        ),
         new(Family.OtherCamera, "a caption and bars", Captioned),
         new(Family.Sharp, "a camera's", Unblurred),
         new(Family.Sharp, "as it was published", AsPublished),
@@ -125,7 +131,9 @@ internal static class ShotKinds
         new(Family.Plain, "transparent parts", Transparent),
         new(Family.Plain, "samples that are NaN", WithNaN),
         new(Family.Plain, "a PSF for each colour", ColourPsf),
-        new(Family.Plain, "a PSF a little off", (scenery, random) => WithWrongPsf(scenery, random, random.Uniform(0.9, 1.1))),
+        new(Family.Plain, "a PSF a little off", (scenery, random) =>
+            WithWrongPsf(scenery, random, random.Uniform(0.9, 1.1))
+        ),
         new(Family.Plain, "a PSF a third too large", (scenery, random) => WithWrongPsf(scenery, random, zoom: 1.33)),
         new(Family.Plain, "enlarged", (scenery, random) => Enlarged(scenery, random, isJpeg: false)),
         new(Family.Plain, "an enlarged JPEG", (scenery, random) => Enlarged(scenery, random, isJpeg: true)),

@@ -6,7 +6,10 @@ namespace Apnp.Perf.Speed;
 /// <summary>The command, in processes of its own.</summary>
 internal static class CommandRows
 {
-    private const string NoRelease = "set APNP_RELEASED to the command of commit 8e6333a";
+    private const string NoRelease = "set APNP_RELEASED to the command of the latest release";
+
+    /// <summary>The command keeps the latest release's speed, within what timing can tell.</summary>
+    private const double MaxOverReleased = 1.05;
 
     private static string? Released => Environment.GetEnvironmentVariable("APNP_RELEASED");
 
@@ -35,7 +38,7 @@ internal static class CommandRows
 
         var beyond = Median(ours.Select(run => run.Whole - run.Solve));
         yield return Row.AtMost("seconds beyond the solve, on the sample", beyond, 1, Describe(ours));
-        yield return OverReleased("the whole command on the sample", ours, released, 0.5);
+        yield return OverReleased("the whole command on the sample", ours, released);
     }
 
     public static IEnumerable<Row> Sizes(Workloads workloads)
@@ -69,7 +72,7 @@ internal static class CommandRows
             12,
             $"at 2.4: {Describe(middle.Runs)}"
         );
-        yield return OverReleased("the whole command on 24 megapixels", largest.Runs, released, 0.55);
+        yield return OverReleased("the whole command on 24 megapixels", largest.Runs, released);
 
         var gibibytes = largest.Runs.Max(run => run.PeakBytes) / (double)(1 << 30);
         yield return Row.AtMost("GiB for 24 megapixels of 8-bit colour", gibibytes, 2, "");
@@ -91,12 +94,17 @@ internal static class CommandRows
         return children.Sum(child => child.Number("megapixels_per_second"));
     }
 
-    private static Row OverReleased(string what, List<OneOff> ours, List<OneOff> released, double most)
+    private static Row OverReleased(string what, List<OneOff> ours, List<OneOff> released)
     {
-        what += ", over 8e6333a's";
+        what += ", over the release's";
         return released.Count == 0
             ? Row.NotRun(what, NoRelease)
-            : Row.AtMost(what, Whole(ours) / Whole(released), most, $"{Describe(ours)}; then {Describe(released)}");
+            : Row.AtMost(
+                what,
+                Whole(ours) / Whole(released),
+                MaxOverReleased,
+                $"{Describe(ours)}; then {Describe(released)}"
+            );
     }
 
     private static double Whole(List<OneOff> runs) => Median(runs.Select(run => run.Whole));

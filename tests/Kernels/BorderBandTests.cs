@@ -5,7 +5,9 @@ namespace Apnp.Tests.Kernels;
 
 public class BorderBandTests
 {
-    /// <summary>A ceiling that no sample reaches changes nothing, except that it takes the whole grid's transforms.</summary>
+    /// <summary>
+    /// A ceiling that no sample reaches changes nothing, except that it takes the whole grid's transforms.
+    /// </summary>
     [TestCase("gaussian:1.6", true, 840, 720)]
     [TestCase("gaussian:1.2,0.9,30", true, 768, 1000)]
     [TestCase("motion:11,30", false, 840, 720)]

@@ -36,7 +36,9 @@ public class JudgeTests
         var striped = new Grid(Side, Side, (i, j) => Grainy[i, j] + 0.1 * (offsets[i, 0] - offsets.Values.Average()));
         var noise = TooLow with { Brightness = TooLow.Brightness with { RowStripes = 8 } };
         static double Stripes(Grid picture) =>
-            Enumerable.Range(1, Side - 1).Average(row => Math.Abs((picture - Grainy).Crop(0, row, Side, 1).Values.Average()));
+            Enumerable
+                .Range(1, Side - 1)
+                .Average(row => Math.Abs((picture - Grainy).Crop(0, row, Side, 1).Values.Average()));
 
         var (held, report) = Restore(striped, Psf.Gaussian(1.6), noise);
 

@@ -193,8 +193,8 @@ public class NoiseTests
     }
 
     /// <summary>
-    /// Sixteen beads on a 10-bit camera with an offset of 100, whose sharpened peaks pass its white. The loop leaves dark
-    /// rings around points, which only a method for counts would avoid, so their depth is bounded loosely.
+    /// Sixteen beads on a 10-bit camera with an offset of 100, whose sharpened peaks pass its white. The loop leaves
+    /// dark rings around points, which only a method for counts would avoid, so their depth is bounded loosely.
     /// </summary>
     [Test]
     public void BeadsKeepTheirCounts()

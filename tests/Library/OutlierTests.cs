@@ -223,7 +223,12 @@ public class OutlierTests
     {
         var page = Painted(0.5 * Blurred("disk:4"), (i, j) => j % 18 < 4 && (i + 10) % 16 > 4 ? 1 : null);
         using var unlimited = Scenes.Cpu.Plan(Side, Side, Psf.Disk(4), new() { DisabledGuards = Guards.MaskLimit });
-        using var onlyBars = Scenes.Cpu.Plan(Side, Side, Psf.Disk(4), new() { DisabledGuards = Guards.Regions | Guards.HotPixels });
+        using var onlyBars = Scenes.Cpu.Plan(
+            Side,
+            Side,
+            Psf.Disk(4),
+            new() { DisabledGuards = Guards.Regions | Guards.HotPixels }
+        );
 
         var (restored, report) = Restore(page, "disk:4");
 

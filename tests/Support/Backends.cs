@@ -14,7 +14,9 @@ public enum Backend
     Cuda,
 }
 
-/// <summary>The devices that kernel tests run on. One that is absent gets no tests, and one skipped test says why.</summary>
+/// <summary>
+/// The devices that kernel tests run on. One that is absent gets no tests, and one skipped test says why.
+/// </summary>
 internal static class Backends
 {
     private const string NoPocl = "PoCL is not installed (Debian: pocl-opencl-icd and ocl-icd-opencl-dev)";

@@ -1,6 +1,8 @@
 namespace Apnp.Tests.Support;
 
-/// <summary>A colour scene as a camera with a filmic curve would record it. Samples are interleaved, and white is 1.</summary>
+/// <summary>
+/// A colour scene as a camera with a filmic curve would record it. Samples are interleaved, and white is 1.
+/// </summary>
 /// <param name="Truth">The sharp scene.</param>
 /// <param name="Y">The shot, in 8-bit steps.</param>
 internal sealed record Photographed(Grid Truth, Grid Y)

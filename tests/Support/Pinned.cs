@@ -3,7 +3,9 @@ using Apnp.Kernels;
 
 namespace Apnp.Tests.Support;
 
-/// <summary>Test pictures in the forms that the pipeline's stages take, in memory that lasts until it is disposed of.</summary>
+/// <summary>
+/// Test pictures in the forms that the pipeline's stages take, in memory that lasts until it is disposed of.
+/// </summary>
 internal sealed unsafe class Pinned : IDisposable
 {
     private readonly Arena arena = new();

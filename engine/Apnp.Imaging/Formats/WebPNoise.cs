@@ -75,7 +75,9 @@ internal static class WebPNoise
         return indices;
     }
 
-    /// <summary>VP8's arithmetic decoder, for a header's bits, whose odds are all even. Past the end it reads zeros.</summary>
+    /// <summary>
+    /// VP8's arithmetic decoder, for a header's bits, whose odds are all even. Past the end it reads zeros.
+    /// </summary>
     private ref struct BoolDecoder(ReadOnlySpan<byte> bytes)
     {
         private readonly ReadOnlySpan<byte> bytes = bytes;

@@ -27,7 +27,9 @@ internal sealed class Blending
     private readonly float[] restored = new float[BlockLength];
 
     /// <summary>For a frame at scale 1.</summary>
-    /// <returns>The fraction of the change that was held back, from brightness or from chroma if that is more.</returns>
+    /// <returns>
+    /// The fraction of the change that was held back, from brightness or from chroma if that is more.
+    /// </returns>
     public float Apply(in Frame input, in Frame result)
     {
         ShowBlocks(input, result);

@@ -42,7 +42,9 @@ internal static class MethodChoice
             _ => mayUseCpu ? null : "it runs only on the CPU",
         };
 
-    /// <summary>Whether the options ask for apnp-camera, or leave the choice open and name nothing that only the loop has.</summary>
+    /// <summary>
+    /// Whether the options ask for apnp-camera, or leave the choice open and name nothing that only the loop has.
+    /// </summary>
     public static bool IsCameraWanted(PlanOptions options) =>
         options is { Method: Method.ApnpCamera } or { Method: Method.Auto, ModelPath: null, EightBit: false };
 
@@ -55,7 +57,9 @@ internal static class MethodChoice
         && levels is { IsInRange: true, IsDeepGrey: false }
         && Math.Min(frame.Width, frame.Height) >= MinSide;
 
-    /// <summary>Whether apnp-camera is expected to gain more than apnp-fast, by a perceptron fitted on simulated shots.</summary>
+    /// <summary>
+    /// Whether apnp-camera is expected to gain more than apnp-fast, by a perceptron fitted on simulated shots.
+    /// </summary>
     public static bool PrefersCamera(ReadOnlySpan<float> features)
     {
         Span<float> logit = stackalloc float[1];

@@ -11,7 +11,9 @@ internal static class NoiseAllowances
     private const float PsfError = 0.12f;
     private const float MaxPsfAllowance = 2;
 
-    /// <summary>Chroma has at least this fraction of the brightness's noise, up to a level that apnp-fast can take.</summary>
+    /// <summary>
+    /// Chroma has at least this fraction of the brightness's noise, up to a level that apnp-fast can take.
+    /// </summary>
     private const float HiddenFraction = 0.75f;
     private const float MaxHidden = 22;
 
@@ -21,7 +23,9 @@ internal static class NoiseAllowances
     /// </summary>
     private const float ChromaLoss = 1.5f;
 
-    /// <summary>A measurement as a model, with the allowances for an inexact PSF and for noise that chroma hides.</summary>
+    /// <summary>
+    /// A measurement as a model, with the allowances for an inexact PSF and for noise that chroma hides.
+    /// </summary>
     public static NoiseModel Model(in MeasuredNoise measured, SignalSpectrum spectrum, Guards disabled)
     {
         PlaneNoise ForPsf(PlaneNoise noise, float change) =>
@@ -78,8 +82,8 @@ internal static class NoiseAllowances
         estimate is not null && disabled.Allow(Guards.Doubt) ? estimate.AllowForDoubt(noise) : noise;
 
     /// <summary>
-    /// JPEG and video keep colour at half the resolution. Its fine noise is then gone, and the coarse noise that is left
-    /// cannot be told from the scene. It is taken to be nearly as strong as that of the brightness.
+    /// JPEG and video keep colour at half the resolution. Its fine noise is then gone, and the coarse noise that is
+    /// left cannot be told from the scene. It is taken to be nearly as strong as that of the brightness.
     /// </summary>
     private static PlaneNoise WithHiddenPart(PlaneNoise chroma, PlaneNoise brightness, SignalSpectrum spectrum)
     {

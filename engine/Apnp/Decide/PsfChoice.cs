@@ -12,7 +12,9 @@ internal sealed record PsfChoice(Psf? Psf, PsfEstimate? Estimate)
     /// <summary>Whether the PSF is that of a drawing, in place of the lens that was assumed.</summary>
     public bool IsForADrawing { get; private init; }
 
-    /// <summary>A drawing came through no lens. Its only blur is that each pixel is a square, whose deviation is 1 / √12.</summary>
+    /// <summary>
+    /// A drawing came through no lens. Its only blur is that each pixel is a square, whose deviation is 1 / √12.
+    /// </summary>
     public PsfChoice ForADrawing(int scale) =>
         this with
         {

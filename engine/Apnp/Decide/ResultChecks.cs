@@ -15,11 +15,14 @@ internal sealed class ResultChecks(PlanOptions options)
         ResidualCheck.Explains(input, result, noise, problem)
         && !(options.Boundary == Boundary.Open && RingingCheck.Rings(input, result));
 
-    /// <summary>Moves a poor result towards its input, and returns the fraction of its change that was undone.</summary>
+    /// <summary>
+    /// Moves a poor result towards its input, and returns the fraction of its change that was undone.
+    /// </summary>
     public float Blend(in Frame input, in Frame result, NoiseModel noise, Method method)
     {
+        // An enlargement has no input to go back to.
         var isJudged =
-            options is { FullStrength: false, Scale: 1, Boundary: Boundary.Open } // an enlargement has no input to go back to
+            options is { FullStrength: false, Scale: 1, Boundary: Boundary.Open }
             && options.DisabledGuards.Allow(Guards.Judge)
             && method != Method.Tv // which promises to use no trained weights
             && !Light.Of(input, noise).IsDarkField; // the judge would take a specimen's filaments for ripples

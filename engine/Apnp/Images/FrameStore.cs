@@ -19,7 +19,9 @@ internal sealed unsafe class FrameStore(Size size, int channels, Workers workers
     /// <summary>Room for a small count beside each place in the <see cref="Queue"/>.</summary>
     public Span<byte> Depths => new(depths, size.Width * size.Height);
 
-    /// <summary>Loads a frame. Pixels that are not finite, or that the states name, get marks and first guesses.</summary>
+    /// <summary>
+    /// Loads a frame. Pixels that are not finite, or that the states name, get marks and first guesses.
+    /// </summary>
     /// <param name="source">One frame's samples.</param>
     /// <param name="states">A <see cref="PixelState"/> for each pixel, or null.</param>
     /// <param name="unknown">How many pixels were marked.</param>

@@ -24,7 +24,9 @@ internal sealed unsafe class KeptPixels(int area, int channels, Arena arena)
         }
     }
 
-    /// <summary>An enlarged picture takes the input's nearest pixel, so that nothing bleeds out of what is kept.</summary>
+    /// <summary>
+    /// An enlarged picture takes the input's nearest pixel, so that nothing bleeds out of what is kept.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void PutBack(in ImageView destination, Mask mask, bool alignsCentres)
     {

@@ -15,7 +15,9 @@ namespace Apnp.Measure;
 /// </summary>
 internal sealed class CameraSurvey(CameraModel model, Workers workers) : IDisposable
 {
-    /// <summary>A patch is about as large as those of training, and at least this many times as wide as the PSF.</summary>
+    /// <summary>
+    /// A patch is about as large as those of training, and at least this many times as wide as the PSF.
+    /// </summary>
     private const int MinSide = 112;
     private const int MinSpans = 2;
 
@@ -24,7 +26,9 @@ internal sealed class CameraSurvey(CameraModel model, Workers workers) : IDispos
     private const int MinPatches = 3;
     private const int MaxPatches = 16;
 
-    /// <summary>The patches are chosen among at most so many places a side, each rated on so many pixels a side.</summary>
+    /// <summary>
+    /// The patches are chosen among at most so many places a side, each rated on so many pixels a side.
+    /// </summary>
     private const int MaxPlaces = 12;
     private const int Probes = 12;
 
@@ -69,7 +73,9 @@ internal sealed class CameraSurvey(CameraModel model, Workers workers) : IDispos
 
     private static float Sigmoid(float logit) => 1 / (1 + MathF.Exp(-logit));
 
-    /// <summary>Lists patches that are spread over the picture, by falling contrast, and returns their number.</summary>
+    /// <summary>
+    /// Lists patches that are spread over the picture, by falling contrast, and returns their number.
+    /// </summary>
     private static int RankPlaces(in Frame frame, Size size, Span<Point> corners)
     {
         static int Places(int whole, int length) => Math.Min((int)Math.Round((double)whole / length), MaxPlaces);

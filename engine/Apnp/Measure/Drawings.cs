@@ -7,10 +7,14 @@ internal static class Drawings
 {
     private const int Probes = 2500;
 
-    /// <summary>A step between neighbours of up to this, where white is 1, is a gradual change of tone or faint noise.</summary>
+    /// <summary>
+    /// A step between neighbours of up to this, where white is 1, is a gradual change of tone or faint noise.
+    /// </summary>
     private const float MaxGradualStep = 4.5f / 255;
 
-    /// <summary>A photograph has more gradual steps than abrupt ones, unless its noise is so strong that no pixel repeats.</summary>
+    /// <summary>
+    /// A photograph has more gradual steps than abrupt ones, unless its noise is so strong that no pixel repeats.
+    /// </summary>
     private const float MaxGradualFraction = 0.1f;
     private const float MinRepeatFraction = 0.25f;
 

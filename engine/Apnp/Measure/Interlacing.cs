@@ -2,10 +2,14 @@ using Apnp.Images;
 
 namespace Apnp.Measure;
 
-/// <summary>Tells a frame of two fields that were taken at different times, and gives the PSF that one field sees.</summary>
+/// <summary>
+/// Tells a frame of two fields that were taken at different times, and gives the PSF that one field sees.
+/// </summary>
 internal static class Interlacing
 {
-    /// <summary>In any one picture, a row is at least as like its neighbour as like the row beyond. Noise makes it a tie.</summary>
+    /// <summary>
+    /// In any one picture, a row is at least as like its neighbour as like the row beyond. Noise makes it a tie.
+    /// </summary>
     private const float MinCombRatio = 1.5f;
 
     /// <summary>A comb that is fainter than this, where white is 1, does no harm.</summary>
@@ -50,7 +54,9 @@ internal static class Interlacing
             && near - far > MinComb * lattice.Count / 4;
     }
 
-    /// <summary>The PSF on a field's rows. The light of each missing row goes to its neighbours, by cubic interpolation.</summary>
+    /// <summary>
+    /// The PSF on a field's rows. The light of each missing row goes to its neighbours, by cubic interpolation.
+    /// </summary>
     public static Psf OfField(Psf psf)
     {
         if (psf.Channels is [var red, var green, var blue])

@@ -5,7 +5,9 @@ namespace Apnp.Measure;
 /// <summary>How a frame's values lie between black and white, from a sample of its known pixels.</summary>
 /// <param name="Clipped">The fraction of the pixels that have a clipped channel.</param>
 /// <param name="IsInRange">Whether its brightness keeps between black and white, give or take noise.</param>
-/// <param name="IsDeepGrey">Whether it is grey and has finer steps than 8 bits give, as an instrument's counts do.</param>
+/// <param name="IsDeepGrey">
+/// Whether it is grey and has finer steps than 8 bits give, as an instrument's counts do.
+/// </param>
 internal readonly record struct Levels(float Clipped, bool IsInRange, bool IsDeepGrey)
 {
     private const int Samples = 40_000;

@@ -5,7 +5,9 @@ namespace Apnp.Model;
 /// <param name="Inexact">The probability that the PSF is not the true one everywhere.</param>
 /// <param name="Sharp">The fraction of the picture that has no blur at all.</param>
 /// <param name="Shoulder">The log of how many times brighter white is than a stored 0.8.</param>
-/// <param name="LogNoise">The log of the brightness's noise in grey levels, as if each of three channels had it.</param>
+/// <param name="LogNoise">
+/// The log of the brightness's noise in grey levels, as if each of three channels had it.
+/// </param>
 /// <param name="Graininess">The correlation of that noise between neighbouring pixels.</param>
 internal readonly record struct CameraTraits(
     float Curved,

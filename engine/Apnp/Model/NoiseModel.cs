@@ -4,8 +4,9 @@ namespace Apnp;
 
 /// <summary>
 /// A camera's noise, on a scale where white is 255 whatever the samples' type. At a brightness y, the variance of a
-/// sample is floor² + gain · (y − offset). State one, or get one from <see cref="Plan.EstimateNoiseModel{T}(ReadOnlySpan{T}, int, ReadOnlySpan{PixelState})"/> and reuse
-/// it for every frame of a video.
+/// sample is floor² + gain · (y − offset). State one, or get one from
+/// <see cref="Plan.EstimateNoiseModel{T}(ReadOnlySpan{T}, int, ReadOnlySpan{PixelState})"/> and reuse it for every
+/// frame of a video.
 /// </summary>
 public readonly record struct NoiseModel
 {

@@ -27,7 +27,9 @@ public readonly record struct PlaneNoise
         init => field = Limits.InRange("the noise's gain", value, 0, White);
     }
 
-    /// <summary>The fraction of the variance that was smoothed, as demosaicing and JPEG do. The rest is white.</summary>
+    /// <summary>
+    /// The fraction of the variance that was smoothed, as demosaicing and JPEG do. The rest is white.
+    /// </summary>
     /// <exception cref="InvalidOptionException">The value is not from 0 to 1.</exception>
     public float CorrelatedShare
     {

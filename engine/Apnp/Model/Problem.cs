@@ -2,7 +2,9 @@ using Apnp.Kernels;
 
 namespace Apnp.Model;
 
-/// <summary>How one frame came about, as the solver is to take it: its blur, its noise and its unknown samples.</summary>
+/// <summary>
+/// How one frame came about, as the solver is to take it: its blur, its noise and its unknown samples.
+/// </summary>
 internal readonly record struct Problem(Psf Psf, ColourPlanes Planes, PlaneLevel Luma, PlaneLevel Chroma)
 {
     /// <summary>A smooth PSF's residual falls slowly, but at frequencies that no longer reach the picture.</summary>

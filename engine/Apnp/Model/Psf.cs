@@ -127,7 +127,9 @@ public sealed class Psf
     /// <exception cref="InvalidPsfException">The length is out of range, or the angle is not finite.</exception>
     public static Psf Motion(double length, double degrees) => PsfProfile.Motion(length, degrees).ToPsf();
 
-    /// <summary>The blur to assume when enlarging a picture that looks sharp. A <see cref="Restorer"/> narrows it for a drawing.</summary>
+    /// <summary>
+    /// The blur to assume when enlarging a picture that looks sharp. A <see cref="Restorer"/> narrows it for a drawing.
+    /// </summary>
     /// <param name="scale">The enlargement.</param>
     /// <returns>A Gaussian of 0.4 input pixels.</returns>
     /// <exception cref="InvalidOptionException">The scale is out of range.</exception>

@@ -8,7 +8,9 @@ using Apnp.Solve;
 
 namespace Apnp.Pipeline;
 
-/// <summary>The one path from samples to samples, for a plan's frames: load, measure, decide, solve and store.</summary>
+/// <summary>
+/// The one path from samples to samples, for a plan's frames: load, measure, decide, solve and store.
+/// </summary>
 internal sealed class FramePipeline : IDisposable
 {
     /// <summary>apnp-camera's fit is poor if it falls back on the input for this fraction of its change.</summary>
@@ -97,7 +99,9 @@ internal sealed class FramePipeline : IDisposable
         return report.With(tracker);
     }
 
-    /// <summary>Solves frames that are on the device already. The host cannot measure them, or check the results.</summary>
+    /// <summary>
+    /// Solves frames that are on the device already. The host cannot measure them, or check the results.
+    /// </summary>
     public Report RunOnDevice(in Problem problem, Tracker tracker)
     {
         Array.Fill(problems, problem);

@@ -16,7 +16,9 @@ internal readonly record struct Job(ImageView Source, ImageView? States)
     /// <summary>How the PSF was found, if it was not given.</summary>
     public PsfEstimate? Estimate { get; init; }
 
-    /// <summary>What <see cref="Method.Auto"/> chose for a related frame, and must choose again; null leaves it free.</summary>
+    /// <summary>
+    /// What <see cref="Method.Auto"/> chose for a related frame, and must choose again; null leaves it free.
+    /// </summary>
     public Method? Method { get; init; }
 
     /// <summary>The job for the even rows, or the odd ones.</summary>

@@ -5,7 +5,9 @@ using Apnp.Solve;
 
 namespace Apnp.Pipeline;
 
-/// <summary>A plan's way through the loop: it solves a batch, and checks the results. A frame with no problem is passed over.</summary>
+/// <summary>
+/// A plan's way through the loop: it solves a batch, and checks the results. A frame with no problem is passed over.
+/// </summary>
 internal sealed class LoopRoute(FrameSolver solver, PlanOptions options)
 {
     private readonly ResultChecks checks = new(options);

@@ -65,7 +65,9 @@ internal static class ReportText
 
     public static string OnlyEnlarged(PsfEstimate estimate) => $"enlarged without deblurring: {estimate.Reason}";
 
-    /// <summary>The notes that differ from frame to frame, which a caller with many frames sums up or says once.</summary>
+    /// <summary>
+    /// The notes that differ from frame to frame, which a caller with many frames sums up or says once.
+    /// </summary>
     public static IEnumerable<string> Figures(Report report) =>
         [.. SetAside(report.SetAside), .. HeldBack(report.HeldBack, report.Method)];
 

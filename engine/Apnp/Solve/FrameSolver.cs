@@ -6,7 +6,9 @@ using Apnp.Solve.Priors;
 
 namespace Apnp.Solve;
 
-/// <summary>Runs the loop on a plan's frames: whole, or in tiles if one is very large. It follows changes of the PSF.</summary>
+/// <summary>
+/// Runs the loop on a plan's frames: whole, or in tiles if one is very large. It follows changes of the PSF.
+/// </summary>
 internal sealed class FrameSolver(Size size, PlanOptions options, IBackend device, PriorChoice priors) : IDisposable
 {
     private readonly Arena arena = new(device.Workers);
@@ -20,7 +22,9 @@ internal sealed class FrameSolver(Size size, PlanOptions options, IBackend devic
     /// <summary>The solver for the PSF that was last prepared for.</summary>
     public Solver Solver => solver!;
 
-    /// <summary>Makes a grid that suits a PSF, unless the present one does. If that fails, the present one stays.</summary>
+    /// <summary>
+    /// Makes a grid that suits a PSF, unless the present one does. If that fails, the present one stays.
+    /// </summary>
     /// <param name="psf">The blur.</param>
     /// <param name="keepsLargerGrid">
     /// Whether any grid with room will do. That is quicker, but a result then depends a little on the earlier PSFs.

@@ -113,7 +113,9 @@ internal sealed unsafe class Solver : IDisposable
         return run;
     }
 
-    /// <summary>Restores the frames that are on the device. Only the masks of <paramref name="frames"/> are read.</summary>
+    /// <summary>
+    /// Restores the frames that are on the device. Only the masks of <paramref name="frames"/> are read.
+    /// </summary>
     /// <returns>The method that ran; of a batch, the first that was a fallback, if any was.</returns>
     public MethodRun SolveUploaded(ReadOnlySpan<Frame> frames, ReadOnlySpan<Problem?> problems, Tracker tracker)
     {
@@ -158,7 +160,9 @@ internal sealed unsafe class Solver : IDisposable
         }
     }
 
-    /// <summary>Frames share a batch only if all pose the same problem, since a batch has one set of constants.</summary>
+    /// <summary>
+    /// Frames share a batch only if all pose the same problem, since a batch has one set of constants.
+    /// </summary>
     private static int FramesTogether(ReadOnlySpan<Problem?> problems)
     {
         foreach (var problem in problems)

@@ -33,7 +33,9 @@ internal readonly struct WholeFrame(Frame frame) : IRegionSource, IRegionSink
     public void Write(Point corner, in Frame region) => region.CopyTo(frame.Region(new(corner, region.Luma.Size)));
 }
 
-/// <summary>Overlapping tiles of one size that cover a picture. Each gives the result for the pixels nearest to it.</summary>
+/// <summary>
+/// Overlapping tiles of one size that cover a picture. Each gives the result for the pixels nearest to it.
+/// </summary>
 /// <param name="Picture">The picture's size.</param>
 /// <param name="Columns">The number of tiles across.</param>
 /// <param name="Rows">The number of tiles down.</param>

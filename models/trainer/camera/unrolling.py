@@ -9,7 +9,7 @@ from torch import Tensor
 from torch.fft import irfft2, rfft2
 from torch.nn import functional
 
-from ..borders import PRECONDITIONER_FLOOR, dot, half
+from ..borders import PRECONDITIONER_FLOOR, conjugate_gradients, dot, half
 from ..operators import laplacian
 from ..photographs import CHROMA, Plane
 
@@ -75,22 +75,11 @@ class Grid:
 
     def settle(self, data: Tensor, x: Tensor, gain: Tensor, steps: int) -> Tensor:
         """The change of the unknown samples that makes them equal A x. The step lengths count as constants in the gradient."""
-        change = direction = torch.zeros_like(data)
-        if not steps:
-            return change
+        if self.unknown is None or not steps:
+            return torch.zeros_like(data)
         residual = self.unknown * (irfft2(self.spectrum * x) - data)
         preconditioner = 1 / (gain + PRECONDITIONER_FLOOR).detach()
-        previous = torch.ones(1, device=data.device)
-        for _ in range(steps):
-            preconditioned = self.unknown * irfft2(preconditioner * rfft2(residual))
-            product = plane_dot(residual, preconditioned)
-            direction = preconditioned + product / previous * direction
-            filtered = self.unknown * irfft2(gain * rfft2(direction))
-            length = product / plane_dot(direction, filtered)
-            change = change + length * direction
-            residual = residual - length * filtered
-            previous = product
-        return change
+        return conjugate_gradients(residual, gain, preconditioner, self.unknown, steps, plane_dot)
 
     @torch.no_grad()
     def bend(self, x: Tensor, blurred: Tensor) -> Tensor:

@@ -23,7 +23,9 @@ internal sealed class OnStandInAttribute : NUnitAttribute, IWrapTestMethod, IApp
         shared = null;
     }
 
-    /// <summary>A test that cannot run here is left out of the run, and <see cref="AbsenceTests"/> says so once.</summary>
+    /// <summary>
+    /// A test that cannot run here is left out of the run, and <see cref="AbsenceTests"/> says so once.
+    /// </summary>
     public void ApplyToTest(Test test)
     {
         if (StandInLibrary.WhyAbsent is not null)

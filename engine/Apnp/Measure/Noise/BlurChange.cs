@@ -3,10 +3,14 @@ using Apnp.Images;
 
 namespace Apnp.Measure.Noise;
 
-/// <summary>How much a PSF changes a picture. An error in the PSF acts as noise, which grows with that change.</summary>
+/// <summary>
+/// How much a PSF changes a picture. An error in the PSF acts as noise, which grows with that change.
+/// </summary>
 internal static class BlurChange
 {
-    /// <summary>The root mean square of h ∗ y − y in one plane, where white is 1. Holes in the brightness are left out.</summary>
+    /// <summary>
+    /// The root mean square of h ∗ y − y in one plane, where white is 1. Holes in the brightness are left out.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static float Of(in Frame frame, int index, Psf psf, int scale)
     {

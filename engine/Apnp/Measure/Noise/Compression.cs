@@ -36,7 +36,9 @@ internal static unsafe class Compression
         return seen > 2 * stated ? seen : stated;
     }
 
-    /// <summary>For a frame of video, or a JPEG that was saved again as PNG: from the seams between its blocks.</summary>
+    /// <summary>
+    /// For a frame of video, or a JPEG that was saved again as PNG: from the seams between its blocks.
+    /// </summary>
     private static float OfSeams(in ImageView picture)
     {
         if (picture.Coding.SampleBytes != sizeof(byte) || Math.Min(picture.Width, picture.Height) < Lines)
@@ -70,7 +72,9 @@ internal static unsafe class Compression
         return atSeams > MinSeamRatio * within ? Math.Sqrt((atSeams - within) / count) : 0;
     }
 
-    /// <summary>Of the step just before a pixel. It is half a third difference, to which a smooth scene adds little.</summary>
+    /// <summary>
+    /// Of the step just before a pixel. It is half a third difference, to which a smooth scene adds little.
+    /// </summary>
     private static double SquaredStep(in ImageView picture, byte* pixel, nint step)
     {
         var sum = 0;

@@ -25,7 +25,8 @@ internal readonly record struct NoiseCurve(float FloorVariance, float Gain)
     /// <param name="variances">One for each bin.</param>
     /// <param name="offset">The brightness at which the floor is wanted.</param>
     /// <param name="isNearlySharp">
-    /// Whether the PSF is nearly a point. Most intensity bins then hold texture that passes for noise, and the quietest is taken.
+    /// Whether the PSF is nearly a point. Most intensity bins then hold texture that passes for noise, and the quietest
+    /// is taken.
     /// </param>
     public static NoiseCurve Fit(
         ReadOnlySpan<IntensityBin> bins,
@@ -75,7 +76,9 @@ internal readonly record struct NoiseCurve(float FloorVariance, float Gain)
         return new NoiseCurve(floor, range > 0 ? Math.Clamp((most - floor) / range, 0, Gain) : 0);
     }
 
-    /// <summary>A quantile, over the frame's blocks, of what a slope leaves of their intensity bin's variance.</summary>
+    /// <summary>
+    /// A quantile, over the frame's blocks, of what a slope leaves of their intensity bin's variance.
+    /// </summary>
     private static float Intercept(
         ReadOnlySpan<IntensityBin> bins,
         ReadOnlySpan<float> variances,

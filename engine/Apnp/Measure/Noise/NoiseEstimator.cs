@@ -29,14 +29,14 @@ internal sealed class NoiseEstimator
     private const float Evidence = 0.04f;
 
     /// <summary>
-    /// Texture leaves the white noise in place, so a fit with little white in it is seldom texture. Such a fit needs less evidence,
-    /// since to miss smoothed noise makes a result worse than its input.
+    /// Texture leaves the white noise in place, so a fit with little white in it is seldom texture. Such a fit needs
+    /// less evidence, since to miss smoothed noise makes a result worse than its input.
     /// </summary>
     private const float EvidenceIfPure = 0.008f;
     private const float PureFraction = 0.72f;
 
-    /// <summary>Log-likelihood gain for each bin that smoothed noise needs in the brightness, if chroma's noise is white and
-    /// at least a fraction of the brightness's.</summary>
+    /// <summary>Log-likelihood gain for each bin that smoothed noise needs in the brightness, if chroma's noise is
+    /// white and at least a fraction of the brightness's.</summary>
     private const float EvidenceAgainstChroma = 0.1f;
     private const float MinChromaFraction = 0.5f;
 
@@ -47,8 +47,8 @@ internal sealed class NoiseEstimator
 
     /// <summary>
     /// Texture can pass for smoothed noise, and under a nearly sharp PSF for white noise. Taking it out must not cost
-    /// more than the blur did. So beyond the quietest intensity bin's, smoothed noise is believed only up to the change that the
-    /// PSF makes to the picture, and white noise up to this many times that.
+    /// more than the blur did. So beyond the quietest intensity bin's, smoothed noise is believed only up to the change
+    /// that the PSF makes to the picture, and white noise up to this many times that.
     /// </summary>
     private const float MaxChangesIfSharp = 3;
 
@@ -85,7 +85,8 @@ internal sealed class NoiseEstimator
         var lumaChange = BlurChange.Of(frame, 0, psf, scale);
         var luma = Fit(frame.Luma.Values, offset, lumaChange);
 
-        // Only detail that the blur leaves can pass for noise. Twice the bound allows for noise that is a little smoothed.
+        // Only detail that the blur leaves can pass for noise. Twice the bound allows for noise that is a little
+        // smoothed.
         var bound = scale > 1 || bands.IsNearlySharp ? 2 * Repeats.MaxNoise(frame) : float.PositiveInfinity;
         if (frame.IsGrey)
         {
@@ -126,7 +127,9 @@ internal sealed class NoiseEstimator
         return new PlaneNoise { Floor = Math.Min(255 * sum / plane.Length * MathF.Sqrt(MathF.PI / 12), Most) };
     }
 
-    /// <summary>White noise of the bound's deviation, in place of noise whose white part exceeds it everywhere.</summary>
+    /// <summary>
+    /// White noise of the bound's deviation, in place of noise whose white part exceeds it everywhere.
+    /// </summary>
     private static PlaneNoise Within(PlaneNoise noise, float bound) =>
         noise.Floor * MathF.Sqrt(1 - noise.CorrelatedShare) > bound ? new PlaneNoise { Floor = bound } : noise;
 
@@ -160,7 +163,9 @@ internal sealed class NoiseEstimator
         return new Fits(white, best, whiteCost - minCost);
     }
 
-    /// <summary>An intensity bin's mean power in the bands that have least signal, which white noise cannot exceed.</summary>
+    /// <summary>
+    /// An intensity bin's mean power in the bands that have least signal, which white noise cannot exceed.
+    /// </summary>
     private float QuietPower(IntensityBin bin)
     {
         var sum = 0f;
@@ -183,7 +188,8 @@ internal sealed class NoiseEstimator
             minPower = Math.Min(minPower, QuietPower(bins[index]));
         }
 
-        // Where signal reaches every band, the fit can give all of a busy intensity bin's power to it, and leave no noise.
+        // Where signal reaches every band, the fit can give all of a busy intensity bin's power to it, and leave no
+        // noise.
         minPower *= bands.IsNearlySharp ? 1 : MinFractionOfQuietPower;
         foreach (ref var variance in variances)
         {

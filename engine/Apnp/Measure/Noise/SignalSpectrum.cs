@@ -92,7 +92,9 @@ internal sealed class SignalSpectrum
     public float Level(PlaneNoise noise, float aboveOffset) =>
         noise.IsWhite ? noise.Deviation(aboveOffset) : Whiten(noise, noise.Deviation(aboveOffset)).Level;
 
-    /// <summary>By what factor the <see cref="Level"/> rises if the noise has at least a given power at each ring.</summary>
+    /// <summary>
+    /// By what factor the <see cref="Level"/> rises if the noise has at least a given power at each ring.
+    /// </summary>
     /// <param name="noise">The noise.</param>
     /// <param name="deviation">Its deviation.</param>
     /// <param name="rings">The power, where white is 1. It does not rise from one ring to the next.</param>

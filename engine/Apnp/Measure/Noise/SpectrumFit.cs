@@ -41,7 +41,9 @@ internal sealed class SpectrumFit(Bands bands, QuietBlocks blocks)
     /// <summary>The variance of a sample at an intensity bin, where white is 1.</summary>
     public float Variance(IntensityBin bin) => variances[bin.Blocks.Start] * unit;
 
-    /// <summary>Fits white noise, and picks the reference blocks that <see cref="FitSmoothed"/> then uses too.</summary>
+    /// <summary>
+    /// Fits white noise, and picks the reference blocks that <see cref="FitSmoothed"/> then uses too.
+    /// </summary>
     /// <returns>The negative log-likelihood for each bin of those blocks, but for a constant.</returns>
     public float FitWhite()
     {
@@ -77,7 +79,8 @@ internal sealed class SpectrumFit(Bands bands, QuietBlocks blocks)
     }
 
     /// <summary>
-    /// Texture can pass for smoothed noise, but noise is in every block. Compares noise models on the third of the blocks that have least signal.
+    /// Texture can pass for smoothed noise, but noise is in every block. Compares noise models on the third of the
+    /// blocks that have least signal.
     /// </summary>
     private void ChooseReferenceBlocks()
     {

@@ -4,7 +4,9 @@ using Apnp.Model;
 
 namespace Apnp.Measure.Noise;
 
-/// <summary>Reshapes smoothed noise to cover a frame's <see cref="Stopband"/>, and notices a PSF that is too large.</summary>
+/// <summary>
+/// Reshapes smoothed noise to cover a frame's <see cref="Stopband"/>, and notices a PSF that is too large.
+/// </summary>
 internal sealed class StopbandCheck(Psf psf, SignalSpectrum spectrum, Guards disabled)
 {
     /// <summary>Noise shows best in the quietest windows, and a wrong PSF in all but those with a stray mark.</summary>
@@ -20,7 +22,9 @@ internal sealed class StopbandCheck(Psf psf, SignalSpectrum spectrum, Guards dis
     private readonly Stopband stopband = new(psf);
     private readonly SmoothedCover cover = new(spectrum);
 
-    /// <summary>The model with its smoothed noise reshaped, and with <see cref="NoiseModel.SuspectsPsf"/> set.</summary>
+    /// <summary>
+    /// The model with its smoothed noise reshaped, and with <see cref="NoiseModel.SuspectsPsf"/> set.
+    /// </summary>
     public NoiseModel Complete(NoiseModel model, in Frame frame, Periodograms periodograms, bool hasRegions)
     {
         // Strong noise clips a channel here and there, all over a light picture.
@@ -33,10 +37,7 @@ internal sealed class StopbandCheck(Psf psf, SignalSpectrum spectrum, Guards dis
         if (!model.IsGrey)
         {
             periodograms.Take(frame, ofChroma: true);
-            model = model with
-            {
-                Chroma = Covering(model.Chroma, model.Offset, periodograms),
-            };
+            model = model with { Chroma = Covering(model.Chroma, model.Offset, periodograms) };
 
             // The few windows that holes leave may all be texture. Smoothed noise would show in the colour too.
             if (periodograms.AreManyInHoles && model.Chroma.IsWhite && model.Brightness.IsWhite)

@@ -32,7 +32,9 @@ internal static class Boxes
     /// <summary>A line is still the box's while this fraction of it is plain, since text may lie in it.</summary>
     private const float MinPlainFraction = 0.6f;
 
-    /// <summary>Paint has no noise and no shading: this fraction of it lies within this part of the tolerance.</summary>
+    /// <summary>
+    /// Paint has no noise and no shading: this fraction of it lies within this part of the tolerance.
+    /// </summary>
     private const float MinEvenFraction = 0.5f;
     private const float Evenness = 0.25f;
 
@@ -101,7 +103,8 @@ internal static class Boxes
         var (row, column) = Math.DivRem(middle, luma.Width);
         var seed = new Box(row - 1, column - 1, row + 1, column + 1);
         var across = seed.Outwards(Box.SideFacing(-inwards));
-        var isWhite = Clipping.IsClipped(level, slack: tolerance); // as a clipped highlight is, which needs a wider margin
+        // A clipped highlight is white too, and needs a wider margin.
+        var isWhite = Clipping.IsClipped(level, slack: tolerance);
         return !isWhite && across.IsTooSteep(luma, MinSide / 2, level, spreads) ? (seed, level) : null;
     }
 

@@ -3,10 +3,14 @@ namespace Apnp.Measure.Outliers;
 /// <summary>Tells a hot or dead pixel: one whose mending leaves its neighbours with hardly any error.</summary>
 internal static class HotPixels
 {
-    /// <summary>A hot pixel's error must stand this far above those that are left, even for the smoothest PSF.</summary>
+    /// <summary>
+    /// A hot pixel's error must stand this far above those that are left, even for the smoothest PSF.
+    /// </summary>
     private const float MinSpikiness = 2.2f;
 
-    /// <summary>A hot pixel's error must stand out this much further than a point of light's, so that no star is taken for one.</summary>
+    /// <summary>
+    /// A hot pixel's error must stand out this much further than a point of light's, so that no star is taken for one.
+    /// </summary>
     private const float MarginOverPoints = 1.6f;
 
     public static float Spikiness(Predictor predictor) =>

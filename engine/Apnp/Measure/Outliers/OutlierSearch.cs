@@ -35,7 +35,9 @@ internal sealed class OutlierSearch(int width, int scale, Guards disabled)
 
     /// <summary>Adds marks to those of a frame's store, and mends its hot pixels.</summary>
     /// <param name="frame">The loaded frame.</param>
-    /// <param name="source">The frame's samples, from which a search that is discarded takes back what it mended.</param>
+    /// <param name="source">
+    /// The frame's samples, from which a search that is discarded takes back what it mended.
+    /// </param>
     /// <param name="store">The frame's memory.</param>
     /// <param name="noise">The frame's noise.</param>
     /// <param name="psf">The blur.</param>

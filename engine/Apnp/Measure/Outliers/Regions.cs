@@ -25,7 +25,9 @@ internal readonly ref struct Regions(
     /// <summary>Only a pixel with an error above this fraction of the noise's limit gets the wide margin.</summary>
     private const float SharpFraction = 0.6f;
 
-    /// <summary>The dilation around a region's soft pixels, which closes the specks that noise leaves in a clipped area.</summary>
+    /// <summary>
+    /// The dilation around a region's soft pixels, which closes the specks that noise leaves in a clipped area.
+    /// </summary>
     private const int SoftMargin = 1;
 
     /// <summary>The errors of a cluster of 3 × 3 hot pixels lie within a square of this side.</summary>
@@ -86,8 +88,8 @@ internal readonly ref struct Regions(
             clipped += IsClipped(pixel) ? 1 : 0;
         }
 
-        // A highlight is clipped over much of the PSF's footprint. Strokes of white text are clipped too, and so count as
-        // one.
+        // A highlight is clipped over much of the PSF's footprint. Strokes of white text are clipped too, and so count
+        // as one.
         var isHighlight = clipped > footprint.Area / 3;
         if (!isHighlight && !isNearRegion && IsCluster(region))
         {
@@ -131,8 +133,9 @@ internal readonly ref struct Regions(
     }
 
     /// <summary>
-    /// How far a pixel lies from the region's last sharp one, or null if it does not belong. A clipped or a constant area
-    /// belongs only as far as the PSF spans: further in, it is its own blur, as a white sky that a caption touches is.
+    /// How far a pixel lies from the region's last sharp one, or null if it does not belong. A clipped or a constant
+    /// area belongs only as far as the PSF spans: further in, it is its own blur, as a white sky that a caption touches
+    /// is.
     /// </summary>
     private byte? Depth(in PredictionErrors plane, int pixel, int before)
     {

@@ -15,7 +15,9 @@ internal readonly struct Seeds(Predictor predictor, Footprint footprint, double 
     /// <summary>The gap between two words of a large caption, in pixels.</summary>
     private const int WordGap = 20;
 
-    /// <summary>The contrast around a highlight is measured as far as the PSF reaches, up to this many pixels.</summary>
+    /// <summary>
+    /// The contrast around a highlight is measured as far as the PSF reaches, up to this many pixels.
+    /// </summary>
     private const int FurthestContrast = 12;
 
     /// <summary>
@@ -47,8 +49,8 @@ internal readonly struct Seeds(Predictor predictor, Footprint footprint, double 
         var tail = Math.Max(plane.Tail, minTail);
         if (regions.IsNearClipping(row * plane.Width + column))
         {
-            // Clipping leaves a highlight only a small step, above all on a light ground or in one channel. So its limit
-            // is that of the contrast around it, with a tail only for the false colours of a mosaic.
+            // Clipping leaves a highlight only a small step, above all on a light ground or in one channel. So its
+            // limit is that of the contrast around it, with a tail only for the false colours of a mosaic.
             var radius = Math.Min(span / 2, FurthestContrast) + Predictor.Radius;
             var limit = plane.Limit(row, column, Math.Min(plane.FractionOfContrast(row, column, radius), 1));
             return error > (plane.IsLuma ? minTail : tail) * limit;

@@ -13,7 +13,9 @@ internal sealed record Candidate(Kernel Kernel, double Score, double Distance, S
 /// Chooses between the refined kernel and the shapes that resemble it. Distances are by <see cref="KernelMetric"/>.
 /// </summary>
 /// <param name="searched">The search's kernel, which is too broad but sound.</param>
-/// <param name="refined">The refined kernel, in the same window. It is sharper, and in a finely textured scene too sharp.</param>
+/// <param name="refined">
+/// The refined kernel, in the same window. It is sharper, and in a finely textured scene too sharp.
+/// </param>
 /// <param name="match">Scores each candidate.</param>
 /// <param name="host">Does the transforms.</param>
 internal sealed class Candidates(Kernel searched, Kernel refined, SpectralMatch match, IBackend host)
@@ -36,7 +38,9 @@ internal sealed class Candidates(Kernel searched, Kernel refined, SpectralMatch 
     /// </summary>
     private const double GaussianLead = 0.075;
 
-    /// <summary>A disk also wins if its distance from the free kernel is under this fraction of the Gaussian's.</summary>
+    /// <summary>
+    /// A disk also wins if its distance from the free kernel is under this fraction of the Gaussian's.
+    /// </summary>
     private const double MuchNearer = 0.3;
 
     /// <summary>A stretched Gaussian must instead win by this much, since it is more often a short shake.</summary>

@@ -1,7 +1,9 @@
 namespace Apnp.Measure.Psfs;
 
 /// <summary>Takes a guess up the pyramid: first with the estimator's network, and then with apnp-fast.</summary>
-/// <remarks>Each stage stops where the kernel covers many pixels, since finer levels then hold nothing but noise.</remarks>
+/// <remarks>
+/// Each stage stops where the kernel covers many pixels, since finer levels then hold nothing but noise.
+/// </remarks>
 internal sealed class CoarseToFine(Scene scene, Pyramid pyramid, Host host, PassCounter passes)
 {
     /// <summary>Levels up to this many pixels cost little, and decide the shape, so they get more steps.</summary>

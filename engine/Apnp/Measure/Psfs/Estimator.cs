@@ -20,10 +20,14 @@ internal sealed class Estimator(Host host, PsfEstimateOptions options, PassCount
     /// </summary>
     private const double MinBlur = 2.5;
 
-    /// <summary>The least spectral score of a kernel that is believed. Nearly all kernels that help score more.</summary>
+    /// <summary>
+    /// The least spectral score of a kernel that is believed. Nearly all kernels that help score more.
+    /// </summary>
     private const double MinScore = 0.55;
 
-    /// <summary>A kernel that spans this many pixels can fit more of the scene by chance, and needs a higher score.</summary>
+    /// <summary>
+    /// A kernel that spans this many pixels can fit more of the scene by chance, and needs a higher score.
+    /// </summary>
     private const int VeryLongPsf = 100;
     private const double MinScoreIfVeryLong = 0.7;
 
@@ -52,7 +56,9 @@ internal sealed class Estimator(Host host, PsfEstimateOptions options, PassCount
     /// <summary>The greatest <see cref="KernelMetric"/> between two kernels of one blur.</summary>
     private const double MaxDisagreement = 0.5;
 
-    /// <summary>The <see cref="Undershoot"/> of good kernels is under 0.04, and of those that make highlights ring over 0.3.</summary>
+    /// <summary>
+    /// The <see cref="Undershoot"/> of good kernels is under 0.04, and of those that make highlights ring over 0.3.
+    /// </summary>
     private const double MaxUndershoot = 0.08;
 
     /// <summary>
@@ -66,7 +72,10 @@ internal sealed class Estimator(Host host, PsfEstimateOptions options, PassCount
     /// </summary>
     private const double UsualUnexplained = 0.12;
 
-    /// <summary>The pixels that a kernel is scored on: more than the search sees, so that a kernel which suits only its own patches scores badly.</summary>
+    /// <summary>
+    /// The pixels that a kernel is scored on: more than the search sees, so that a kernel which suits only its own
+    /// patches scores badly.
+    /// </summary>
     private const int CheckedPixels = 1_500_000;
 
     /// <summary>The light that is left out in measuring how wide a kernel is.</summary>

@@ -9,7 +9,9 @@ namespace Apnp.Measure.Psfs;
 /// <param name="Clipping">The fraction of each pixel that was clipped.</param>
 internal sealed record View(Plane Picture, Plane Clipping)
 {
-    /// <summary>The fraction of each pixel that is masked or not finite; null if the picture has no such pixel.</summary>
+    /// <summary>
+    /// The fraction of each pixel that is masked or not finite; null if the picture has no such pixel.
+    /// </summary>
     public Plane? Unknown { get; init; }
 
     /// <summary>1 further than a radius from every unknown pixel, and 0 nearer; null if there are none.</summary>

@@ -10,7 +10,9 @@ namespace Apnp.Measure.Psfs;
 /// </summary>
 internal static class PlainMargins
 {
-    /// <summary>A line whose samples differ by less than this fraction of the picture's range is part of a bar.</summary>
+    /// <summary>
+    /// A line whose samples differ by less than this fraction of the picture's range is part of a bar.
+    /// </summary>
     private const float BarTolerance = 0.01f;
 
     /// <summary>JPEG smears a bar's edge over a block.</summary>

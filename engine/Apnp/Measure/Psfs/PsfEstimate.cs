@@ -67,7 +67,10 @@ public sealed record PsfEstimate
         };
 
     /// <summary>Raises the noise to the <see cref="Doubt"/>, so that the PSF's errors do not become ripples.</summary>
-    /// <param name="noise">The picture's own, known or from <see cref="Plan.EstimateNoiseModel{T}(ReadOnlySpan{T}, int, ReadOnlySpan{PixelState})"/>.</param>
+    /// <param name="noise">
+    /// The picture's own, known or from
+    /// <see cref="Plan.EstimateNoiseModel{T}(ReadOnlySpan{T}, int, ReadOnlySpan{PixelState})"/>.
+    /// </param>
     /// <returns>The noise to restore with.</returns>
     public NoiseModel AllowForDoubt(NoiseModel noise) =>
         noise with

@@ -25,7 +25,9 @@ internal sealed class SpectralMatch : IDisposable
     /// </summary>
     private const double SceneLags = 2;
 
-    /// <summary>The fraction of each side over which a patch fades, so that its border does not fill the dips.</summary>
+    /// <summary>
+    /// The fraction of each side over which a patch fades, so that its border does not fill the dips.
+    /// </summary>
     private const double Fade = 0.075;
 
     /// <summary>

@@ -18,7 +18,9 @@ internal static class ResidualCheck
 
     private const int MinPoints = 24;
 
-    /// <summary>Whether the noise covers what the result leaves unexplained. A frame too small to tell passes.</summary>
+    /// <summary>
+    /// Whether the noise covers what the result leaves unexplained. A frame too small to tell passes.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool Explains(in Frame input, in Frame result, NoiseModel model, in Problem problem)
     {

@@ -20,7 +20,9 @@ namespace Apnp.Solve.Camera;
 /// </summary>
 internal sealed class CameraLoop : IDisposable
 {
-    /// <summary>Grey levels that stand for all that the model gets wrong. The first pass takes the noise to equal it.</summary>
+    /// <summary>
+    /// Grey levels that stand for all that the model gets wrong. The first pass takes the noise to equal it.
+    /// </summary>
     private const float NoiseFloor = 2.5f;
 
     private const long MaxStripPixels = 1 << 20;
@@ -98,7 +100,9 @@ internal sealed class CameraLoop : IDisposable
         return FrameOf(workspace.Planes.Prior, region.IsGrey);
     }
 
-    /// <summary>In a part of the last region: the pixels that the solve changed visibly, and how many of them the gate undid.</summary>
+    /// <summary>
+    /// In a part of the last region: the pixels that the solve changed visibly, and how many of them the gate undid.
+    /// </summary>
     public (double Whole, double Undone) ChangeIn(Rectangle area)
     {
         area.Offset(workspace.Picture.Location);

@@ -8,7 +8,9 @@ using Apnp.Solve.Priors;
 
 namespace Apnp.Solve.Camera;
 
-/// <summary>apnp-camera's network, packed for the CPU, with the perceptrons of its metadata. Any thread may share it.</summary>
+/// <summary>
+/// apnp-camera's network, packed for the CPU, with the perceptrons of its metadata. Any thread may share it.
+/// </summary>
 internal sealed class CameraModel : IDisposable
 {
     public const int Steps = 4;

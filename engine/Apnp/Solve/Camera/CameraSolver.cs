@@ -25,7 +25,9 @@ internal sealed class CameraSolver(Size size, PlanOptions options, CameraModel m
     public void Prepare(Psf psf) => loops.For(TilesFor(psf).TileSize, psf);
 
     /// <summary>Restores one frame of a batch, and leaves it as it is.</summary>
-    /// <returns>The result, and the fraction of the change that the network undid by falling back on the input.</returns>
+    /// <returns>
+    /// The result, and the fraction of the change that the network undid by falling back on the input.
+    /// </returns>
     public (Frame Result, float HeldBack) Solve(
         int index,
         in Frame frame,
@@ -56,6 +58,8 @@ internal sealed class CameraSolver(Size size, PlanOptions options, CameraModel m
         arena.Dispose();
     }
 
-    /// <summary>Its buffers take four times the memory of the loop's for a pixel, so its tiles are a quarter as large.</summary>
+    /// <summary>
+    /// Its buffers take four times the memory of the loop's for a pixel, so its tiles are a quarter as large.
+    /// </summary>
     private Tiles TilesFor(Psf psf) => Tiles.Covering(size, psf.Shape.MaxSpan, options.MaxWholePixels / 4);
 }

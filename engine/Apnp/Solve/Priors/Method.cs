@@ -5,7 +5,9 @@ namespace Apnp;
 /// <summary>How a picture is restored.</summary>
 public enum Method
 {
-    /// <summary>Four steps of a gradient prior that was trained through them. The best where the paper's model holds.</summary>
+    /// <summary>
+    /// Four steps of a gradient prior that was trained through them. The best where the paper's model holds.
+    /// </summary>
     ApnpFast,
 
     /// <summary>Half-quadratic splitting with a gradient denoiser.</summary>
