@@ -106,10 +106,10 @@ internal static class CameraShots
     }
 
     /// <summary>A photograph as its file has it, which is also the truth.</summary>
-    public static Trial AsPublished(Scenery scenery, Random random)
+    public static Trial AsPublished(Scenery scenery, Random random, double size = 1)
     {
         var scene = scenery.Photograph(random);
-        return new Trial(Shot.InBytes(scene), scene, random.Blur()());
+        return new Trial(Shot.InBytes(scene), scene, random.Blur(size)());
     }
 
     private static Trial Recorded(SimulatedCamera camera, Shot light) =>

@@ -10,6 +10,9 @@ internal static class ShotCheck
     private const double MaxPlainLoss = 0.2;
     private const double MinSharpPsnr = 35;
 
+    /// <summary>The choice of method errs now and then, so its loss is bounded only as a mean of this many shots.</summary>
+    private const int MinShotsForAMean = 8;
+
     public static IEnumerable<string[]> Run(Data data) => Run(data.Engine, new Scenery(data.TunePaths), count: 8);
 
     /// <summary>Needs no data: every photograph is a crop of the sample.</summary>
@@ -18,7 +21,16 @@ internal static class ShotCheck
 
     private static IEnumerable<string[]> Run(Engine engine, Scenery scenery, int count)
     {
-        yield return ["gain over the input (dB)", "default", "least", "apnp-fast", "least", "by apnp-camera"];
+        yield return
+        [
+            "gain over the input (dB)",
+            "default",
+            "least",
+            "apnp-fast",
+            "least",
+            "lost to it",
+            "by apnp-camera",
+        ];
         foreach (var family in ShotKinds.All.GroupBy(kind => kind.Family))
         {
             List<Result> all = [];
@@ -51,21 +63,18 @@ internal static class ShotCheck
 
     private static string[] Row(string name, List<Result> results, Family family, bool isTotal)
     {
-        var fast = results.Average(result => result.Fast);
-        var minMean = family switch
-        {
-            Family.Camera when isTotal => MinCameraGain,
-            Family.Plain or Family.Counts => fast - MaxPlainLoss,
-            _ => double.NegativeInfinity,
-        };
+        var minMean = family == Family.Camera && isTotal ? MinCameraGain : double.NegativeInfinity;
+        var boundsLoss = family is Family.Plain or Family.Counts && results.Count >= MinShotsForAMean;
+        var lost = results.Average(result => Math.Max(result.Fast - result.Default, 0)); // no gain makes up for a loss
         var minEach = family == Family.Sharp ? MinSharpPsnr : -MaxHarm;
         return
         [
             name,
             Target.AtLeast(results.Average(result => result.Default), minMean),
             Target.AtLeast(results.Min(result => result.Default), minEach),
-            $"{fast:0.00}",
+            $"{results.Average(result => result.Fast):0.00}",
             $"{results.Min(result => result.Fast):0.00}",
+            Target.AtMost(lost, boundsLoss ? MaxPlainLoss : double.PositiveInfinity),
             $"{results.Count(result => result.IsCamera)} of {results.Count}",
         ];
     }

@@ -75,7 +75,8 @@ internal static class ShotKinds
         ),
         new(Family.OtherCamera, "a caption and bars", Captioned),
         new(Family.Sharp, "a camera's", Unblurred),
-        new(Family.Sharp, "as it was published", AsPublished),
+        new(Family.Sharp, "as it was published", (scenery, random) => AsPublished(scenery, random)),
+        new(Family.Sharp, "with a mild PSF", (scenery, random) => AsPublished(scenery, random, size: 0.4)),
         new(Family.Plain, "white noise", (scenery, random) => Noisy(scenery.Photograph(random), random, 0.5, 8)),
         new(Family.Plain, "grey", (scenery, random) =>
             Noisy(Scenery.AsGrey(scenery.Photograph(random)), random, 0.5, 8)

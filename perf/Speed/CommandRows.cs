@@ -76,6 +76,14 @@ internal static class CommandRows
 
         var gibibytes = largest.Runs.Max(run => run.PeakBytes) / (double)(1 << 30);
         yield return Row.AtMost("GiB for 24 megapixels of 8-bit colour", gibibytes, 2, "");
+
+        var camera = workloads.Restore(Child.Command, largest.Picture, flags: ["--method", "apnp-camera"]);
+        yield return Row.AtMost(
+            "the same with apnp-camera",
+            camera.PeakBytes / (double)(1 << 30),
+            2,
+            Describe([camera])
+        );
     }
 
     private static double Throughput(int processes, int threads)

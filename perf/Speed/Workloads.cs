@@ -62,11 +62,11 @@ internal sealed class Workloads : IDisposable
         return path;
     }
 
-    /// <summary>Runs <c>restore</c> with default flags, in a process of its own.</summary>
-    public OneOff Restore(string command, string picture, string psf = Blur)
+    /// <summary>Runs <c>restore</c> with default flags unless others are given, in a process of its own.</summary>
+    public OneOff Restore(string command, string picture, string psf = Blur, params string[] flags)
     {
         var started = Stopwatch.GetTimestamp();
-        var child = Child.Apnp(command, "restore", picture, "-o", PathOf("restored.png"), "--psf", psf);
+        var child = Child.Apnp(command, ["restore", picture, "-o", PathOf("restored.png"), "--psf", psf, .. flags]);
         var solve = child.Number("seconds");
         return new OneOff(Stopwatch.GetElapsedTime(started).TotalSeconds, solve, child.PeakBytes);
     }

@@ -114,7 +114,7 @@ class CameraTests(unittest.TestCase):
     def test_the_choice_follows_the_larger_stake(self):
         torch.manual_seed(0)
         features = 50 + 10 * torch.randn(400, 3)
-        gains = torch.where(features[:, 0] > 50, 1.0, -1.0)
+        gains = torch.where(features[:, 0] > 50, 1.0, -0.5)
         gains[(features[:, 0] < 50) & (features[:, 1] > 55) & (torch.arange(400) % 2 == 0)] = 4
         perceptron = choice.fit(features, gains, steps=150, seed=1)
         chosen = perceptron(torch.tensor([[60.0, 40, 50], [40, 40, 50], [42, 65, 50]]))[:, 0] > 0
