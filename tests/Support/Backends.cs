@@ -83,6 +83,7 @@ internal static class Backends
     private static GpuDevice? OpenPocl()
     {
         OnnxEnvironment.SetNativeVariable("POCL_EXTRA_BUILD_FLAGS", "-D__generic=__global");
+        OnnxEnvironment.SetNativeVariable("POCL_SIGFPE_HANDLER", "0"); // it would swallow .NET's divisions by zero
         var context = GpuDevice.NewContext().OpenCL(_ => true).ToContext();
         var device = context
             .Devices.OfType<CLDevice>()
