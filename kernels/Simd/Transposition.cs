@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.Arm;
 using System.Runtime.Intrinsics.X86;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
@@ -11,6 +12,8 @@ namespace Apnp.Kernels.Simd;
 /// </summary>
 internal static unsafe class Transposition
 {
+    public static bool HasZip => AdvSimd.Arm64.IsSupported || Sse.IsSupported;
+
     /// <summary>to[j · toStep + i] = from[i · step + j], for as many rows as a vector has lanes.</summary>
     [MethodImpl(AggressiveInlining)]
     public static void Square(float* from, nint step, float* to, nint toStep)
@@ -19,6 +22,12 @@ internal static unsafe class Transposition
         {
             FourColumns(from, step, to, toStep);
             FourColumns(from + 4, step, to + 4 * toStep, toStep);
+            return;
+        }
+
+        if (HasZip && Vector<float>.Count == Vector128<float>.Count)
+        {
+            FourByFour(from, step, to, toStep);
             return;
         }
 
@@ -56,6 +65,26 @@ internal static unsafe class Transposition
             }
         }
     }
+
+    /// <summary>Two rounds of interleaving, for NEON and SSE alike. It needs <see cref="HasZip"/>.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static void FourByFour(float* from, nint step, float* to, nint toStep)
+    {
+        var (evenLow, evenHigh) = Zip(Vector128.Load(from), Vector128.Load(from + 2 * step));
+        var (oddLow, oddHigh) = Zip(Vector128.Load(from + step), Vector128.Load(from + 3 * step));
+        var (first, second) = Zip(evenLow, oddLow);
+        var (third, fourth) = Zip(evenHigh, oddHigh);
+        first.Store(to);
+        second.Store(to + toStep);
+        third.Store(to + 2 * toStep);
+        fourth.Store(to + 3 * toStep);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static (Vector128<float> Low, Vector128<float> High) Zip(Vector128<float> a, Vector128<float> b) =>
+        AdvSimd.Arm64.IsSupported
+            ? (AdvSimd.Arm64.ZipLow(a, b), AdvSimd.Arm64.ZipHigh(a, b))
+            : (Sse.UnpackLow(a, b), Sse.UnpackHigh(a, b));
 
     /// <summary>Rows i and i + 4 share a register, so that each half is a 4 × 4 transpose of its own.</summary>
     [MethodImpl(AggressiveInlining)]
