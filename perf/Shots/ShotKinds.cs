@@ -148,9 +148,6 @@ internal static class ShotKinds
         new(Family.Blind, "a long shake", (scenery, random) =>
             Blind(Noisy(scenery.Photograph(random), random, 1, 3, size: 2))
         ),
-        new(Family.Blind, "a camera's long shake", (scenery, random) =>
-            Blind(Daylight(scenery.Photograph(random), random, size: 2))
-        ),
         new(Family.Blind, "no blur", (scenery, random) => Blind(AsPublished(scenery, random))),
     ];
 
