@@ -23,5 +23,12 @@ switch ($Task) {
         foreach ($project in 'engine/Apnp.Cli', 'kernels', 'interop', 'kernels/Gpu', 'engine/Apnp', 'engine/Apnp.Imaging', 'engine/packages/Apnp.Cpu', 'engine/packages/Apnp.Cuda') {
             dotnet pack (Join-Path $PSScriptRoot $project) -o $feed @Rest
         }
+
+        if ($IsLinux -and [Runtime.InteropServices.RuntimeInformation]::OSArchitecture -eq 'X64') {
+            python3 -B (Join-Path $PSScriptRoot 'python/packaging/pack.py') $feed
+        }
+        else {
+            Write-Warning 'libapnp and the wheel are built only on Linux for x86-64.'
+        }
     }
 }

@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 
 # A file may use the namespaces before its own. The files beside the project's own are the public face, and use them all.
-ORDER = ["Images", "Model", "Solve.Models", "Solve.Priors", "Solve", "Solve.Camera", "Measure.Noise", "Measure.Outliers",
-         "Measure.Psfs", "Measure.Results", "Measure", "Decide", "Pipeline"]
+ORDER = ["Images", "Model", "Solve.Models", "Solve.Priors", "Solve", "Solve.Camera", "Solve.Counts", "Measure.Noise",
+         "Measure.Outliers", "Measure.Counts", "Measure.Psfs", "Measure.Results", "Measure", "Decide", "Pipeline"]
 LIBRARY = Path(__file__).resolve().parents[1] / "engine" / "Apnp"
 
 

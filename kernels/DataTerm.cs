@@ -25,6 +25,9 @@ internal readonly record struct DataTerm()
     /// <summary>The most conjugate-gradient steps that one x-update spends on the unknown samples.</summary>
     public int MaxSteps { get; init; } = Workspace.MaxBorderSteps;
 
+    /// <summary>Whether only the first x-update moves the unknown samples.</summary>
+    public bool SettlesOnce { get; init; }
+
     /// <summary>
     /// They count as settled when about this much is left to gain along the border, where white is 1.
     /// </summary>

@@ -30,6 +30,11 @@ internal abstract class Workspace(Layout layout) : IDisposable
     protected bool HasUnknowns => Layout.IsOpen || Term.HasMask;
 
     /// <summary>
+    /// Whether the x-update in progress moves the unknown samples, and so has computed their residual.
+    /// </summary>
+    protected bool IsSettling { get; private set; }
+
+    /// <summary>
     /// The ⟨r, M r⟩ below which the unknown samples are settled. That product estimates what is left to gain in
     /// ‖C x − v‖², so this is the squared tolerance for each pixel of the border's length.
     /// </summary>
@@ -62,6 +67,7 @@ internal abstract class Workspace(Layout layout) : IDisposable
     public void Begin(int firstPlane, int planeCount, DataTerm term)
     {
         Term = Layout.IsOpen ? term : term with { Ceiling = float.PositiveInfinity };
+        IsSettling = HasUnknowns && Term.MaxSteps > 0;
         PlaceData(firstPlane, planeCount);
         if (!HasUnknowns)
         {
@@ -95,7 +101,7 @@ internal abstract class Workspace(Layout layout) : IDisposable
     {
         var weight = Term.Noise.Times(alpha);
         TransformPrior();
-        if (HasUnknowns)
+        if (IsSettling)
         {
             ComputeResidual(weight);
             for (var step = 0; step < Term.MaxSteps && ChooseDirection(weight, step); step++)
@@ -104,10 +110,15 @@ internal abstract class Workspace(Layout layout) : IDisposable
             }
 
             SettleUnknowns();
+        }
+
+        if (HasUnknowns)
+        {
             TransformData();
         }
 
         FinishSolve(weight);
+        IsSettling &= !Term.SettlesOnce;
     }
 
     public abstract void Dispose();

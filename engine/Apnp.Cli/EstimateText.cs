@@ -16,6 +16,7 @@ internal static class EstimateText
             ["width"] = estimate.Psf?.Width,
             ["height"] = estimate.Psf?.Height,
             ["confidence"] = Math.Round(estimate.Confidence, 3),
+            ["stars"] = estimate.Stars,
             ["doubt"] = Math.Round(estimate.Doubt, 4),
             ["seconds"] = Math.Round(estimate.Elapsed.TotalSeconds, 6),
         };
@@ -28,6 +29,8 @@ internal static class EstimateText
         }
 
         var psf = estimate.Spec ?? Invariant($"a PSF of {estimate.Psf.Width} × {estimate.Psf.Height}");
-        return Invariant($"found {psf} with confidence {estimate.Confidence:0.00}");
+        return estimate.Stars > 0
+            ? Invariant($"found {psf} in {estimate.Stars} stars or beads")
+            : Invariant($"found {psf} with confidence {estimate.Confidence:0.00}");
     }
 }

@@ -1,6 +1,8 @@
 using System.Collections;
+using System.Drawing;
 using System.Globalization;
 using System.Reflection;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text;
@@ -38,8 +40,9 @@ internal static class Fingerprint
     /// <summary>It seeds an evaluation's noise, so a change to its recipe would move the scores.</summary>
     public static string Of(Psf psf)
     {
-        var weights = Short(SHA256.HashData(MemoryMarshal.AsBytes(psf.Weights)));
-        return Of(Invariant($"{psf.Width} {weights}") + string.Concat(psf.Channels.Select(Of)));
+        var weights = Short(SHA256.HashData(MemoryMarshal.AsBytes(psf.VolumeWeights)));
+        var planes = psf.Depth > 1 ? Invariant($" {psf.Depth}") : "";
+        return Of(Invariant($"{psf.Width} {weights}{planes}") + string.Concat(psf.Channels.Select(Of)));
     }
 
     public static string Of(string text) => Short(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
@@ -50,14 +53,19 @@ internal static class Fingerprint
     /// </summary>
     public static string OfSettings(object settings) => Of(Describe(settings));
 
-    /// <summary>An assembly, and those of Apnp's that it uses, directly or not.</summary>
-    internal static IEnumerable<Assembly> Libraries(Assembly assembly) =>
-        assembly
-            .GetReferencedAssemblies()
-            .Where(name => name.FullName.StartsWith("Apnp.", StringComparison.Ordinal))
-            .SelectMany(name => Libraries(Assembly.Load(name)))
-            .Append(assembly)
-            .Distinct();
+    /// <summary>
+    /// An assembly, and those of Apnp's that it uses, directly or not. The native command knows no references, and
+    /// holds nothing that it does not use.
+    /// </summary>
+    internal static IEnumerable<Assembly> Libraries(Assembly assembly)
+    {
+        static bool IsOurs(AssemblyName name) => name.FullName.StartsWith("Apnp.", StringComparison.Ordinal);
+
+        var used = RuntimeFeature.IsDynamicCodeSupported
+            ? assembly.GetReferencedAssemblies().Where(IsOurs).SelectMany(name => Libraries(Assembly.Load(name)))
+            : AppDomain.CurrentDomain.GetAssemblies().Where(each => IsOurs(each.GetName()));
+        return used.Append(assembly).Distinct();
+    }
 
     private static string OfAssemblies(IEnumerable<Assembly> assemblies) =>
         Of(string.Join(' ', assemblies.Select(assembly => assembly.ManifestModule.ModuleVersionId).Order()));
@@ -65,7 +73,9 @@ internal static class Fingerprint
     private static string Describe(object? value) =>
         value switch
         {
-            null or bool or string => JsonSerializer.Serialize(value),
+            null => "null",
+            string text => $"\"{JsonEncodedText.Encode(text)}\"",
+            bool or Rectangle => value.ToString()!,
             Psf psf => Of(psf) + (psf.IsAssumed ? " assumed" : ""),
             IFormattable number => number.ToString(null, CultureInfo.InvariantCulture),
             IEnumerable items => $"[{string.Join(',', items.Cast<object?>().Select(Describe))}]",

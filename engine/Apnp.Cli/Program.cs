@@ -68,7 +68,8 @@ internal static class Program
         }
     }
 
-    private static int Main(string[] arguments)
+    /// <summary>The native command starts here too.</summary>
+    public static int Main(string[] arguments)
     {
         WarmUp.StartIfUseful(arguments);
 

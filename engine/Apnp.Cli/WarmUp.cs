@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Apnp.Cli.Commands;
 using Apnp.Imaging;
 
@@ -16,7 +17,12 @@ internal static class WarmUp
     public static void StartIfUseful(string[] arguments)
     {
         var restores = arguments is [RestoreCommand.Verb or BatchCommand.Verb or StreamCommand.Verb, _, ..];
-        if (restores && Environment.ProcessorCount > 1 && !AsksForOneThread(arguments))
+        if (
+            restores
+            && RuntimeFeature.IsDynamicCodeSupported
+            && Environment.ProcessorCount > 1
+            && !AsksForOneThread(arguments)
+        )
         {
             // A stated noise or scale rules apnp-camera out, and a stated method mostly does.
             var mayChoose = !Array.Exists(arguments, word => word is "--noise" or "--scale" or "--method");

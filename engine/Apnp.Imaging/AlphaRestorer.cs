@@ -13,7 +13,7 @@ internal static class AlphaRestorer
         PlanOptions options,
         Picture picture,
         Picture result,
-        List<Restoration> pages,
+        IReadOnlyList<Restoration> pages,
         CancellationToken cancellation
     )
     {

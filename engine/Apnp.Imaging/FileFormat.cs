@@ -1,5 +1,6 @@
 using Apnp.Imaging.Fits;
 using Apnp.Imaging.Formats;
+using Apnp.Imaging.Storage;
 using Apnp.Imaging.Tiff;
 
 namespace Apnp.Imaging;
@@ -17,7 +18,7 @@ internal sealed record FileFormat(PictureFormat? Id, string Name, params string[
     public delegate bool Signature(ReadOnlySpan<byte> start);
 
     /// <summary>Checks from the header that the picture can be enlarged by the scale, and then decodes it.</summary>
-    public delegate Picture Reader(Stream file, int scale);
+    public delegate Picture Reader(Stream file, int scale, Spooling? spooling);
 
     /// <summary>
     /// Writes a picture that the format can hold, without seeking, and adds what it loses to the list.
@@ -29,7 +30,7 @@ internal sealed record FileFormat(PictureFormat? Id, string Name, params string[
         new(PictureFormat.Png, "PNG", ".png")
         {
             Matches = PngFile.Matches,
-            Read = PngFile.Read,
+            Read = InMemory(PngFile.Read),
             Write = PngFile.Write,
             MostBits = 16,
             Holds = Photographic,
@@ -37,7 +38,7 @@ internal sealed record FileFormat(PictureFormat? Id, string Name, params string[
         new(PictureFormat.Jpeg, "JPEG", ".jpg", ".jpeg", ".jpe", ".jfif", ".mpo")
         {
             Matches = JpegFile.Matches,
-            Read = JpegFile.Read,
+            Read = InMemory(JpegFile.Read),
             Write = JpegFile.Write,
             MostBits = 8,
             HasAlpha = false,
@@ -56,7 +57,7 @@ internal sealed record FileFormat(PictureFormat? Id, string Name, params string[
         new(PictureFormat.WebP, "WebP", ".webp")
         {
             Matches = WebPFile.Matches,
-            Read = WebPFile.Read,
+            Read = InMemory(WebPFile.Read),
             Write = WebPFile.Write,
             MostBits = 8,
             LongestSide = 16383,
@@ -73,7 +74,7 @@ internal sealed record FileFormat(PictureFormat? Id, string Name, params string[
         new(PictureFormat.Bmp, "BMP", ".bmp")
         {
             Matches = BmpReader.Matches,
-            Read = BmpReader.Read,
+            Read = InMemory(BmpReader.Read),
             Write = BmpWriter.Write,
             MostBits = 8,
             Holds = MetadataKinds.PixelSize,
@@ -81,7 +82,7 @@ internal sealed record FileFormat(PictureFormat? Id, string Name, params string[
         new(PictureFormat.Pnm, "PGM or PPM", ".pgm", ".ppm", ".pnm")
         {
             Matches = PnmFile.Matches,
-            Read = PnmFile.Read,
+            Read = InMemory(PnmFile.Read),
             Write = PnmFile.Write,
             MostBits = 16,
             HasAlpha = false,
@@ -89,7 +90,7 @@ internal sealed record FileFormat(PictureFormat? Id, string Name, params string[
         new(PictureFormat.Pnm, "PBM", ".pbm")
         {
             Matches = PnmFile.Matches,
-            Read = PnmFile.Read,
+            Read = InMemory(PnmFile.Read),
             Write = PnmFile.WriteBitmap,
             MostBits = 8,
             HasAlpha = false,
@@ -122,4 +123,7 @@ internal sealed record FileFormat(PictureFormat? Id, string Name, params string[
         var extension = Path.GetExtension(path).ToLowerInvariant();
         return All.FirstOrDefault(format => format.Extensions.Contains(extension));
     }
+
+    /// <summary>For a format of single pages, which never go to disk.</summary>
+    private static Reader InMemory(Func<Stream, int, Picture> read) => (file, scale, _) => read(file, scale);
 }

@@ -10,6 +10,7 @@ public sealed class FileRestorer : IDisposable
 {
     private readonly PictureRestorer pictures;
     private readonly int scale;
+    private readonly long maxBytes;
     private readonly bool estimates;
     private bool isDisposed;
 
@@ -25,6 +26,7 @@ public sealed class FileRestorer : IDisposable
         settings.Validate();
         pictures = new PictureRestorer(engine, settings);
         scale = settings.Options.Scale;
+        maxBytes = MemoryBudget.ForSamples(settings.Options.MaxMemory);
         estimates = settings.Estimates;
     }
 
@@ -93,7 +95,10 @@ public sealed class FileRestorer : IDisposable
         ArgumentNullException.ThrowIfNull(input);
         ArgumentNullException.ThrowIfNull(output);
         var file = InputFile.Seekable(input);
-        var picture = PictureReader.Read(file, scale) with { Jpeg = JpegToKeep(file) };
+        var picture = PictureReader.Read(file, scale, new Spooling(maxBytes, Path.GetTempPath())) with
+        {
+            Jpeg = JpegToKeep(file),
+        };
         PictureWriter.Check(format, picture, scale);
         var restored = Restore(picture, progress, cancellation);
         pictures.FreeOutsizedPlan();
@@ -113,7 +118,10 @@ public sealed class FileRestorer : IDisposable
     internal Picture Read(string input, string output)
     {
         PictureWriter.CheckName(output);
-        var picture = PictureReader.Read(input, scale);
+        // The system's temporary folder may be in memory, and the output's has room for a stack.
+        var folder = Path.GetDirectoryName(Path.GetFullPath(output));
+        var isUsable = Directory.Exists(folder) && UnixFile.SpecialKind(output) is null;
+        var picture = PictureReader.Read(input, scale, new Spooling(maxBytes, isUsable ? folder! : Path.GetTempPath()));
         PictureWriter.Check(output, picture, scale);
         using var file = estimates ? File.OpenRead(input) : Stream.Null;
         return picture with { Jpeg = JpegToKeep(file) };

@@ -67,6 +67,25 @@ internal static class OutputFile
         }
     }
 
+    /// <summary>For another program, which is given the name of an empty file to overwrite.</summary>
+    public static void WriteByName(string path, Action<string> write) =>
+        Write(path, file => write(((FileStream)file).Name));
+
+    /// <summary>Lends the name of an empty file, which is removed afterwards, or if the process is stopped.</summary>
+    public static void WithScratchBeside(string path, Action<string> use)
+    {
+        var partial = PartialFiles.NewBeside(Paths.Resolve(path));
+        try
+        {
+            using var held = Begin(partial);
+            use(partial);
+        }
+        finally
+        {
+            Discard(partial);
+        }
+    }
+
     public static void WriteText(string path, string text) =>
         Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
 
@@ -116,7 +135,12 @@ internal static class OutputFile
         lock (Unfinished)
         {
             ThrowIfAbandoned();
-            var file = new FileStream(partial, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.Delete);
+            var file = new FileStream(
+                partial,
+                FileMode.CreateNew,
+                FileAccess.ReadWrite,
+                FileShare.Delete | FileShare.ReadWrite
+            );
             Unfinished.Add(partial);
             return file;
         }

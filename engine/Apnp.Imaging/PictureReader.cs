@@ -12,7 +12,7 @@ internal static class PictureReader
     private const int SignatureLength = 4096;
 
     /// <summary>Checks from the header that the picture can be enlarged by the scale, before decoding it.</summary>
-    public static Picture Read(string path, int scale = 1)
+    public static Picture Read(string path, int scale = 1, Spooling? spooling = null)
     {
         if (InputFile.Fault(path) is { } fault)
         {
@@ -22,7 +22,7 @@ internal static class PictureReader
         try
         {
             using var file = File.OpenRead(path);
-            return Read(file, scale);
+            return Read(file, scale, spooling);
         }
         catch (InvalidPictureException error)
         {
@@ -31,7 +31,7 @@ internal static class PictureReader
     }
 
     /// <summary>The stream must be able to seek, and hold the file from position 0.</summary>
-    public static Picture Read(Stream file, int scale = 1)
+    public static Picture Read(Stream file, int scale = 1, Spooling? spooling = null)
     {
         if (FormatOf(file) is not { } format)
         {
@@ -41,7 +41,7 @@ internal static class PictureReader
 
         try
         {
-            return format.Read(file, scale);
+            return format.Read(file, scale, spooling);
         }
         catch (OutOfMemoryException error)
         {

@@ -64,7 +64,9 @@ public static partial class PsfFile
     }
 
     /// <summary>Saves a PSF. The file appears whole or not at all.</summary>
-    /// <param name="psf">The PSF to save.</param>
+    /// <param name="psf">
+    /// The PSF to save. Of one with channels, their mean is saved; or the first, if they have several planes.
+    /// </param>
     /// <param name="path">
     /// Its extension chooses the form: .txt or .csv for text, .tif, .fits or .npy for floats, or that of another
     /// picture format, in which the peak is white.
@@ -75,9 +77,15 @@ public static partial class PsfFile
     {
         ArgumentNullException.ThrowIfNull(psf);
         ArgumentNullException.ThrowIfNull(path);
+        psf = psf is { Channels: [var first, ..], HasDepth: true } ? first : psf;
+        if (psf.Depth > 1 && FileFormat.OfName(path) is not { HasPages: true })
+        {
+            throw new InvalidOptionException($"{path}: a PSF with several planes is saved as .tif, .fits or .npy");
+        }
+
         if (IsSavedAsPicture(path))
         {
-            var weights = psf.Weights.ToArray();
+            var weights = psf.VolumeWeights.ToArray();
             PictureWriter.Write(new Picture(psf.Width, psf.Height, 1, weights), path, weights.Max());
             return;
         }
@@ -143,7 +151,7 @@ public static partial class PsfFile
 
     /// <summary>A word and a colon, which a drive letter is not; or a shape's name by itself.</summary>
     [GeneratedRegex(
-        @"^\s*([a-z]{2,}\s*:|(gaussian|disk|motion)$)",
+        @"^\s*([a-z]{2,}\s*:|(gaussian|disk|motion|airy|moffat|widefield|confocal)$)",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     private static partial Regex LooksLikeSpec();

@@ -27,6 +27,12 @@ public sealed record RestoreOutcome
     /// <summary>The first page's noise, as it was stated or estimated.</summary>
     public NoiseModel NoiseModel { get; init; }
 
+    /// <summary>For linear counts, the first channel's noise in the samples' units; otherwise null.</summary>
+    public Detector? Detector { get; init; }
+
+    /// <summary>The steps that Richardson-Lucy took on the first channel; null for other methods.</summary>
+    public int? Iterations { get; init; }
+
     /// <summary>The pixels that took no part in the solve, summed over the pages.</summary>
     public SetAside SetAside { get; init; }
 
@@ -56,4 +62,27 @@ public sealed record RestoreOutcome
 
     /// <summary>What the input held and the output does not, one line each.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>What the engine knows, which is all but the size and the lines for the user.</summary>
+    internal static RestoreOutcome Of(Restoration restoration)
+    {
+        var report = restoration.Report;
+        return new RestoreOutcome
+        {
+            Method = report.Method,
+            EightBit = report.EightBit,
+            Device = restoration.Device,
+            Psf = restoration.Psf,
+            Estimates = [.. restoration.Parts.Select(part => part.Estimate).OfType<PsfEstimate>()],
+            Noise = restoration.Parts.Average(part => part.Report.Noise.Level),
+            NoiseModel = report.NoiseModel,
+            Detector = restoration.Detector,
+            Iterations = restoration.Iterations,
+            SetAside = report.SetAside,
+            Fit = report.Fit,
+            HeldBack = report.HeldBack,
+            White = restoration.White,
+            Elapsed = report.Elapsed,
+        };
+    }
 }

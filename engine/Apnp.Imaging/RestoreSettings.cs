@@ -5,9 +5,23 @@ public sealed record RestoreSettings
 {
     /// <summary>
     /// The blur, in pixels of the result. <see cref="PsfFile"/> reads one from a file. Null estimates it from each
-    /// page, and leaves a page as it is if it is sharp or its blur cannot be found.
+    /// page, and leaves a page as it is if it is sharp or its blur cannot be found. Linear counts get the PSF of their
+    /// file's optics, or of their stars or beads.
     /// </summary>
     public Psf? Psf { get; init; }
+
+    /// <summary>
+    /// The optics whose PSF is to be used, in place of <see cref="Psf"/>. Each file supplies what they lack.
+    /// </summary>
+    public Microscope? Microscope { get; init; }
+
+    /// <summary>
+    /// Takes the PSF from each picture's own unsaturated stars or beads, however few, in place of <see cref="Psf"/>.
+    /// </summary>
+    public bool FindsStars { get; init; }
+
+    /// <summary>What is known of the noise of linear counts, in place of <see cref="Noise"/>.</summary>
+    public Detector Detector { get; init; }
 
     /// <summary>Takes <see cref="Psf"/> as a first guess, and mends it from each page.</summary>
     public bool RefinesPsf { get; init; }
@@ -48,6 +62,9 @@ public sealed record RestoreSettings
         new()
         {
             Psf = Psf,
+            Microscope = Microscope,
+            FindsStars = FindsStars,
+            Detector = Detector,
             RefinesPsf = RefinesPsf,
             Estimation = Estimation,
             Options = Options,
@@ -58,8 +75,6 @@ public sealed record RestoreSettings
     /// <exception cref="InvalidOptionException">No picture could be restored with them.</exception>
     public void Validate()
     {
-        Options.Validate();
-        Estimation.Validate();
         if (Noise is { } noise && noise is not (>= 0 and <= 255))
         {
             throw new InvalidOptionException("the noise level must be from 0 to 255");
@@ -74,5 +89,7 @@ public sealed record RestoreSettings
         {
             throw new InvalidOptionException("the white level must be above 0");
         }
+
+        ForSamples.Validate();
     }
 }

@@ -3,8 +3,6 @@ namespace Apnp.Imaging;
 /// <summary>A result that is still in memory. Saving it adds to the outcome what the file could not keep.</summary>
 internal sealed record RestoredPicture(Picture Picture, RestoreOutcome Outcome)
 {
-    public const string StackNote = "the stack was restored plane by plane, which is not 3-D deconvolution";
-
     public RestoreOutcome Save(string path)
     {
         var format = PictureWriter.FormatOf(path);
@@ -17,6 +15,7 @@ internal sealed record RestoredPicture(Picture Picture, RestoreOutcome Outcome)
 
     public RestoreOutcome Save(Stream stream, FileFormat format)
     {
+        using var spool = Picture.Spool;
         if (Original(format.Id) is not { } original)
         {
             return Completed(PictureWriter.Write(Picture, stream, format, Outcome.White));
@@ -33,7 +32,6 @@ internal sealed record RestoredPicture(Picture Picture, RestoreOutcome Outcome)
     private RestoreOutcome Completed(List<string> losses) =>
         Outcome with
         {
-            Notes = Picture.MayBeZStack && !Outcome.IsUnchanged ? [.. Outcome.Notes, StackNote] : Outcome.Notes,
             Warnings = [.. Outcome.Warnings, .. losses],
         };
 }

@@ -13,6 +13,7 @@ public sealed class Engine : IDisposable
 {
     private const int MaxThreads = 1024;
 
+    private readonly EngineOptions options;
     private readonly ICudaContext? cuda;
     private readonly Lock? deviceLock;
     private readonly HashSet<Plan> plans = [];
@@ -40,6 +41,7 @@ public sealed class Engine : IDisposable
             throw new InvalidOptionException($"there is no device {options.Device}");
         }
 
+        this.options = options;
         Device = options.Device;
         if (Device == Device.Cuda)
         {
@@ -88,6 +90,13 @@ public sealed class Engine : IDisposable
 
     /// <summary>The CPU's threads, if <see cref="MayUseCpu"/>.</summary>
     internal Workers CpuWorkers => (fallback?.Value ?? this).Backend.Workers;
+
+    /// <summary>The threads of apnp-counts and Richardson-Lucy.</summary>
+    /// <exception cref="InvalidOptionException">The device allows no work on the CPU.</exception>
+    internal Workers CountsWorkers =>
+        MayUseCpu
+            ? CpuWorkers
+            : throw new InvalidOptionException("apnp-counts and rl run only on the CPU; choose the device auto or cpu");
 
     /// <summary>
     /// Prepares for frames of one size. With <see cref="Device.Auto"/>, a plan that the GPU has no room for goes to the
@@ -158,6 +167,10 @@ public sealed class Engine : IDisposable
 
         Release();
     }
+
+    /// <summary>A new engine on the CPU, with one of several equal shares of this one's threads.</summary>
+    internal Engine Share(int index, int count) =>
+        new(options with { Device = Device.Cpu, Threads = Math.Max((options.Threads + count - 1 - index) / count, 1) });
 
     /// <summary>True once: later plans find the code compiled.</summary>
     internal bool TakeFirstWarmUp() => !Interlocked.Exchange(ref isWarm, true);

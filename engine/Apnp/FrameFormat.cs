@@ -6,6 +6,15 @@ namespace Apnp;
 /// <param name="Channels">1 for grey, 3 for interleaved RGB.</param>
 public readonly record struct FrameFormat(int Width, int Height, int Channels = 1)
 {
+    /// <summary>
+    /// The planes of a z-stack, which lie one below the other. A PSF with several planes restores them as one volume.
+    /// </summary>
+    public int Depth
+    {
+        get => field + 1; // so that a default format has one plane
+        init => field = value - 1;
+    }
+
     /// <summary>Samples from one row of the source to the next; 0 for packed rows.</summary>
     public int SourceStride { get; init; }
 
@@ -20,7 +29,4 @@ public readonly record struct FrameFormat(int Width, int Height, int Channels = 
     /// sharpened peak may use the whole range of its type.
     /// </summary>
     public bool? ClipsAtWhite { get; init; }
-
-    /// <summary>The noise that a file's header says its compression added, on the 0–255 scale.</summary>
-    internal float CompressionNoise { get; init; }
 }

@@ -12,6 +12,8 @@ internal static class Gpus
 #if WITHOUT_GPU
     private const string Absent = "this build has no GPU back end";
 
+    public static bool IsBuiltIn => false;
+
     public static bool HasHardware => false;
 
     public static IEnumerable<string> Missing() => [Absent];
@@ -20,6 +22,8 @@ internal static class Gpus
 
     public static IBackend OpenEmulator() => throw new DeviceUnavailableException(Absent);
 #else
+    public static bool IsBuiltIn => true;
+
     /// <summary>Whether this looks like a machine with an NVIDIA GPU, working or not.</summary>
     public static bool HasHardware => CudaInstallation.HasHardware;
 

@@ -72,6 +72,11 @@ public sealed partial class Plan
 
     private Report Enqueue(DeviceFrames source, NoiseLevel noise, DeviceFrames destination)
     {
+        if (options.IsForCounts)
+        {
+            throw new InvalidOptionException("apnp-counts and rl measure each frame on the host; use Restore");
+        }
+
         using var call = new Call(this);
         var started = Stopwatch.GetTimestamp();
         if (!engine.RunsOnCallersStream || !solver.IsPrepared || Solver.Workspace.FramePort is not { } port)

@@ -25,6 +25,7 @@ public sealed partial class Plan : IDisposable
     private readonly Blur blur;
     private readonly FrameSolver solver;
     private readonly CameraRoute? camera;
+    private readonly CountsRoute? counts;
     private readonly string? reasonAgainstCamera;
     private readonly FramePipeline pipeline;
 
@@ -34,7 +35,7 @@ public sealed partial class Plan : IDisposable
         this.options = options;
         Width = width;
         Height = height;
-        blur = new Blur(psf, options);
+        blur = new Blur(Checked(psf), options);
         gate = new CallGate(Free);
         var size = new Size(width, height);
         var priors = new PriorChoice(options, engine.Models);
@@ -53,7 +54,8 @@ public sealed partial class Plan : IDisposable
             }
 
             // On the CPU, the loop takes no memory until a frame needs it, if apnp-camera may take them all.
-            if (camera is null || engine.Device != Device.Cpu)
+            counts = options.IsForCounts ? new CountsRoute(options, engine.CountsWorkers) : null;
+            if (counts is null && (camera is null || engine.Device != Device.Cpu))
             {
                 solver.Prepare(blur.Aligned, keepsLargerGrid: true);
                 WarmUpOnce(priors);
@@ -64,6 +66,7 @@ public sealed partial class Plan : IDisposable
         catch
         {
             camera?.Dispose();
+            counts?.Dispose();
             solver.Dispose();
             throw;
         }
@@ -280,7 +283,7 @@ public sealed partial class Plan : IDisposable
     internal void SetPsf(Psf psf, bool keepsLargerGrid)
     {
         using var call = new Call(this);
-        var aligned = blur.Align(psf);
+        var aligned = blur.Align(Checked(psf));
         if (solver.IsPrepared)
         {
             solver.Prepare(aligned, keepsLargerGrid);
@@ -289,13 +292,17 @@ public sealed partial class Plan : IDisposable
         blur.Change(psf, aligned);
     }
 
+    /// <summary>The coding of the plan's samples.</summary>
+    internal SampleCoding CodingOf(int sampleBytes) => SampleCoding.Of(sampleBytes, White, ClipsAtWhite);
+
     /// <summary>Restores frames that the caller has pinned.</summary>
     internal Report Run(in Job job, ImageView destination, IProgress<double>? progress, CancellationToken cancellation)
     {
         using var call = new Call(this);
         var started = Stopwatch.GetTimestamp();
         tracker.StartCall(TimesEachStep && solver.IsPrepared ? Solver.Workspace : null, progress, cancellation);
-        var report = pipeline.Run(job with { Source = AsSolved(job.Source) }, AsSolved(destination), blur, tracker);
+        var report = counts?.RestoreFrames(job, Psf, destination, progress, cancellation)
+            ?? pipeline.Run(job with { Source = AsSolved(job.Source) }, AsSolved(destination), blur, tracker);
         if (options.Method == Method.ApnpCamera && report.Method != Method.ApnpCamera)
         {
             report = report with { Handover = reasonAgainstCamera ?? MethodChoice.OnePsfOnly };
@@ -307,9 +314,14 @@ public sealed partial class Plan : IDisposable
         };
     }
 
+    private static Psf Checked(Psf psf) =>
+        psf.Channels.Count is 0 or 3
+            ? psf
+            : throw new InvalidPsfException("a plan takes one PSF, or one for each of three colours");
+
     private void WarmUpOnce(PriorChoice priors)
     {
-        if (engine.Device == Device.Cpu && engine.TakeFirstWarmUp())
+        if (RuntimeFeature.IsDynamicCodeSupported && engine.Device == Device.Cpu && engine.TakeFirstWarmUp())
         {
             WarmUp.Run(engine.Backend, Solver.Workspace.Layout, priors.For(blur.Aligned, noise: 0, out _).Luma);
         }
@@ -362,6 +374,7 @@ public sealed partial class Plan : IDisposable
         {
             pipeline.Dispose();
             camera?.Dispose();
+            counts?.Dispose();
             engine.Release(this);
         }
     }

@@ -90,6 +90,23 @@ public sealed record PlanOptions
     /// </summary>
     public bool FullStrength { get; init; }
 
+    /// <summary>
+    /// Whether apnp-fast, apnp-live and apnp-instant hand a frame that is beyond their training to apnp-hqs, which
+    /// takes many times as long.
+    /// </summary>
+    /// <value>Null allows it, except in a <see cref="Sequence"/>.</value>
+    public bool? AllowsFallback { get; init; }
+
+    /// <summary>
+    /// About the most bytes that a restoration may take, besides the caller's own samples. What needs more goes through
+    /// overlapping tiles, and a large stack's file is read and written as they go.
+    /// </summary>
+    /// <value>At least 256 MiB. Null means 3 GiB for counts, and tiles from 20 megapixels on for other methods.</value>
+    public long? MaxMemory { get; init; }
+
+    /// <summary>Whether the method is one of those for linear counts.</summary>
+    internal bool IsForCounts => Method is Apnp.Method.ApnpCounts or Apnp.Method.RichardsonLucy;
+
     /// <summary>In place of the model's, for tuning.</summary>
     internal Constants? Constants { get; init; }
 
@@ -100,7 +117,11 @@ public sealed record PlanOptions
     /// The CPU solves a larger frame in overlapping tiles. The input, the result and the solver's buffers then stay
     /// within 2 GiB for 24 megapixels.
     /// </summary>
-    internal long MaxWholePixels { get; init; } = 20_000_000;
+    internal long MaxWholePixels
+    {
+        get => MaxMemory is { } bytes ? MemoryBudget.LoopPixels(bytes) : field;
+        init;
+    } = 20_000_000;
 
     /// <summary>Told the features on which <see cref="Apnp.Method.Auto"/> chooses, for fitting that choice.</summary>
     internal Action<ReadOnlySpan<float>>? ChoiceListener { get; init; }
@@ -127,6 +148,21 @@ public sealed record PlanOptions
             Method != Apnp.Method.Tv || (ModelPath is null && Denoiser is null),
             "tv uses no model; leave the model out or choose another method"
         );
+        Require(MaxMemory is not < MemoryBudget.Min, "the memory must be at least 256 MiB");
+        if (IsForCounts)
+        {
+            ValidateForCounts(Method!.Value.Name());
+        }
+    }
+
+    private void ValidateForCounts(string name)
+    {
+        var isLearned = Method == Apnp.Method.ApnpCounts;
+        Require(Scale == 1, $"{name} does not enlarge; leave the scale out or choose another method");
+        Require(Lambda is null && Denoiser is null, $"{name} takes no lambda and no denoiser");
+        Require(!LinearLight, $"{name} takes the samples as linear already");
+        Require(!isLearned || Iterations is null, "apnp-counts's steps are learned and cannot be set; rl's can");
+        Require(isLearned || ModelPath is null, "rl uses no model; leave the model out or choose another method");
     }
 
     private static void Require(bool condition, string otherwise)

@@ -101,7 +101,7 @@ public static class PsfEstimation
         try
         {
             cancellation.ThrowIfCancellationRequested();
-            var brightness = Brightness.Read(source, states, options.Region);
+            var brightness = Brightness.Read(source, states, options.RegionIn(new Size(source.Width, source.Height)));
             using var standIn = engine.Device == Device.Cpu ? null : OpenCpu(engine.Backend.Workers.Count);
             var host = new Host((standIn ?? engine).Backend, (standIn ?? engine).Models);
             var estimate = new Estimator(host, options, new PassCounter(progress, cancellation)).Run(brightness, start);

@@ -1,3 +1,4 @@
+using Apnp.Images;
 using Apnp.Solve;
 
 namespace Apnp;
@@ -43,12 +44,16 @@ public readonly struct Report
     /// <summary>The part spent in x-updates: the FFTs, with the arithmetic that is fused into them.</summary>
     public TimeSpan Fft { get; internal init; }
 
+    /// <summary>Why the method would have handed over for this PSF, had that been allowed; or null.</summary>
+    internal string? BeyondTraining { get; init; }
+
     internal Report With(MethodRun run) =>
         this with
         {
             Method = run.Method,
             EightBit = run.IsEightBit,
             Handover = run.FallbackReason,
+            BeyondTraining = run.BeyondTraining,
         };
 
     /// <summary>The report of two parts of one picture, with the first one's method and noise.</summary>
@@ -62,6 +67,24 @@ public readonly struct Report
             Denoiser = Denoiser + other.Denoiser,
             Fft = Fft + other.Fft,
         };
+
+    /// <summary>With the noise on the scale of another black and white than those it was measured under.</summary>
+    internal Report Rescaled(SampleCoding from, SampleCoding to)
+    {
+        var factor = from.White / to.White;
+        return from == to
+            ? this
+            : this with
+            {
+                Noise = new NoiseLevel(Math.Min(factor * Noise.Level, 255), Math.Min(factor * Noise.Chroma, 255)),
+                NoiseModel = NoiseModel with
+                {
+                    Brightness = NoiseModel.Brightness.Rescaled(factor),
+                    Chroma = NoiseModel.Chroma.Rescaled(factor),
+                    Offset = factor * NoiseModel.Offset + 255 * (from.Black - to.Black) / to.White,
+                },
+            };
+    }
 
     internal Report With(Tracker tracker) => this with { Denoiser = tracker.DenoiserTime, Fft = tracker.SolveTime };
 }

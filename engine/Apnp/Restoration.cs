@@ -1,3 +1,5 @@
+using Apnp.Model;
+
 namespace Apnp;
 
 /// <summary>How a <see cref="Restorer"/> restored one picture.</summary>
@@ -22,6 +24,20 @@ public sealed record Restoration
 
     /// <summary>The sample value that was taken for white.</summary>
     public float White { get; internal init; }
+
+    /// <summary>
+    /// For linear counts, the noise that the first channel was solved for, in the samples' units; otherwise null.
+    /// </summary>
+    public Detector? Detector { get; internal init; }
+
+    /// <summary>The steps that Richardson-Lucy took on the first channel; null for other methods.</summary>
+    public int? Iterations { get; internal init; }
+
+    /// <summary>What a restorer needs to treat other parts of the picture alike.</summary>
+    internal Calibration Calibration { get; init; }
+
+    /// <summary>How each page was restored, or for linear counts each channel.</summary>
+    internal IReadOnlyList<Restoration> Parts { get; init; } = [];
 
     /// <summary>Choices that were made on the caller's behalf, one line each.</summary>
     public IReadOnlyList<string> Notes { get; internal init; } = [];

@@ -1,8 +1,5 @@
 using System.Numerics;
-using Apnp.Decide;
 using Apnp.Images;
-using Apnp.Measure;
-using Apnp.Measure.Noise;
 using Apnp.Pipeline;
 
 namespace Apnp;
@@ -14,21 +11,8 @@ namespace Apnp;
 /// </summary>
 public sealed class Restorer : IDisposable
 {
-    /// <summary>
-    /// Finding a PSF takes about as long as restoring this many pixels, or four times a smaller picture's.
-    /// </summary>
-    private const double EstimatePixels = 3e6;
-
-    /// <summary>From about here on, a restoration needs a gigabyte.</summary>
-    private const int LargeFramePixels = 10_000_000;
-
-    private readonly Engine engine;
     private readonly RestorerOptions options;
-    private readonly PlanCache plans;
-
-    // In a sequence, what the first picture decided.
-    private PsfChoice? firstChoice;
-    private Method? firstMethod;
+    private readonly StackRestorer stacks;
     private bool isDisposed;
 
     /// <summary>Prepares to restore pictures with the same options.</summary>
@@ -39,26 +23,24 @@ public sealed class Restorer : IDisposable
     public Restorer(Engine engine, RestorerOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(engine);
-        this.engine = engine;
         this.options = options ?? new();
-        this.options.Options.Validate();
-        this.options.Estimation.Validate();
-        plans = new PlanCache(engine);
+        this.options.Validate();
+        stacks = new StackRestorer(engine, this.options);
     }
 
     private int Scale => options.Options.Scale;
 
     /// <summary>
-    /// Restores one picture. Its result does not depend on the pictures before it, unless in a sequence.
+    /// Restores one picture or z-stack. Its result does not depend on the pictures before it.
     /// </summary>
     /// <typeparam name="T"><see cref="byte"/>, <see cref="ushort"/> or <see cref="float"/>.</typeparam>
     /// <param name="source">Rows of samples. NaN and infinity are unknown, and come through unchanged.</param>
-    /// <param name="format">The picture's size and channels.</param>
+    /// <param name="format">The picture's size, channels and depth.</param>
     /// <param name="destination">
     /// As wide and as high as the source, times the scale. It may be the source's own memory, and it is untouched if
     /// the call throws.
     /// </param>
-    /// <param name="mask">Packed rows with a state for each pixel. It may be empty.</param>
+    /// <param name="mask">Packed rows with a state for each pixel of one plane, or of all. It may be empty.</param>
     /// <param name="progress">Told the fraction that is done, on this thread.</param>
     /// <param name="cancellation">Heeded between the steps of each stage.</param>
     /// <returns>What was found and done.</returns>
@@ -80,28 +62,37 @@ public sealed class Restorer : IDisposable
         ObjectDisposedException.ThrowIf(isDisposed, this);
         cancellation.ThrowIfCancellationRequested();
         var (width, height, channels) = format;
+        var depth = format.Depth;
         Limits.CheckSize(width, height, Scale);
-        PlanOptionsFor(channels).Validate();
-        SampleCoding.CheckWhite(format.White);
+        Limits.CheckRange("the depth", depth, 1, int.MaxValue / ((long)height * Scale));
+        (options.Options with { Channels = channels }).Validate();
         fixed (
             void* pinnedSource = source,
                 pinnedDestination = destination,
                 pinnedMask = mask
         )
         {
-            var size = (width, height, channels);
-            var input = ImageView.Interleaved("source", source, size, format.SourceStride, SampleCoding.Of<T>());
-            var white = format.White ?? WhiteLevel.Guess<T>(input);
-            var coding = SampleCoding.Of<T>(white, format.ClipsAtWhite ?? format.White is not null);
-            input = input with { Coding = coding };
-            size = (width * Scale, height * Scale, channels);
-            var output = ImageView.Interleaved<T>("destination", destination, size, format.DestinationStride, coding);
-            var job = new Job(input, ImageView.OfMask(mask, width, height))
+            var raw = SampleCoding.Of<T>();
+            var input = ImageView.Interleaved(
+                "source",
+                source,
+                (width, height * depth, channels),
+                format.SourceStride,
+                raw
+            );
+            var size = (width * Scale, height * Scale * depth, channels);
+            var output = ImageView.Interleaved<T>("destination", destination, size, format.DestinationStride, raw);
+            var states = ImageView.OfMask(mask, width, height, depth);
+            var job = StackJob.Of(
+                new MemoryPages(input, depth),
+                StackAxes.OfDepth(depth),
+                format.White,
+                format.ClipsAtWhite
+            ) with
             {
-                Noise = options.Noise,
-                Compression = Compression.Of(input, stated: format.CompressionNoise),
+                States = states is { } marks ? new MemoryPages(marks, marks.Height / height) : null,
             };
-            return Restore(job, output, progress, cancellation) with { White = white };
+            return Restore(job, new MemoryPages(output, depth), progress, cancellation);
         }
     }
 
@@ -109,131 +100,26 @@ public sealed class Restorer : IDisposable
     public void Dispose()
     {
         isDisposed = true;
-        plans.Dispose();
+        stacks.Dispose();
     }
 
-    /// <summary>Plans ahead of the first picture, so that a wrong option is refused at once.</summary>
-    internal void Prepare(FrameFormat format) =>
-        plans.For(format.Width, format.Height, options.Psf ?? Psf.ForScale(Scale), PlanOptionsFor(format.Channels));
-
-    /// <summary>Frees a plan of more than about a gigabyte, for a caller that needs the memory.</summary>
-    internal void FreeOutsizedPlan() => plans.FreeOutsized();
-
-    private Restoration Restore(
-        in Job job,
-        ImageView destination,
+    /// <summary>Restores pages that the caller has pinned. The destination is untouched if the call throws.</summary>
+    internal Restoration Restore(
+        StackJob job,
+        IPages destination,
         IProgress<double>? progress,
         CancellationToken cancellation
     )
     {
-        // An enlarged field's rows would not fall between the other's.
-        var isCombed = options.Options.Boundary == Boundary.Open && Interlacing.IsCombed(job.Source);
-        var hasFields = isCombed && Scale == 1;
-        var pixels = (double)job.Source.Width * job.Source.Height;
-        var estimating = options.EstimatesPsf && firstChoice is null ? Math.Min(4 * pixels, EstimatePixels) : 0;
-        var estimated = estimating / (estimating + pixels);
-        var finding = new Stage(progress, "finding the PSF", 0, estimated);
-        var choice = firstChoice ?? Narrowed(ChoosePsf(job, finding, cancellation), job);
-        firstChoice = options.IsSequence ? choice : null;
-
-        var restoring = new Stage(progress, "restoring", estimated, 1);
-        var restoration = new Restoration { Psf = choice.Psf, Estimate = choice.Estimate };
-        if (choice.Psf is not { } psf)
-        {
-            restoring.Report(1);
-            job.Source.CopyTo(destination);
-            return restoration with { Warnings = isCombed ? [ReportText.Interlaced] : [] };
-        }
-
-        var whole = job with { Estimate = choice.Estimate, Method = firstMethod };
-        var (report, device) = hasFields
-            ? RestoreFields(whole, psf, destination, restoring, cancellation)
-            : Solve(whole, psf, destination, restoring, cancellation);
-        firstMethod = options.IsSequence ? report.Method : null;
-        return restoration with
-        {
-            Report = report,
-            Device = device,
-            Notes = [.. ReportText.Notes(options.Options, choice, job.Source.Channels, hasFields, report)],
-            Warnings =
-            [
-                .. isCombed && !hasFields ? [ReportText.Interlaced] : Array.Empty<string>(),
-                .. ReportText.Warnings(report, choice),
-            ],
-        };
+        // A single page of the loop's is written only once nothing more can fail.
+        using var staged = new StagedPages(destination);
+        var restoration = stacks.Restore(
+            job,
+            isCounts => isCounts || destination.Count > 1 ? staged.Open() : destination,
+            progress,
+            cancellation
+        );
+        staged.Commit();
+        return restoration;
     }
-
-    private (Report Report, Device Device) Solve(
-        in Job job,
-        Psf psf,
-        ImageView destination,
-        IProgress<double> progress,
-        CancellationToken cancellation
-    )
-    {
-        var plan = plans.For(job.Source.Width, job.Source.Height, psf, PlanOptionsFor(job.Source.Channels));
-        var report = plan.Run(job, destination, progress, cancellation);
-        return (report, report.Method == Method.ApnpCamera ? Device.Cpu : plan.Device);
-    }
-
-    /// <summary>
-    /// Each field is a picture of its own. The first result waits, so that a failure leaves the destination alone.
-    /// </summary>
-    private unsafe (Report Report, Device Device) RestoreFields(
-        in Job job,
-        Psf psf,
-        ImageView destination,
-        IProgress<double> progress,
-        CancellationToken cancellation
-    )
-    {
-        var even = destination.Field(0);
-        var rowBytes = even.Width * even.PixelStride;
-        var ofField = Interlacing.OfField(psf);
-        fixed (byte* samples = new byte[(long)rowBytes * even.Height])
-        {
-            var waiting = even with { Address = (nint)samples, RowStride = rowBytes };
-            var (first, device) = Solve(job.Field(0), ofField, waiting, new PartOf(progress, 0, 2), cancellation);
-            var odd = job.Field(1) with { Method = first.Method };
-            var (second, _) = Solve(odd, ofField, destination.Field(1), new PartOf(progress, 1, 2), cancellation);
-            waiting.CopyTo(even);
-            return (first.Plus(second), device);
-        }
-    }
-
-    private PsfChoice ChoosePsf(in Job job, IProgress<double> progress, CancellationToken cancellation)
-    {
-        if (!options.EstimatesPsf)
-        {
-            return new PsfChoice(options.Psf, Estimate: null);
-        }
-
-        var estimation = options.Estimation with
-        {
-            Scale = Scale,
-            IsCompressed = job.Compression > 0,
-            DisabledGuards = options.Options.DisabledGuards,
-        };
-        var estimate = engine.Estimate(job.Source, job.States, options.Psf, estimation, progress, cancellation);
-        if ((long)job.Source.Width * job.Source.Height > LargeFramePixels)
-        {
-            // The plan's memory is native, so taking it would not make the collector give the estimator's back.
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-        }
-
-        return PsfChoice.Of(estimate, Scale);
-    }
-
-    private PsfChoice Narrowed(PsfChoice choice, in Job job) =>
-        choice.Psf is { IsAssumed: true } && Scale > 1 && Drawings.IsDrawn(job.Source)
-            ? choice.ForADrawing(Scale)
-            : choice;
-
-    private PlanOptions PlanOptionsFor(int channels) =>
-        options.Options with
-        {
-            Method = options.Options.Method ?? Method.Auto,
-            Channels = channels,
-            Frames = 1,
-        };
 }

@@ -1,3 +1,5 @@
+using Apnp.Model;
+
 namespace Apnp;
 
 /// <summary>
@@ -7,9 +9,20 @@ public sealed record RestorerOptions
 {
     /// <summary>
     /// The blur, in pixels of the result. Null estimates it from each picture, and leaves a picture as it is if it is
-    /// sharp or its blur cannot be found.
+    /// sharp or its blur cannot be found. In linear counts it is sought only as stars or beads.
     /// </summary>
     public Psf? Psf { get; init; }
+
+    /// <summary>The optics whose PSF is to be used, in place of <see cref="Psf"/>.</summary>
+    public Microscope? Microscope { get; init; }
+
+    /// <summary>
+    /// Takes the PSF from each picture's own unsaturated stars or beads, however few, in place of <see cref="Psf"/>.
+    /// </summary>
+    public bool FindsStars { get; init; }
+
+    /// <summary>What is known of the noise of linear counts, in place of <see cref="Noise"/>.</summary>
+    public Detector Detector { get; init; }
 
     /// <summary>Takes <see cref="Psf"/> as a first guess, and mends it from each picture.</summary>
     public bool RefinesPsf { get; init; }
@@ -30,9 +43,73 @@ public sealed record RestorerOptions
     public NoiseModel? Noise { get; init; }
 
     /// <summary>
-    /// Whether the pictures are the frames of one video, so that the first one's PSF and method serve all.
+    /// Whether the pictures are frames of linear counts, so that the first PSF and number of steps serve all.
     /// </summary>
-    public bool IsSequence { get; init; }
+    internal bool IsSequence { get; init; }
 
-    internal bool EstimatesPsf => Psf is null || RefinesPsf;
+    /// <summary>What another part of the same picture has measured and decided, or null to do that here.</summary>
+    internal Calibration? Calibration { get; init; }
+
+    internal bool EstimatesPsf => (Psf is null && Microscope is null) || RefinesPsf;
+
+    /// <summary>Whether they name something that only an instrument has.</summary>
+    internal bool DescribesInstrument =>
+        this
+            is { Psf.HasDepth: true }
+                or { Microscope: not null }
+                or { FindsStars: true }
+                or { Detector.IsStated: true };
+
+    internal PlanOptions PlanOptionsFor(int channels) =>
+        Options with
+        {
+            Method = Options.Method ?? Method.Auto,
+            Channels = channels,
+            Frames = 1,
+        };
+
+    /// <summary>The options of the search in a picture to which compression has added so much noise.</summary>
+    internal PsfEstimateOptions EstimationFor(float compression) =>
+        Estimation with
+        {
+            Scale = Options.Scale,
+            IsCompressed = compression > 0,
+            DisabledGuards = Options.DisabledGuards,
+        };
+
+    /// <summary>
+    /// These options, bound to a calibration. Its noise counts as stated, so that no part is blended by itself.
+    /// </summary>
+    internal RestorerOptions CalibratedBy(Calibration calibration) =>
+        this with
+        {
+            Calibration = calibration,
+            Options = Options with { Method = calibration.Method },
+            Noise = calibration.IsForCounts ? Noise : calibration.Noise with { IsEstimate = false },
+        };
+
+    internal void Validate()
+    {
+        Options.Validate();
+        Estimation.Validate();
+        Detector.Validate();
+        var fault = this switch
+        {
+            { Psf: not null, Microscope: not null }
+            or { Psf: not null, FindsStars: true }
+            or { Microscope: not null, FindsStars: true } =>
+                "give only one of a PSF, a microscope and the search for stars",
+            { Options.Scale: > 1 } and ({ Microscope: not null } or { FindsStars: true }) =>
+                "to enlarge, give a PSF in pixels of the result, and not a microscope or stars",
+            { Noise: not null, Detector.IsStated: true } =>
+                "give a noise level or a gain, an offset and a read noise, not both",
+            { RefinesPsf: true } and ({ Options.IsForCounts: true } or { Psf.HasDepth: true }) =>
+                "only a photograph's PSF can be refined; for linear counts, take it from their stars",
+            _ => null,
+        };
+        if (fault is not null)
+        {
+            throw new InvalidOptionException(fault);
+        }
+    }
 }

@@ -38,15 +38,20 @@ internal sealed class NamedWeights
     /// <exception cref="InvalidDataException">A layer is missing, or does not fit its neighbours.</exception>
     public Architecture ReadNetwork()
     {
-        var recall = Convolution("network.recall", side: 1, inputs: null);
+        var recall = graph.Shape("network.recall.weight") is null
+            ? null
+            : Convolution("network.recall", side: 1, inputs: null);
         var head = new HeadStage(Convolution("network.head", side: 4, inputs: null), recall);
         List<Stage> stages = [head];
         AddLevel("network.trunk", stages);
         stages.Add(
             new ConvolutionStage(Convolution("network.tail", side: 3, head.Channels), stages[^1], residual: null)
         );
-        Require(recall.Outputs == head.Channels && recall.Inputs <= head.Channels, "network.recall");
-        return new Architecture(head.Filter.Inputs, recall.Inputs, stages);
+        Require(
+            recall is null || (recall.Outputs == head.Channels && recall.Inputs <= head.Channels),
+            "network.recall"
+        );
+        return new Architecture(head.Filter.Inputs, recall?.Inputs ?? 0, stages);
     }
 
     private static void Require(bool fits, string layer)

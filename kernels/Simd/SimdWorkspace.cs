@@ -91,7 +91,7 @@ internal sealed unsafe class SimdWorkspace : Workspace
         currentPlane = firstPlane;
         workers.For(y.Height, this, static (in self, row, _) => self.ExtendRow(row));
         workers.For(x.Height, split, static (in split, row, _) => split.ClearRow(row));
-        if (HasUnknowns)
+        if (IsSettling)
         {
             unknowns.Find(Term);
         }
@@ -114,7 +114,7 @@ internal sealed unsafe class SimdWorkspace : Workspace
 
     protected override void SettleUnknowns() => unknowns.Settle();
 
-    protected override void FinishSolve(NoisePower weight) => solver.Solve(weight, x, followsResidual: HasUnknowns);
+    protected override void FinishSolve(NoisePower weight) => solver.Solve(weight, x, followsResidual: IsSettling);
 
     [MethodImpl(AggressiveOptimization)]
     private void ExtendRow(int row)

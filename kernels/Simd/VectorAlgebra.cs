@@ -68,6 +68,22 @@ internal static class VectorAlgebra
         }
     }
 
+    /// <summary>result = a + amount · (b − a). The result may be either input.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public static void Lerp(ReadOnlySpan<float> a, ReadOnlySpan<float> b, float amount, Span<float> result)
+    {
+        var j = 0;
+        for (; j + Vector<float>.Count <= a.Length; j += Vector<float>.Count)
+        {
+            Vector.Lerp(At(a, j), At(b, j), new Vector<float>(amount)).CopyTo(result[j..]);
+        }
+
+        for (; j < a.Length; j++)
+        {
+            result[j] = float.Lerp(a[j], b[j], amount);
+        }
+    }
+
     /// <summary>The register's worth of values from <paramref name="start"/> on.</summary>
     [MethodImpl(AggressiveInlining)]
     public static Vector<float> At(ReadOnlySpan<float> values, int start)

@@ -20,6 +20,7 @@ HOLE_SHARE = 0.25
 MOST_OFFSET = 2  # pixels by which a measured shake is off its centre
 RIM = 4  # pixels
 CONJUGATE_STEPS = 7
+ONLY_STEPS = 4  # of a model that settles its border once, in the first x-update
 
 # As in the engine's Formulas, FirstEstimate and LearnedSchedule.
 PRECONDITIONER_FLOOR = 1e-3
@@ -74,19 +75,25 @@ def rim_bias(errors: Tensor, known: Tensor) -> Tensor:
 class OpenDataStep(DataStep):
     """The x-update at scale 1 with unknown samples of y, which conjugate gradients find first, as in the engine."""
 
-    def __init__(self, problems: Problems, known: Tensor) -> None:
+    def __init__(self, problems: Problems, known: Tensor, settles_once: bool) -> None:
+        self.settles_once = settles_once
+        self.steps = ONLY_STEPS if settles_once else CONJUGATE_STEPS
         planes = zip(problems.y[:, 0].cpu().numpy(), known[:, 0].cpu().numpy())
         self.y = known.new_tensor(np.stack([first_guess(y, mask) for y, mask in planes]))[:, None]
         self.unknown = 1 - known
-        self.is_far = known.new_tensor([spread(psf) > FAR_SPREAD for psf in problems.kernels]).reshape(-1, 1, 1, 1)
+        self.is_far = known.new_tensor([spread(psf) > FAR_SPREAD and not settles_once for psf in problems.kernels])
+        self.is_far = self.is_far.reshape(-1, 1, 1, 1)
         super().__init__(self.y, problems.spectrum(), scale=1)
 
     def __call__(self, z: Tensor, alpha: Tensor) -> Tensor:
+        if not self.steps:
+            return super().__call__(z, alpha)
         explained = half(self.spectrum * self.inverse_laplacian) * rfft2(gradient_adjoint(z))
         gain = half(self.beyond_mean / (alpha + self.energy))
         y = self.y + self.descend(-self.unknown * irfft2(gain * (rfft2(self.y) - explained)), gain)
         self.y = y.detach()
         self.data = fft2(y)
+        self.steps = 0 if self.settles_once else self.steps
         return super().__call__(z, alpha)
 
     def start(self, alpha: Tensor) -> Tensor:
@@ -100,7 +107,7 @@ class OpenDataStep(DataStep):
     def descend(self, residual: Tensor, gain: Tensor) -> Tensor:
         """Solves G change = residual on the unknown samples. The step lengths count as constants in the gradient."""
         preconditioner = 1 / (gain + PRECONDITIONER_FLOOR * gain.amax((2, 3), keepdim=True)).detach()
-        return conjugate_gradients(residual, gain, preconditioner, self.unknown, CONJUGATE_STEPS, dot)
+        return conjugate_gradients(residual, gain, preconditioner, self.unknown, self.steps, dot)
 
 
 def half(spectrum: Tensor) -> Tensor:

@@ -9,8 +9,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from .camera.network import Perceptron
-from .camera.task import describe
+from .perceptron import Perceptron, describe
 
 MEMBERS = 5  # perceptrons whose mean is taken, since one alone follows the chance of its start
 HIDDEN = 8

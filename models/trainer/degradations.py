@@ -13,6 +13,7 @@ from .operators import laplacian, observe, transfer
 from .photographs import Plane
 
 FAULTS = {"none": 0.78, "mismeasured": 0.04, "estimated": 0.04, "jpeg": 0.04, "photons": 0.05, "correlated": 0.05}
+VIDEO_FAULTS = {**FAULTS, "none": 0.6, "codec": 0.18}
 TYPICAL_GRADIENT = 12  # grey levels
 
 
@@ -39,9 +40,9 @@ class Problems:
     def blur(self) -> Tensor:
         return observe(self.sharp, self.spectrum(), self.scale)
 
-    def spoil(self, random: np.random.Generator) -> None:
+    def spoil(self, random: np.random.Generator, faults: dict[str, float]) -> None:
         """Gives some problems a fault of real pictures, and states a noise level that roughly allows for it."""
-        for index, fault in enumerate(random.choice(list(FAULTS), len(self.kernels), p=list(FAULTS.values()))):
+        for index, fault in enumerate(random.choice(list(faults), len(self.kernels), p=list(faults.values()))):
             if fault == "photons":
                 self.count_photons(index, random)
             elif fault == "correlated":
@@ -49,6 +50,10 @@ class Problems:
             elif fault == "jpeg":
                 self.y[index, 0] = compressed(self.y[index, 0], int(random.integers(65, 98)))
                 self.state_misfit(index, random)
+            elif fault == "codec":
+                self.y[index, 0] = coded(torch.lerp(self.blurred[index, 0], self.y[index, 0], random.uniform(0, 0.3)), random)
+                self.state_misfit(index, random)
+                self.noise[index] *= random.uniform(0.9, 1.5)
             elif fault != "none":
                 mistake = psfs.mismeasured if fault == "mismeasured" else psfs.estimated
                 self.kernels[index] = mistake(random, self.kernels[index])
@@ -91,7 +96,13 @@ def draw_noise(random: np.random.Generator) -> float:
     return random.uniform(0, 5) if kind < 0.36 else random.uniform(5, 11) if kind < 0.86 else random.uniform(11, 26)
 
 
-def compressed(y: Tensor, quality: int) -> Tensor:
+def coded(y: Tensor, random: np.random.Generator) -> Tensor:
+    """As a video codec leaves a frame. WebP is a key frame of VP8, with prediction and deblocking; motion shifts its blocks."""
+    shift = tuple(int(pixels) for pixels in random.integers(16, size=2))
+    return compressed(y.roll(shift, (0, 1)), int(random.integers(30, 93)), "WEBP").roll((-shift[0], -shift[1]), (0, 1))
+
+
+def compressed(y: Tensor, quality: int, codec: str = "JPEG") -> Tensor:
     file = io.BytesIO()
-    Image.fromarray((y * 255).round().clamp(0, 255).byte().cpu().numpy()).save(file, "JPEG", quality=quality)
-    return torch.from_numpy(np.asarray(Image.open(file), np.float32) / 255).to(y.device)
+    Image.fromarray((y * 255).round().clamp(0, 255).byte().cpu().numpy()).save(file, codec, quality=quality, method=1)
+    return torch.from_numpy(np.asarray(Image.open(file).convert("L"), np.float32) / 255).to(y.device)

@@ -15,6 +15,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from .camera.network import INPUTS, CameraNetwork
+from .counts import network as counts
 from .drunet import DruNet
 from .network import REACH, STRIDE, Prior
 from .quantise import Ranges, Rewriter
@@ -47,11 +48,24 @@ class CameraContract(nn.Module):
         return functional.pixel_shuffle(outputs, STRIDE), features, coarsest
 
 
+class CountsContract(nn.Module):
+    """Gives the layers the names that the engine looks for."""
+
+    def __init__(self, network: counts.CountsNetwork) -> None:
+        super().__init__()
+        self.network = network
+
+    def forward(self, planes: Tensor, bias: Tensor) -> Tensor:
+        return self.network(planes, bias)
+
+
 def export(network: Network, metadata: dict[str, str], path: Path, ranges: Ranges | None = None) -> None:
     """With the `ranges` of its activations, a denoiser is written in 8 bits."""
     metadata = {"apnp.format": METADATA_FORMAT, **metadata}
     if isinstance(network, CameraNetwork):
         export_camera(network, metadata, path)
+    elif isinstance(network, counts.CountsNetwork):
+        export_counts(network, metadata, path)
     else:
         export_denoiser(network, metadata, path, ranges)
 
@@ -63,6 +77,12 @@ def export_camera(network: CameraNetwork, metadata: dict[str, str], path: Path) 
     sizes = {"planes": "", "outputs": "", "memory": "memory_", "next_memory": "memory_", "coarsest": "coarsest_"}
     axes = {name: {0: "N", 2: f"{prefix}H", 3: f"{prefix}W"} for name, prefix in sizes.items()} | {"bias": {0: "N"}}
     write(traced(CameraContract(copy.deepcopy(network)), examples, inputs, outputs, axes), metadata, path)
+
+
+def export_counts(network: counts.CountsNetwork, metadata: dict[str, str], path: Path) -> None:
+    examples = [torch.ones(1, counts.INPUTS, 16, 16), torch.zeros(1, network.shape.widths[0], 1, 1)]
+    axes = {name: {0: "N", 2: "H", 3: "W"} for name in ("planes", "change")}
+    write(traced(CountsContract(copy.deepcopy(network)), examples, ["planes", "bias"], ["change"], axes), metadata, path)
 
 
 def export_denoiser(network: Prior | DruNet, metadata: dict[str, str], path: Path, ranges: Ranges | None) -> None:

@@ -71,6 +71,8 @@ class Run:
     def advance(self, photographs: Photographs, share: float, workers: Workers | None = None) -> float:
         loss = (workers or self.workers(photographs, 1)).backward(self.step)
         self.step += 1
+        if self.recipe.max_gradient:
+            torch.nn.utils.clip_grad_norm_(self.task.parameters(), self.recipe.max_gradient)
         if all(weight.grad is None or weight.grad.sum().isfinite() for weight in self.task.parameters()):
             for optimiser, peak in zip(self.optimisers, self.peak_rates):
                 for group in optimiser.param_groups:

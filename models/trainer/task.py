@@ -8,11 +8,12 @@ import torch
 from torch import Tensor, nn
 
 from .camera.network import CameraNetwork
+from .counts.network import CountsNetwork
 from .drunet import DruNet
 from .network import Prior
 from .photographs import Photographs
 
-Network = Union[Prior, DruNet, CameraNetwork]
+Network = Union[Prior, DruNet, CameraNetwork, CountsNetwork]
 
 
 class Task(nn.Module):

@@ -1,4 +1,4 @@
-"""apnp-fast and apnp-live: a few HQS steps, trained end to end together with their schedule."""
+"""apnp-fast, apnp-live and apnp-instant: a few HQS steps, trained end to end together with their schedule."""
 from __future__ import annotations
 
 import json
@@ -10,7 +10,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from . import borders, psfs, scenes
-from .degradations import Problems, draw_noise
+from .degradations import FAULTS, VIDEO_FAULTS, Problems, draw_noise
 from .network import Prior
 from .operators import DataStep, gradient
 from .photographs import Photographs
@@ -66,9 +66,11 @@ class Schedule(nn.Module):
 class Unrolled(Task):
     """One network under two schedules: the full one, and a single step for the chroma of colour pictures."""
 
-    def __init__(self, network: Prior, steps: int, open_share: float = 0) -> None:
-        """`open_share` of the batches have real borders, and the rest are periodic."""
+    def __init__(self, network: Prior, steps: int, open_share: float = 0, is_for_video: bool = False) -> None:
+        """`open_share` of the batches have real borders. A model for video settles them once, and meets more compression."""
         super().__init__(network)
+        self.is_for_video = is_for_video
+        self.faults = VIDEO_FAULTS if is_for_video else FAULTS
         self.open_share = open_share
         self.remembers = network.memory > 0
         self.luma = Schedule(steps)
@@ -80,7 +82,7 @@ class Unrolled(Task):
         if known is None:
             data_step = DataStep(problems.y, problems.spectrum(), problems.scale)
         else:
-            data_step = borders.OpenDataStep(problems, known)
+            data_step = borders.OpenDataStep(problems, known, settles_once=self.is_for_video)
         height, width = problems.sharp.shape[2:]
         x = data_step.start(alphas[:, :1])
         memory: list[Tensor] = []
@@ -102,7 +104,7 @@ class Unrolled(Task):
         kernels = [borders.draw_psf(random) for _ in range(batch)]
         known = self.tensor([borders.draw_known(random, kernel, side) for kernel in kernels])[:, None]
         problems = Problems(sharp, kernels, [draw_noise(random) * random.uniform(0.2, 1) for _ in kernels], 1, random)
-        problems.spoil(random)
+        problems.spoil(random, self.faults)
         restored = self.solve(problems, self.luma, known)
         band = (borders.rim_bias(restored - sharp, known) + VISIBLE_RIM**2).log()
         return self.judge(restored, problems, known) + RIM_WEIGHT * band.mean()
@@ -117,7 +119,7 @@ class Unrolled(Task):
         kernels = [psfs.draw(random, scale) for _ in range(batch)]
         problems = Problems(sharp, kernels, [draw_noise(random) for _ in range(batch)], scale, random)
         if not is_chroma:
-            problems.spoil(random)
+            problems.spoil(random, self.faults)
 
         # A patch is mostly border, where it wraps; a photograph is not.
         weights = torch.full_like(sharp, 0.2)
@@ -148,7 +150,9 @@ class Unrolled(Task):
         return results
 
     def metadata(self) -> dict[str, str]:
-        schedules = {"luma": self.luma.describe(), "chroma": self.chroma.describe()}
+        schedules: dict[str, object] = {"luma": self.luma.describe(), "chroma": self.chroma.describe()}
+        if self.is_for_video:
+            schedules["border_steps"] = borders.ONLY_STEPS
         return {"apnp.schedule": json.dumps(schedules), "apnp.limits": json.dumps(LIMITS)}
 
     def load_metadata(self, metadata: dict[str, str]) -> None:

@@ -10,7 +10,9 @@ internal static class ShotCheck
     private const double MaxPlainLoss = 0.2;
     private const double MinSharpPsnr = 35;
 
-    /// <summary>The choice of method errs now and then, so its loss is bounded only as a mean of this many shots.</summary>
+    /// <summary>
+    /// The choice of method errs now and then, so its loss is bounded only as a mean of this many shots.
+    /// </summary>
     private const int MinShotsForAMean = 8;
 
     public static IEnumerable<string[]> Run(Data data) => Run(data.Engine, new Scenery(data.TunePaths), count: 8);

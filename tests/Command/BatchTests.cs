@@ -101,7 +101,7 @@ public class BatchTests : InFolder
         Array.ForEach(stacks, name => Save(SaveBlurred("tall.png", 16, 32) with { Height = 16 }, $"more/{name}"));
         var ran = Succeeds("batch more -o out --psf disk:1");
         Assert.That(ran.Lines("output").Select(Path.GetFileName), Is.EqualTo(flat.Concat(stacks)));
-        Assert.That(ran.Errors.Split('\n'), Has.One.Contains("not 3-D deconvolution"));
+        Assert.That(ran.Errors.Split('\n'), Has.One.Contains("plane by plane"));
     }
 
     [Test]

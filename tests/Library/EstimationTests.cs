@@ -112,7 +112,10 @@ public sealed class EstimationTests
             i is >= 1100 and < 1100 + Side && j is >= 300 and < 300 + Side ? detail[i - 1100, j - 300] : 0.5
         );
         using var pinned = new Pinned();
-        var scene = new Scene(Brightness.Read(pinned.View(large), states: null, region: null), isCompressed: false);
+        var scene = new Scene(
+            Brightness.Read(pinned.View(large), states: null, new(0, 0, 2000, 1500)),
+            isCompressed: false
+        );
         var views = PatchChoice.Read(scene, new(Kernel.Point(9), Level: 0), PatchChoice.Budget);
 
         Assert.That(views.Sum(view => view.Picture.Values.Length), Is.LessThanOrEqualTo(PatchChoice.Budget));

@@ -3,8 +3,10 @@ namespace Apnp.Tests.Library;
 /// <summary>What the shipped models must do for a picture.</summary>
 public class QualityTests
 {
+    private static readonly Method[] MethodsForPhotographs = [.. Scenes.LoopMethods, Method.ApnpCamera, Method.Auto];
+
     [Test]
-    public void EveryMethodSharpensAPhotographToItsEdges([Values] Method method)
+    public void EveryMethodSharpensAPhotographToItsEdges([ValueSource(nameof(MethodsForPhotographs))] Method method)
     {
         var psf = Psf.Motion(13, 35);
         var sharp = Scenes.Sharp(96, 80);

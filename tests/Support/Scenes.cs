@@ -6,10 +6,10 @@ namespace Apnp.Tests.Support;
 /// <summary>Test pictures, where white is 1, and one engine to restore them with.</summary>
 internal static class Scenes
 {
-    /// <summary>The methods that every device runs: apnp-camera is for the CPU alone.</summary>
+    /// <summary>The methods that every device runs: those with a solver of their own are for the CPU alone.</summary>
     public static readonly Method[] LoopMethods =
     [
-        .. Enum.GetValues<Method>().Except([Method.ApnpCamera, Method.Auto]),
+        .. Enum.GetValues<Method>().Except([Method.ApnpCamera, Method.ApnpCounts, Method.RichardsonLucy, Method.Auto]),
     ];
 
     private static readonly Lazy<Grey> Photograph = new(() => Protocol.ReadSharp(Sample("sharp.png")));

@@ -170,7 +170,7 @@ class TrainerTests(unittest.TestCase):
         results = []
         for outside in (0, 1):
             problems.y = seen * known + outside * (1 - known)
-            data_step = OpenDataStep(problems, known)
+            data_step = OpenDataStep(problems, known, settles_once=False)
             results.append([data_step(gradient(sharp), torch.full_like(sharp, 0.01)) for _ in range(4)][-1])
         self.assertTrue(torch.equal(*results))
         self.assertLess(float(((results[0] - sharp) * known).abs().max()), 0.02)

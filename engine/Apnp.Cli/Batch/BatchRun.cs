@@ -106,7 +106,7 @@ internal sealed class BatchRun(FileRestorer restorer, RestoreSettings settings, 
         streams.Warn(outcome.Warnings.Select(warning => $"{job.Input}: {warning}"));
         foreach (var note in outcome.Notes)
         {
-            var isAboutStacks = note == RestoredPicture.StackNote;
+            var isAboutStacks = note == StackRestorer.FlatNote;
             if (!isAboutStacks || !hasSpokenOfStacks)
             {
                 streams.Say($"{job.Input}: {note}");

@@ -21,7 +21,7 @@ internal sealed record DoneRecord(int Format, string Settings, string Input, str
 
         try
         {
-            return JsonSerializer.Deserialize<DoneRecord>(File.ReadAllText(path), JsonSerializerOptions.Web);
+            return JsonSerializer.Deserialize(File.ReadAllText(path), StoredJson.Default.DoneRecord);
         }
         catch (JsonException)
         {
@@ -36,6 +36,6 @@ internal sealed record DoneRecord(int Format, string Settings, string Input, str
     public void Write(string path)
     {
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
-        OutputFile.WriteText(path, JsonSerializer.Serialize(this, JsonSerializerOptions.Web) + "\n");
+        OutputFile.WriteText(path, JsonSerializer.Serialize(this, StoredJson.Default.DoneRecord) + "\n");
     }
 }

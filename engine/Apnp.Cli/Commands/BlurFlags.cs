@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Apnp.Cli.Terminal;
+using Apnp.Model;
 
 namespace Apnp.Cli.Commands;
 
@@ -9,8 +10,8 @@ internal sealed class BlurFlags(Command command, string withoutPsf = "Optional w
     private readonly Option<string> psf = command.String(
         "--psf",
         "FILE|SPEC",
-        "The blur: a text matrix, a picture, a .npy file, gaussian:SIGMA[,SIGMA_Y,DEGREES], disk:RADIUS or "
-            + $"motion:LENGTH,DEGREES. {withoutPsf}"
+        "The blur: a text matrix, a picture, a .npy file, gaussian:SIGMA[,SIGMA_Y,DEGREES], disk:RADIUS, "
+            + $"motion:LENGTH,DEGREES, airy:RADIUS or moffat:FWHM,BETA. {withoutPsf}"
     );
 
     private readonly BackgroundFlag background = new(command);
@@ -33,6 +34,16 @@ internal sealed class BlurFlags(Command command, string withoutPsf = "Optional w
     public bool IsAuto(ParseResult given) =>
         string.Equals(PsfSource(given), "auto", StringComparison.OrdinalIgnoreCase);
 
+    /// <summary>Whether --psf is the word stars.</summary>
+    public bool IsStars(ParseResult given) =>
+        string.Equals(PsfSource(given), "stars", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>The optics that --psf describes, which a file's metadata may complete; or null.</summary>
+    public Microscope? Microscope(ParseResult given) =>
+        PsfSource(given) is { } spec && MicroscopeSpec.Matches(spec) && !Path.Exists(spec)
+            ? Apnp.Microscope.Parse(spec)
+            : null;
+
     public int Scale(ParseResult given) => given.GetValue(scale) ?? 1;
 
     public Boundary Boundary(ParseResult given) => given.GetValue(boundary) ?? Apnp.Boundary.Open;
@@ -48,7 +59,12 @@ internal sealed class BlurFlags(Command command, string withoutPsf = "Optional w
             throw new InvalidOptionException("--psf is needed to say what the blur is, for example --psf gaussian:1.5");
         }
 
-        var blur = source is null ? Apnp.Psf.ForScale(Scale(given)) : background.ReadPsf(given, source);
+        return source is null ? Apnp.Psf.ForScale(Scale(given)) : ReadPsf(given, streams, source);
+    }
+
+    public Psf ReadPsf(ParseResult given, Streams streams, string fileOrSpec)
+    {
+        var blur = background.ReadPsf(given, fileOrSpec);
         streams.Warn(BackgroundFlag.Warnings(blur));
         return blur;
     }

@@ -42,7 +42,10 @@ internal sealed class DoctorCommand(Streams streams)
 
         var cpu = $"cpu ({Environment.ProcessorCount} threads, {Vector<byte>.Count * 8}-bit vectors)";
         var works = On(cpu, new() { Device = Device.Cpu }, engine => Check(cpu, engine, Small));
-        works &= On("emulated", new() { Device = Device.Emulated }, engine => Check("emulated", engine, Tiny));
+        if (Gpus.IsBuiltIn)
+        {
+            works &= On("emulated", new() { Device = Device.Emulated }, engine => Check("emulated", engine, Tiny));
+        }
 
         var missing = Diagnosis.MissingForCuda();
         if (missing.Count == 0)
@@ -65,7 +68,10 @@ internal sealed class DoctorCommand(Streams streams)
         }
 
         var works = true;
-        foreach (var method in Enum.GetValues<Method>().Except([Method.ApnpCamera, Method.Auto]))
+        foreach (
+            var method in Enum.GetValues<Method>()
+                .Except([Method.ApnpCamera, Method.ApnpCounts, Method.RichardsonLucy, Method.Auto])
+        )
         {
             foreach (var (scale, boundary) in Grids)
             {

@@ -77,6 +77,25 @@ internal static class Flags
             }
         );
 
+    /// <summary>
+    /// Text that may be given several times. Unlike a <see cref="List"/>, it keeps commas and repeats.
+    /// </summary>
+    public static Option<string[]> Repeated(
+        this Command command,
+        string name,
+        string placeholder,
+        string description
+    ) =>
+        command.Declare(
+            new Option<string[]>(name)
+            {
+                HelpName = placeholder,
+                Description = description,
+                Arity = ArgumentArity.OneOrMore,
+                CustomParser = result => [.. result.Tokens.Select(token => Parse(result, name, Text, token.Value))],
+            }
+        );
+
     /// <summary>Null when it is not given.</summary>
     public static Option<T?> Value<T>(this Command command, string name, Kind<T> kind, string description)
         where T : struct =>

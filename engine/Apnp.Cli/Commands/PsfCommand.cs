@@ -21,7 +21,10 @@ internal sealed class PsfCommand : ApnpCommand
             "apnp psf disk:1.5"
         )
     {
-        input = this.Path("SPEC", "gaussian:SIGMA[,SIGMA_Y,DEGREES], disk:RADIUS, motion:LENGTH,DEGREES, or a file.");
+        input = this.Path(
+            "SPEC",
+            "gaussian:SIGMA[,SIGMA_Y,DEGREES], disk:RADIUS, motion:LENGTH,DEGREES, airy:RADIUS, moffat:FWHM,BETA, widefield:NAME=VALUE,…, confocal:NAME=VALUE,…, or a file."
+        );
         output = this.Output(
             "FILE",
             "A .txt, .csv, .png, .tif or .fits file. Default: print the matrix.",
@@ -38,16 +41,19 @@ internal sealed class PsfCommand : ApnpCommand
             OutputFile.Check(target, given.GetValue(input));
             PsfFile.Write(psf, target);
         }
+        else if (psf.HasDepth)
+        {
+            throw new InvalidOptionException(
+                "a PSF with several planes cannot be printed; give -o a .tif, .fits or .npy file"
+            );
+        }
         else
         {
             Streams.Results.Write(PsfFile.Format(psf, ' '));
         }
 
         Streams.Warn(BackgroundFlag.Warnings(psf));
-        if (psf.Channels.Count > 0)
-        {
-            Streams.Warn(["the PSF's colour channels differ, and only their mean was written"]);
-        }
+        Streams.Warn(SavePsfFlag.Losses(psf));
         return 0;
     }
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Apnp.Cli.Terminal;
+using Apnp.Cli.Video;
 using Apnp.Imaging;
 
 namespace Apnp.Cli.Commands;
@@ -11,6 +12,7 @@ internal sealed class RestoreCommand : ApnpCommand
     private readonly Argument<string> input;
     private readonly Option<string> output;
     private readonly RestoreFlags flags;
+    private readonly VideoFlags video;
     private readonly SavePsfFlag savePsf;
     private readonly Option<bool> json;
 
@@ -18,17 +20,21 @@ internal sealed class RestoreCommand : ApnpCommand
         : base(
             streams,
             Verb,
-            "Deblur a picture, and enlarge it if asked.",
+            "Deblur a picture or a video, and enlarge it if asked.",
             "apnp restore shaken.jpg -o sharp.jpg",
             "apnp restore car.jpg -o plate.png --region 410,300,220,120 --save-psf psf.txt",
             "apnp restore blurred.png -o sharp.png --psf gaussian:1.6",
             "apnp restore shaken.jpg -o sharp.png --psf measured-psf.txt --noise 2",
+            "apnp restore stars.fits -o sharp.fits --psf stars",
+            "apnp restore stack.tif -o sharp.tif --psf widefield:na=1.4,index=1.515,wavelength=520",
+            "apnp restore clip.mp4 -o sharp.mp4 --psf gaussian:1.5",
             "apnp restore small.png -o large.png --scale 3 --align-centres"
         )
     {
-        input = this.Path("INPUT", $"A {PictureReader.FormatNames} picture.");
+        input = this.Path("INPUT", $"A {PictureReader.FormatNames} picture, or a video that ffmpeg reads.");
         output = this.Output("FILE", "Where the result goes. Its extension chooses the format.");
         flags = new RestoreFlags(this);
+        video = new VideoFlags(this);
         savePsf = new SavePsfFlag(this);
         json = this.Switch("--json", "Print what was done as one JSON object.");
     }
@@ -38,8 +44,52 @@ internal sealed class RestoreCommand : ApnpCommand
         var source = given.GetRequiredValue(input);
         var target = given.GetRequiredValue(output);
         OutputFile.Check(target, [source, .. flags.Inputs(given)]);
-        PictureWriter.CheckName(target);
         savePsf.Check(given, target, [source, .. flags.Inputs(given)]);
+        if (ClipEncoding.IsVideoName(target))
+        {
+            RestoreVideo(given, source, target);
+        }
+        else
+        {
+            RestorePicture(given, source, target);
+        }
+
+        return 0;
+    }
+
+    private void RestoreVideo(ParseResult given, string source, string target)
+    {
+        var settings = flags.Read(given, Streams);
+        settings.Validate();
+        var choices = video.Read(
+            given,
+            flags.Engine.Threads(given),
+            [source, target, savePsf.Path(given), .. flags.Inputs(given)]
+        );
+        using var engine = flags.Engine.Open(given, Streams);
+        var outcome = ProgressDisplay.Show(Streams, "restoring", (progress, above) =>
+            ClipRestorer.Restore(engine, settings, choices, (source, target), progress, above)
+        );
+        Streams.Warn(savePsf.Write(given, outcome.First?.Psf));
+        if (given.GetValue(json))
+        {
+            Streams.Print(outcome.ToJson(source, target));
+        }
+        else
+        {
+            Streams.Results.WriteLine(outcome.ToLine(target));
+        }
+    }
+
+    private void RestorePicture(ParseResult given, string source, string target)
+    {
+        PictureWriter.CheckName(target);
+        if (video.AreGiven(given))
+        {
+            throw new InvalidOptionException(
+                "--report and --frames-in-flight are for video; for a picture, give --json"
+            );
+        }
 
         // Warnings wait for the result, so that a refusal is the only line.
         using var heldMessages = new StringWriter();
@@ -50,7 +100,7 @@ internal sealed class RestoreCommand : ApnpCommand
         var outcome = ProgressDisplay.Show(Streams, ProgressDisplay.FirstStage, (progress, _) =>
             restorer.RestoreFile(source, target, progress)
         );
-        savePsf.Write(given, outcome.Psf);
+        held.Warn(savePsf.Write(given, outcome.Psf));
 
         Streams.Messages.Write(heldMessages);
         Streams.Warn(outcome.Warnings);
@@ -67,7 +117,5 @@ internal sealed class RestoreCommand : ApnpCommand
         {
             Streams.Results.WriteLine(outcome.ToLine(target));
         }
-
-        return 0;
     }
 }

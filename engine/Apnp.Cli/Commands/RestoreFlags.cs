@@ -18,7 +18,10 @@ internal sealed class RestoreFlags(Command command, bool estimatesByDefault = tr
 
     private readonly BlurFlags blur = new(
         command,
-        "auto finds it from the picture" + (estimatesByDefault ? ", and is the default without --scale." : ".")
+        "auto finds it from the picture"
+            + (estimatesByDefault ? ", and is the default without --scale." : ".")
+            + " stars takes it from the picture's stars or beads. widefield and confocal compute it from a file's optics, or from"
+            + " values by name, as in widefield:na=1.4,index=1.515,wavelength=520,pixel=65,step=200."
     );
 
     private readonly EstimationFlags estimation = new(command);
@@ -34,6 +37,8 @@ internal sealed class RestoreFlags(Command command, bool estimatesByDefault = tr
         "FILE.json",
         "The camera's noise as --json printed it for another picture, in place of --noise."
     );
+
+    private readonly CountsFlags counts = new(command);
 
     private readonly Option<string> mask = command.String(
         "--mask",
@@ -60,7 +65,12 @@ internal sealed class RestoreFlags(Command command, bool estimatesByDefault = tr
     private readonly Option<Method?> method = command.Value(
         "--method",
         Flags.Methods,
-        "Default: auto, which chooses apnp-camera or apnp-fast for each picture."
+        "Default: auto, which chooses apnp-camera, apnp-counts or apnp-fast for each picture."
+    );
+
+    private readonly Option<bool> fallback = command.Switch(
+        "--allow-fallback",
+        "For video: let apnp-hqs take frames that are beyond a quicker method's training. It is many times slower."
     );
 
     private readonly PriorFlags prior = new(command);
@@ -91,7 +101,13 @@ internal sealed class RestoreFlags(Command command, bool estimatesByDefault = tr
 
     /// <summary>The files that the flags name, which an output must not replace.</summary>
     public string?[] Inputs(ParseResult given) =>
-        [blur.PsfSource(given), prior.Read(given).ModelPath, given.GetValue(mask), given.GetValue(noiseModel)];
+        [
+            blur.PsfSource(given),
+            prior.Read(given).ModelPath,
+            given.GetValue(mask),
+            given.GetValue(noiseModel),
+            .. counts.ChannelPsfs(given),
+        ];
 
     public RestoreSettings Read(ParseResult given, Streams streams)
     {
@@ -105,6 +121,8 @@ internal sealed class RestoreFlags(Command command, bool estimatesByDefault = tr
             RunsChecks = given.GetValue(checks) is { } choice ? choice == OnOrOff.On : null,
             FullStrength = given.GetValue(fullStrength),
             AlignCentres = given.GetValue(centres),
+            AllowsFallback = given.GetValue(fallback) ? true : null,
+            MaxMemory = counts.Memory(given),
         };
         options.Validate();
         if (given.GetValue(white) is <= 0)
@@ -114,9 +132,23 @@ internal sealed class RestoreFlags(Command command, bool estimatesByDefault = tr
 
         var level = given.GetValue(noise);
         var isAutoByDefault = estimatesByDefault && blur.PsfSource(given) is null && options.Scale == 1;
+        var optics = blur.Microscope(given);
+        var isFound = isAutoByDefault || blur.IsAuto(given) || blur.IsStars(given) || optics is not null;
+        if (counts.ChannelPsfs(given).Length > 0 && blur.PsfSource(given) is not null)
+        {
+            throw new InvalidOptionException("give --psf or --channel-psf, not both");
+        }
+
         var settings = new RestoreSettings
         {
-            Psf = isAutoByDefault || blur.IsAuto(given) ? null : blur.Psf(given, streams),
+            Psf =
+                counts.ChannelPsfs(given) is [_, ..] sources
+                    ? Psf.ForChannels(Array.ConvertAll(sources, source => blur.ReadPsf(given, streams, source)))
+                : isFound ? null
+                : blur.Psf(given, streams),
+            Microscope = optics,
+            FindsStars = blur.IsStars(given),
+            Detector = counts.Detector(given),
             Options = options,
             Noise = level is float.NaN ? null : level,
             NoiseModel = given.GetValue(noiseModel) is { } path ? NoiseModelJson.Read(path) : null,

@@ -12,6 +12,17 @@ internal sealed class SavePsfFlag(Command command)
         "Write the PSF that was used, for --psf to read back: a .txt, .csv, .png or .tif file."
     );
 
+    /// <summary>What a PSF's file does not keep of it.</summary>
+    public static string[] Losses(Psf? psf) =>
+        psf is { Channels.Count: > 0 }
+            ?
+            [
+                $"the PSF's {(psf.IsForColours ? "colour " : "")}channels differ, and only {(psf.HasDepth ? "the first" : "their mean")} was written",
+            ]
+            : [];
+
+    public string? Path(ParseResult given) => given.GetValue(file);
+
     /// <summary>Throws now if the file could not be written, and not after the work.</summary>
     public void Check(ParseResult given, string? output, IEnumerable<string?> inputs)
     {
@@ -31,11 +42,15 @@ internal sealed class SavePsfFlag(Command command)
     /// <summary>
     /// For a picture that was left unchanged it writes a point, so that no earlier picture's PSF stays there.
     /// </summary>
-    public void Write(ParseResult given, Psf? psf)
+    /// <returns>What the file does not keep.</returns>
+    public string[] Write(ParseResult given, Psf? psf)
     {
-        if (given.GetValue(file) is { } path)
+        if (given.GetValue(file) is not { } path)
         {
-            PsfFile.Write(psf ?? Psf.FromWeights([1], width: 1), path);
+            return [];
         }
+
+        PsfFile.Write(psf ?? Psf.FromWeights([1], width: 1), path);
+        return Losses(psf);
     }
 }

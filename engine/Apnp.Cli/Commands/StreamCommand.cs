@@ -1,8 +1,6 @@
 using System.CommandLine;
-using System.Numerics;
 using Apnp.Cli.Terminal;
-using Apnp.Images;
-using Apnp.Imaging;
+using Apnp.Cli.Video;
 
 namespace Apnp.Cli.Commands;
 
@@ -11,7 +9,11 @@ internal sealed class StreamCommand : ApnpCommand
     public const string Verb = "stream";
 
     private readonly Option<(int Width, int Height)?> size;
-    private readonly Option<PixelFormat?> format;
+    private readonly Option<PixelFormat?> pixels;
+    private readonly Option<Range?> range;
+    private readonly Option<bool> interlaced;
+    private readonly Option<bool> noWait;
+    private readonly VideoFlags video;
     private readonly RestoreFlags flags;
     private readonly SavePsfFlag savePsf;
 
@@ -19,73 +21,88 @@ internal sealed class StreamCommand : ApnpCommand
         : base(
             streams,
             Verb,
-            "Restore raw frames from stdin to stdout, as between two ffmpeg commands.",
-            "apnp stream --size 640x360 --pixel-format rgb24 --psf disk:3 < blurred.raw > sharp.raw",
-            "apnp stream --size 640x360 --psf auto < blurred.raw > sharp.raw"
+            "Restore y4m or raw frames from stdin to stdout, as between two ffmpeg commands.",
+            "apnp stream --psf disk:3 --method apnp-instant < blurred.y4m > sharp.y4m",
+            "apnp stream --size 640x360 --pixel-format nv12 --psf auto --no-wait < blurred.raw > sharp.raw"
         )
     {
-        size = this.Value("--size", Flags.Size, "Of an input frame.");
-        size.Required = true;
-        format = this.Value("--pixel-format", Flags.Choice<PixelFormat>(), "By ffmpeg's names. Default: gray.");
+        size = this.Value("--size", Flags.Size, "Of a raw frame. y4m says it.");
+        pixels = this.Value(
+            "--pixel-format",
+            Flags.Choice<PixelFormat>(),
+            "Of a raw frame, by ffmpeg's names. Default: gray."
+        );
+        range = this.Value(
+            "--range",
+            Flags.Choice<Range>(),
+            "Default: what y4m says; or else limited for YUV, and full for the others."
+        );
+        interlaced = this.Switch("--interlaced", "Restore each frame's two fields apart. y4m says it.");
+        noWait = this.Switch("--no-wait", "For a live source: frames pass through while a PSF is sought.");
+        video = new VideoFlags(this);
         flags = new RestoreFlags(this, estimatesByDefault: false);
         savePsf = new SavePsfFlag(this);
     }
 
-    private enum PixelFormat
+    private enum Range
     {
-        Gray,
-        Gray16le,
-        Grayf32le,
-        Rgb24,
-        Rgb48le,
+        Limited,
+        Full,
     }
 
     protected override int Run(ParseResult given)
     {
         var settings = flags.Read(given, Streams);
+        settings.Validate();
         savePsf.Check(given, output: null, flags.Inputs(given));
-        var (width, height) = given.GetValue(size)!.Value;
-        var pixels = given.GetValue(format) ?? PixelFormat.Gray;
-        var channels = pixels is PixelFormat.Rgb24 or PixelFormat.Rgb48le ? 3 : 1;
+        var choices = video.Read(given, flags.Engine.Threads(given), [.. flags.Inputs(given), savePsf.Path(given)]);
+        choices = choices with { Sequence = choices.Sequence with { WaitsForPsf = !given.GetValue(noWait) } };
         using var engine = flags.Engine.Open(given, Streams);
-        Action<Engine, RestoreSettings, FrameFormat, ParseResult> pump = pixels switch
+        using var opened = Streams.OpenInput();
+        using var input = new PeekedStream(opened);
+        var y4m = input.TryTake(Y4m.Signature) ? new Y4m(input) : null;
+        using var run = new VideoRun(engine, settings, choices, FormatOf(given, y4m), Streams);
+        using var output = Streams.OpenOutput();
+        y4m?.WriteHeader(output, run.ResultFormat);
+
+        // The PSF is saved as soon as there is one, since a live stream never ends.
+        void Write(FrameSlot slot)
         {
-            PixelFormat.Gray or PixelFormat.Rgb24 => Pump<byte>,
-            PixelFormat.Grayf32le => Pump<float>,
-            _ => Pump<ushort>,
-        };
-        pump(engine, settings, new FrameFormat(width, height, channels), given);
+            if (slot.Number == 0 || slot.Number == run.FirstSolved?.Number)
+            {
+                Streams.Warn(savePsf.Write(given, slot.Report.Psf));
+            }
+
+            slot.Write(output);
+        }
+
+        run.Run(
+            slot => y4m is null ? slot.Read(input, "check --size and --pixel-format") : Y4m.ReadFrame(input, slot),
+            Write
+        );
         return 0;
     }
 
-    private void Pump<T>(Engine engine, RestoreSettings settings, FrameFormat layout, ParseResult given)
-        where T : unmanaged, INumber<T>
+    private VideoFormat FormatOf(ParseResult given, Y4m? y4m)
     {
-        // A white level that was guessed for each frame would flicker.
-        layout = layout with { White = settings.White ?? SampleCoding.Of<T>().White };
-        using var restorer = new Restorer(engine, settings.ForSamples with { IsSequence = true });
-        restorer.Prepare(layout);
+        var (width, height) = given.GetValue(size)
+            ?? (
+                y4m is null
+                    ? throw new InvalidOptionException("the input is not y4m, so --size is required")
+                    : (y4m.Format.Width, y4m.Format.Height)
+            );
+        var format = y4m?.Format ?? new VideoFormat(width, height, given.GetValue(pixels) ?? PixelFormat.Gray);
+        if ((format.Width, format.Height, format.Pixels) != (width, height, given.GetValue(pixels) ?? format.Pixels))
+        {
+            throw new InvalidOptionException(
+                $"the input is y4m of {format.Width}x{format.Height} in {Flags.Name(format.Pixels)}; leave --size and --pixel-format out"
+            );
+        }
 
-        using var input = Streams.OpenInput();
-        using var output = Streams.OpenOutput();
-        var length = layout.Width * layout.Height * layout.Channels;
-        var scale = settings.Options.Scale;
-        var mask = settings.MaskPath is { } path ? MaskFile.Read(path).StatesFor(layout.Width, layout.Height) : [];
-        var messages = new StreamMessages(Streams);
-        var isFirst = true;
-        new FramePipeline<T>(input, output, length, length * scale * scale).Run(
-            (frame, restored) =>
-            {
-                var restoration = restorer.Restore<T>(frame, layout, restored, mask);
-                if (isFirst)
-                {
-                    savePsf.Write(given, restoration.Psf);
-                    messages.SayEstimate(restoration);
-                    isFirst = false;
-                }
-
-                messages.SayNew(restoration);
-            }
-        );
+        return format with
+        {
+            IsFullRange = given.GetValue(range) is { } stated ? stated == Range.Full : format.IsFullRange,
+            IsInterlaced = format.IsInterlaced || given.GetValue(interlaced),
+        };
     }
 }

@@ -27,11 +27,6 @@ internal sealed record Score(
 /// <summary>A JSON line for each score, written as it is made, so that an evaluation resumes.</summary>
 internal sealed class ScoreLog : IDisposable
 {
-    public static readonly JsonSerializerOptions Json = new()
-    {
-        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
-    };
-
     private readonly FileStream file;
     private readonly Dictionary<string, Score> known = [];
 
@@ -56,7 +51,7 @@ internal sealed class ScoreLog : IDisposable
     public void Add(Score score)
     {
         known[score.Key] = score;
-        file.Write(Encoding.UTF8.GetBytes(JsonSerializer.Serialize(score, Json) + "\n"));
+        file.Write(Encoding.UTF8.GetBytes(JsonSerializer.Serialize(score, StoredJson.Default.Score) + "\n"));
         file.Flush();
     }
 
@@ -67,7 +62,7 @@ internal sealed class ScoreLog : IDisposable
     {
         try
         {
-            var score = JsonSerializer.Deserialize<Score>(line, Json);
+            var score = JsonSerializer.Deserialize(line, StoredJson.Default.Score);
             return score is { Format: Score.CurrentFormat, Key: not null } ? score : null;
         }
         catch (JsonException)

@@ -7,6 +7,9 @@ using static System.FormattableString;
 
 namespace Apnp.Cli.Evaluation;
 
+/// <summary>What results.json holds.</summary>
+internal sealed record Results(int Format, bool AllPairs, string Device, Summary[] Cells);
+
 /// <summary>An evaluation's results as text, CSV and JSON.</summary>
 internal static class Tables
 {
@@ -23,31 +26,23 @@ internal static class Tables
 
     public static string Json(Summary[] summaries, bool allPairs, Device device) =>
         JsonSerializer.Serialize(
-            new
-            {
-                Format = Score.CurrentFormat,
-                AllPairs = allPairs,
-                Device = Commands.Flags.Name(device),
-                Cells = summaries,
-            },
-            ScoreLog.Json
+            new Results(Score.CurrentFormat, allPairs, Commands.Flags.Name(device), summaries),
+            StoredJson.Default.Results
         ) + "\n";
 
     public static string Csv(Summary[] summaries) =>
         Csv(
-            summaries.Select(row => new
-            {
-                method = row.Method,
-                scale = row.Scale,
-                noise = row.Noise,
-                count = row.Count,
-                psnr = row.Psnr,
-                ssim = row.Ssim,
-                seconds = row.Seconds,
-                paper_method = row.Paper?.Method,
-                paper_psnr = row.Paper?.Psnr,
-                paper_ssim = row.Paper?.Ssim,
-            })
+            summaries,
+            ("method", row => row.Method),
+            ("scale", row => row.Scale),
+            ("noise", row => row.Noise),
+            ("count", row => row.Count),
+            ("psnr", row => row.Psnr),
+            ("ssim", row => row.Ssim),
+            ("seconds", row => row.Seconds),
+            ("paper_method", row => row.Paper?.Method),
+            ("paper_psnr", row => row.Paper?.Psnr),
+            ("paper_ssim", row => row.Paper?.Ssim)
         );
 
     public static string Csv(Score[][] scores) =>
@@ -87,12 +82,24 @@ internal static class Tables
     private static string AsText(string name) =>
         name is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? "'" + name : name;
 
-    private static string Csv<T>(IEnumerable<T> rows)
+    /// <summary>The columns are listed, since the native command cannot find them by reflection.</summary>
+    private static string Csv<T>(IEnumerable<T> rows, params (string Name, Func<T, object?> Value)[] columns)
     {
         using var text = new StringWriter();
         using (var csv = new CsvWriter(text, new CsvConfiguration(CultureInfo.InvariantCulture)))
         {
-            csv.WriteRecords(rows);
+            var lines = rows.Select(row =>
+                columns.Select(column => Convert.ToString(column.Value(row), CultureInfo.InvariantCulture))
+            );
+            foreach (var line in lines.Prepend(columns.Select(column => column.Name)))
+            {
+                foreach (var cell in line)
+                {
+                    csv.WriteField(cell);
+                }
+
+                csv.NextRecord();
+            }
         }
 
         return text.ToString();

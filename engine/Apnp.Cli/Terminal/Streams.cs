@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using Microsoft.Win32.SafeHandles;
 
@@ -32,7 +31,7 @@ internal sealed partial record Streams(
         }
     }
 
-    public void Print(JsonNode result) => Results.WriteLine(result.ToJsonString(JsonSerializerOptions.Default));
+    public void Print(JsonNode result) => Results.WriteLine(result.ToJsonString());
 
     /// <summary>Console's own stream ignores a closed pipe, and would have frames restored for nobody.</summary>
     private static Stream OpenStandardOutput()

@@ -1,3 +1,4 @@
+using Apnp.Images;
 using Apnp.Imaging.Storage;
 
 namespace Apnp.Imaging.Fits;
@@ -7,34 +8,36 @@ internal static class FitsReader
 {
     public static bool Matches(ReadOnlySpan<byte> start) => start.StartsWith("SIMPLE  ="u8);
 
-    public static Picture Read(Stream file, int scale)
+    public static Picture Read(Stream file, int scale, Spooling? spooling)
     {
         var units = FitsUnit.AllOf(file);
         var image = FirstImage(units, file);
         var planes = image.Axes.Skip(2).Aggregate(1.0, (product, length) => product * length);
-        Limits.CheckSize(image.Axes[0], image.Axes[1], scale, int.CreateSaturating(planes));
+        Limits.CheckSize(image.Axes[0], image.Axes[1], scale);
+
+        if (planes > int.MaxValue)
+        {
+            throw new InvalidPictureException($"its number of planes is past the limit of {int.MaxValue}");
+        }
 
         var storage = StorageOf(image);
-        var count = image.Axes[0] * image.Axes[1] * (long)planes;
-        if (!file.Holds(image.DataStart, storage.Type.BytesFor(count)))
+        var bytes = planes * storage.Type.BytesFor(image.Axes[0] * image.Axes[1]);
+        if (bytes > file.Length || !file.Holds(image.DataStart, (long)bytes))
         {
             throw Refusal.EndsEarly();
         }
 
         var isColour = planes == 3 && image.Header.Text("CTYPE3") == "RGB";
         var type = storage.IsPlain ? storage.Type : SampleType.Single;
-        Room.CheckPicture(image.Axes[0], image.Axes[1], scale, (long)planes, SampleArray.SizeFor(type));
-        var samples = SampleArray.For(type, count);
-        var picture = new Picture((int)image.Axes[0], (int)image.Axes[1], isColour ? 3 : 1, samples)
+        var size = (image.Axes[0], image.Axes[1], isColour ? 3 : 1, isColour ? 1 : (long)planes);
+        var picture = Picture.Blank(size, type, scale, spooling) with
         {
             Storage = storage,
             StatedWhite = storage is { IsScaled: false, Type.Bits: 8 } ? byte.MaxValue : null,
             Metadata = new PictureMetadata { Native = MetadataOf(file, units, image) },
-            MayBeZStack = planes > 1 && !isColour,
-            Warnings =
-                planes == 1 && image.Header.Has("BAYERPAT")
-                    ? ["its header has BAYERPAT; if it is still a colour camera's mosaic, debayer it before restoring"]
-                    : [],
+            Axes = StackAxes.OfUnnamed([.. image.Axes.Skip(2).Reverse().Select(int.CreateSaturating)]),
+            IsFromInstrument = true,
+            IsMosaic = planes == 1 && image.Header.Has("BAYERPAT") && Math.Min(image.Axes[0], image.Axes[1]) > 1,
         };
         file.Position = image.DataStart;
         ReadPlanes(file, picture, storage);
@@ -122,7 +125,7 @@ internal static class FitsReader
                     value = storage.SampleOf(value);
                 }
 
-                SampleArray.Store(line, picture.Samples, picture.IndexOf(page, row, channel), picture.Channels);
+                picture.Store(line, picture.IndexOf(page, row, channel), picture.Channels);
             }
         }
     }

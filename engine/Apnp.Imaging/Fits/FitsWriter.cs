@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Apnp.Imaging.Storage;
 
 namespace Apnp.Imaging.Fits;
@@ -18,7 +17,7 @@ internal static class FitsWriter
         var original = picture.Metadata.Native as FitsMetadata;
         var storage = original is null ? NewStorage(picture) : picture.Storage!;
         var header = original is null ? NewHeader(picture, storage.Type) : UpdatedHeader(picture, original, warnings);
-        if (picture.Samples is float[] floats && Widened(storage, floats) is { } wider)
+        if (picture.Samples is float[] && Widened(storage, picture) is { } wider)
         {
             storage = wider;
             header.SetNumber("BSCALE", wider.Scale);
@@ -33,12 +32,12 @@ internal static class FitsWriter
             var (page, channel) = Math.DivRem(plane, picture.Channels);
             for (var row = 0; row < picture.Height; row++)
             {
-                SampleArray.Load(picture.Samples, picture.IndexOf(page, row, channel), picture.Channels, rows.Row);
+                picture.Load(picture.IndexOf(page, row, channel), picture.Channels, rows.Row);
                 rows.Write();
             }
         }
 
-        var length = storage.Type.BytesFor(picture.Samples.Length);
+        var length = storage.Type.BytesFor(picture.Length);
         file.Write(new byte[FitsHeader.Padded(length) - length]);
         file.Write(original?.After);
         warnings.AddRange(rows.Warnings);
@@ -135,7 +134,7 @@ internal static class FitsWriter
     /// BSCALE and BZERO are often chosen to fit the input exactly, and sharpening raises its peaks. Returns a scaling
     /// that holds the result, or null if the file's own does or it has none.
     /// </summary>
-    private static SampleStorage? Widened(SampleStorage storage, float[] samples)
+    private static SampleStorage? Widened(SampleStorage storage, Picture picture)
     {
         if (storage.Scale == 1 || storage.Type.IsFloat)
         {
@@ -145,12 +144,11 @@ internal static class FitsWriter
         // A step at each end is kept free, since BLANK is usually there.
         var least = storage.Type.Least + 1;
         var most = storage.Type.Most - 1;
-        double darkest = TensorPrimitives.MinNumber<float>(samples);
-        double brightest = TensorPrimitives.MaxNumber<float>(samples);
+        var (darkest, brightest) = picture.Range();
         bool Fits(double sample) =>
             (sample - storage.Zero) / storage.Scale is var stored && stored >= least && stored <= most;
 
-        if (!double.IsFinite(brightest - darkest) || (Fits(darkest) && Fits(brightest)))
+        if (!float.IsFinite(brightest - darkest) || (Fits(darkest) && Fits(brightest)))
         {
             return null;
         }

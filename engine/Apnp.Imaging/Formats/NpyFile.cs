@@ -1,3 +1,4 @@
+using Apnp.Images;
 using Apnp.Imaging.Storage;
 
 namespace Apnp.Imaging.Formats;
@@ -32,7 +33,7 @@ internal static class NpyFile
         }
     }
 
-    public static Picture Read(Stream file, int scale)
+    public static Picture Read(Stream file, int scale, Spooling? spooling)
     {
         var header = NpyHeader.Read(file);
         var axes = AxesOf(header.Shape);
@@ -40,15 +41,18 @@ internal static class NpyFile
         var width = header.Shape[axes.Pages.Length + 1];
         var channels = axes.Channels is [3] ? 3 : 1;
         var pages = axes.Pages.Aggregate(1L, (product, side) => product * side);
-        Room.CheckPicture(width, height, scale, pages, channels * SampleArray.SizeFor(header.Type));
-
-        var samples = SampleArray.For(header.Type, pages * height * width * channels);
-        ReadSamples(file, header, samples, rowLength: width * channels);
-        return new Picture(width, height, channels, samples)
+        var picture = Picture.Blank(
+            (width, height, channels, pages),
+            header.Type,
+            scale,
+            header.IsFortran ? null : spooling
+        );
+        ReadSamples(file, header, picture);
+        return picture with
         {
             Storage = new SampleStorage(header.Type),
             Metadata = new PictureMetadata { Native = axes },
-            MayBeZStack = pages > 1,
+            Axes = StackAxes.OfUnnamed(axes.Pages),
             Warnings = file.Position < file.Length ? ["only the first of the arrays in the file is restored"] : [],
         };
     }
@@ -61,9 +65,9 @@ internal static class NpyFile
         var storage = SampleStorage.PlainFor(picture);
         new NpyHeader([.. axes.Pages, picture.Height, picture.Width, .. axes.Channels], storage.Type).Write(file);
         var rows = new RowWriter(file, storage, isBigEndian: false, picture.Width * picture.Channels);
-        for (var start = 0; start < picture.Samples.Length; start += rows.Row.Length)
+        for (var start = 0L; start < picture.Length; start += rows.Row.Length)
         {
-            SampleArray.Load(picture.Samples, start, 1, rows.Row);
+            picture.Load(start, 1, rows.Row);
             rows.Write();
         }
 
@@ -83,11 +87,11 @@ internal static class NpyFile
             _ => new Axes(shape[..^2], []),
         };
 
-    private static void ReadSamples(Stream file, NpyHeader header, Array samples, int rowLength)
+    private static void ReadSamples(Stream file, NpyHeader header, Picture picture)
     {
-        var line = new double[header.IsFortran ? header.Shape[0] : rowLength];
+        var line = new double[header.IsFortran ? header.Shape[0] : picture.Width * picture.Channels];
         var bytes = new byte[header.Type.BytesFor(line.Length)];
-        var lines = samples.Length / line.Length;
+        var lines = (int)(picture.Length / line.Length);
         for (var index = 0; index < lines; index++)
         {
             file.ReadExactly(bytes);
@@ -97,8 +101,8 @@ internal static class NpyFile
                 line.AsSpan().Replace(1, byte.MaxValue);
             }
 
-            var start = header.IsFortran ? PlaceInCOrder(index, header.Shape.AsSpan(1)) : index * line.Length;
-            SampleArray.Store(line, samples, start, header.IsFortran ? lines : 1);
+            var start = header.IsFortran ? PlaceInCOrder(index, header.Shape.AsSpan(1)) : (long)index * line.Length;
+            picture.Store(line, start, header.IsFortran ? lines : 1);
         }
     }
 

@@ -78,7 +78,7 @@ internal static partial class PnmFile
         );
         for (var row = 0; row < picture.Height; row++)
         {
-            SampleArray.Load(picture.Samples, picture.IndexOf(0, row, 0), 1, rows.Row);
+            picture.Load(picture.IndexOf(0, row, 0), 1, rows.Row);
             rows.Write();
         }
     }

@@ -2,35 +2,85 @@ using Apnp.Imaging.Storage;
 
 namespace Apnp.Imaging.Psfs;
 
-/// <summary>A PSF's numbers as its file gives them, row by row: one channel, or red, green and blue.</summary>
+/// <summary>
+/// A PSF's numbers as its file gives them, row by row: one channel, three colours, or a hyperstack's channels.
+/// </summary>
 internal sealed record PsfMatrix(int Width, params double[][] Channels)
 {
-    /// <summary>What is transparent gives no light.</summary>
+    /// <summary>The number of planes in each channel, one below the other.</summary>
+    public int Depth { get; init; } = 1;
+
+    /// <summary>Whether the channels are those of a hyperstack, and not colours.</summary>
+    public bool HasOwnChannels { get; init; }
+
+    /// <summary>
+    /// What is transparent gives no light. Pages are planes, whether the file calls them depths or times.
+    /// </summary>
     public static PsfMatrix Of(Picture picture)
     {
-        if (picture.Pages > 1)
+        var axes = picture.Axes;
+        if (axes is { Depth.Length: > 1, Time.Length: > 1 } || (axes.Channel.Length > 1 && picture.Channels > 1))
         {
-            throw new InvalidPsfException($"it has {picture.Pages} pages; save the one in focus by itself");
+            throw new InvalidPsfException(
+                $"its {picture.Pages} pages are more than one stack for each channel; save one by itself"
+            );
         }
 
-        Room.CheckArrays(picture.Width, picture.Height, (picture.Channels + 1) * sizeof(double));
-        var alpha = picture.IsPremultiplied ? null : picture.AlphaPlane(0);
-        double[] Channel(int channel) =>
-            [.. picture.Plane(0, channel).Select((sample, index) => (double)sample * (alpha?[index] ?? 1))];
+        Room.CheckArrays(
+            picture.Width,
+            picture.Height,
+            (double)picture.Pages * (picture.Channels + 1) * sizeof(double)
+        );
+        var depth = axes.Depth.Length * axes.Time.Length;
+        IEnumerable<double> Plane(int page, int colour)
+        {
+            var alpha = picture.IsPremultiplied ? null : picture.AlphaPlane(page);
+            return picture.Plane(page, colour).Select((sample, index) => (double)sample * (alpha?[index] ?? 1));
+        }
 
-        return new PsfMatrix(picture.Width, [.. Enumerable.Range(0, picture.Channels).Select(Channel)]);
+        double[] Channel(int channel) =>
+            [
+                .. Enumerable
+                    .Range(0, depth)
+                    .SelectMany(plane =>
+                        Plane(
+                            axes.PageOf(
+                                channel / picture.Channels,
+                                plane % axes.Depth.Length,
+                                plane / axes.Depth.Length
+                            ),
+                            channel % picture.Channels
+                        )
+                    ),
+            ];
+
+        return new PsfMatrix(picture.Width, Table.Of(axes.Channel.Length * picture.Channels, Channel))
+        {
+            Depth = depth,
+            HasOwnChannels = axes.Channel.Length > 1,
+        };
     }
 
     /// <summary>Colour gives each channel its own PSF, unless one is too dim to show it, as of a green bead.</summary>
     public Psf ToPsf()
     {
-        var whole = Psf.FromWeights(Summed(), Width);
-        if (Channels.Length == 1 || HasDimChannel())
+        Psf Of(double[] weights) =>
+            Depth == 1
+                ? Psf.FromWeights(weights, Width)
+                : Psf.FromVolume(weights, Width, weights.Length / Width / Depth);
+
+        if (HasOwnChannels)
+        {
+            return Psf.ForChannels(Array.ConvertAll(Channels, Of));
+        }
+
+        var whole = Of(Summed());
+        if (Channels.Length == 1 || Depth > 1 || HasDimChannel())
         {
             return whole;
         }
 
-        var psfs = Array.ConvertAll(Channels, channel => Psf.FromWeights(channel, Width));
+        var psfs = Array.ConvertAll(Channels, Of);
         var perChannel = Psf.PerChannel(psfs[0], psfs[1], psfs[2]);
         return perChannel.Channels.Count > 0 ? perChannel : whole;
     }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Apnp.Images;
 using Apnp.Imaging.Storage;
 
 namespace Apnp.Imaging.Tiff;
@@ -21,9 +22,29 @@ internal static partial class ImageJ
     public static int? Planes(TiffDirectory tags) =>
         Wrote(tags) ? Count(tags.Find(Tag.ImageDescription)!.Text, "images") : null;
 
-    /// <summary>A stack that names none of its axes may be a z-stack too.</summary>
-    public static bool MayBeZStack(string text) =>
-        Count(text, "slices") is { } slices ? slices > 1 : (Count(text, "frames") ?? Count(text, "channels")) is null;
+    /// <summary>ImageJ's channels run fastest, and its frames slowest.</summary>
+    public static StackAxes AxesOf(string text) =>
+        StackAxes.Of(
+            "TZC",
+            Array.ConvertAll(["frames", "slices", "channels"], key => Math.Max(Count(text, key) ?? 1, 1))
+        );
+
+    /// <summary>
+    /// The size of a voxel, or null if it is not calibrated. The resolution is in pixels to the unit.
+    /// </summary>
+    public static Microscope? OpticsOf(TiffDirectory tags)
+    {
+        var text = tags.Find(Tag.ImageDescription)!.Text;
+        var unit = Value(text, "unit");
+        var isSquare = Math.Abs(tags.Number(Tag.XResolution) / tags.Number(Tag.YResolution) - 1 ?? 1) < 0.01;
+        double.TryParse(Value(text, "spacing"), NumberStyles.Float, CultureInfo.InvariantCulture, out var spacing);
+        var optics = new Microscope
+        {
+            PixelSize = isSquare ? LengthUnits.InNanometres(1 / tags.Number(Tag.XResolution), unit) : null,
+            PlaneSpacing = LengthUnits.InNanometres(Math.Abs(spacing), Value(text, "zunit") ?? unit),
+        };
+        return optics == new Microscope() ? null : optics;
+    }
 
     /// <summary>The origin is in pixels. The pixel size is in the resolution tags, and follows with them.</summary>
     public static string Update(string text, PictureMetadata metadata, List<string> warnings)
@@ -104,11 +125,11 @@ internal static partial class ImageJ
         }
     }
 
-    private static int? Count(string text, string key)
-    {
-        var line = Array.Find(text.Split('\n'), line => line.StartsWith(key + "=", StringComparison.Ordinal));
-        return int.TryParse(line?[(key.Length + 1)..], CultureInfo.InvariantCulture, out var count) ? count : null;
-    }
+    private static int? Count(string text, string key) =>
+        int.TryParse(Value(text, key), CultureInfo.InvariantCulture, out var count) ? count : null;
+
+    private static string? Value(string text, string key) =>
+        Array.Find(text.Split('\n'), line => line.StartsWith(key + "=", StringComparison.Ordinal))?[(key.Length + 1)..];
 
     [GeneratedRegex("(?<=^[xy]origin=).+$", RegexOptions.Multiline)]
     private static partial Regex Origin();

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using System.Xml.Linq;
+using Apnp.Images;
 using Apnp.Imaging.Formats;
 
 namespace Apnp.Imaging.Tiff;
@@ -23,9 +24,24 @@ internal static class OmeXml
         return images.Select(pixels => (Number(pixels, "SizeX") ?? 0, Number(pixels, "SizeY") ?? 0));
     }
 
-    public static bool MayBeZStack(TiffEntry description) =>
-        Xml.TryParse(description.Data)?.Root is not { } root
-        || Named(root, "Pixels").Any(pixels => Number(pixels, "SizeZ") > 1);
+    /// <summary>The first image's axes. Further images like it count as more times.</summary>
+    /// <param name="description">The OME-XML.</param>
+    /// <param name="channelsInAPage">SizeC counts those too.</param>
+    /// <param name="pages">The number of pages in the file.</param>
+    public static StackAxes? AxesOf(TiffEntry description, int channelsInAPage, int pages)
+    {
+        var pixels = Xml.TryParse(description.Data)?.Root is { } root ? Named(root, "Pixels").FirstOrDefault() : null;
+        if ((string?)pixels?.Attribute("DimensionOrder") is not ['X', 'Y', var first, var second, var third])
+        {
+            return null;
+        }
+
+        int Length(char axis) =>
+            (int)Math.Clamp((Number(pixels, $"Size{axis}") ?? 1) / (axis == 'C' ? channelsInAPage : 1), 1, pages);
+
+        var images = (int)(pages / ((double)Length(first) * Length(second) * Length(third)));
+        return StackAxes.Of($"T{third}{second}{first}", [images, Length(third), Length(second), Length(first)]);
+    }
 
     /// <summary>Returns the description of the result, or null with a warning if there cannot be a true one.</summary>
     public static TiffEntry? Update(TiffEntry description, TiffMetadata source, Picture picture, List<string> warnings)
@@ -93,17 +109,18 @@ internal static class OmeXml
 
     private static void UpdateDepth(XElement pixels, TiffPage page, Picture picture)
     {
-        if (page.Type.Bits < 8)
+        var isWidened = picture.Storage is { Type.IsFloat: true } && !page.Type.IsFloat;
+        if (isWidened || page.Type.Bits < 8)
         {
-            pixels.SetAttributeValue("Type", "uint8");
+            pixels.SetAttributeValue("Type", isWidened ? "float" : "uint8");
             pixels.SetAttributeValue("SignificantBits", null);
         }
 
         // Sharpening may raise a peak past the camera's depth.
         if (
-            picture.Samples is ushort[] words
+            picture.Samples is ushort[]
             && Number(pixels, "SignificantBits") is < 16 and var bits
-            && words.Max() >= Math.Pow(2, bits)
+            && picture.Range().Max >= Math.Pow(2, bits)
         )
         {
             pixels.SetAttributeValue("SignificantBits", 16);
@@ -126,10 +143,10 @@ internal static class OmeXml
     }
 
     /// <summary>Each version of the schema has a namespace of its own.</summary>
-    private static IEnumerable<XElement> Named(XElement root, string name) =>
+    public static IEnumerable<XElement> Named(XElement root, string name) =>
         root.Descendants().Where(element => element.Name.LocalName == name);
 
-    private static double? Number(XElement element, string attribute)
+    public static double? Number(XElement element, string attribute)
     {
         var text = (string?)element.Attribute(attribute);
         return double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : null;

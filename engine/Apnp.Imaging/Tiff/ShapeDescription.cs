@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Apnp.Images;
 
 namespace Apnp.Imaging.Tiff;
 
@@ -13,8 +14,24 @@ internal static partial class ShapeDescription
     /// <summary>Whether it holds nothing of the user's own.</summary>
     public static bool IsBare(string text) => Bare().IsMatch(text);
 
-    public static bool MayBeZStack(string text) =>
-        Axes().Match(text) is not { Success: true } axes || axes.ValueSpan.Contains('Z');
+    /// <summary>
+    /// The leading axes that make up so many pages. Q and I are tifffile's letters for an unknown axis.
+    /// </summary>
+    public static StackAxes? AxesOf(string text, int pages)
+    {
+        var sides = Sides(text);
+        var (count, product) = (0, 1L);
+        while (product < pages && count < sides.Length)
+        {
+            product *= sides[count++];
+        }
+
+        var letters = Axes().Match(text).Value;
+        return product != pages ? null
+            : letters.Length < count || letters[..count].All(letter => letter is 'Q' or 'I')
+                ? StackAxes.OfUnnamed(sides.AsSpan(0, count))
+            : StackAxes.Of(letters, sides.AsSpan(0, count));
+    }
 
     /// <summary>The number of pages, where the file has a directory only for the first.</summary>
     public static int? TruncatedPlanes(TiffPage page)

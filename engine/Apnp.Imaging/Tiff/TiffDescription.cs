@@ -1,4 +1,6 @@
 using System.Text.RegularExpressions;
+using Apnp.Images;
+using Apnp.Imaging.Formats;
 
 namespace Apnp.Imaging.Tiff;
 
@@ -25,15 +27,30 @@ internal static partial class TiffDescription
         };
 
     /// <summary>
-    /// For a file of several pages: true unless its description says that they are times or channels.
+    /// How a file's pages are arranged. They are a z-stack unless its description accounts for them otherwise.
     /// </summary>
-    public static bool MayBeZStack(TiffDirectory tags) =>
+    public static StackAxes AxesOf(TiffPage first, int pages)
+    {
+        var axes = first.Tags.Find(Tag.ImageDescription) switch
+        {
+            _ when pages == 1 => null,
+            { Text: var text } when ImageJ.IsDescription(text) => ImageJ.AxesOf(text),
+            { } entry when OmeXml.Matches(entry.Text) => OmeXml.AxesOf(entry, first.Values, pages),
+            { Text: var text } when ShapeDescription.Matches(text) => ShapeDescription.AxesOf(text, pages),
+            _ => default(StackAxes?),
+        };
+        return axes?.Pages == pages ? axes.Value : StackAxes.OfDepth(pages);
+    }
+
+    /// <summary>What the description says of each channel's microscope.</summary>
+    public static List<Microscope> OpticsOf(TiffDirectory tags) =>
         tags.Find(Tag.ImageDescription) switch
         {
-            { Text: var text } when ImageJ.IsDescription(text) => ImageJ.MayBeZStack(text),
-            { } entry when OmeXml.Matches(entry.Text) => OmeXml.MayBeZStack(entry),
-            { Text: var text } when ShapeDescription.Matches(text) => ShapeDescription.MayBeZStack(text),
-            _ => true,
+            { Text: var text } when ImageJ.IsDescription(text) => ImageJ.OpticsOf(tags) is { } optics ? [optics] : [],
+            { } entry when OmeXml.Matches(entry.Text) && Xml.TryParse(entry.Data)?.Root is { } root => OmeOptics.Read(
+                root
+            ),
+            _ => [],
         };
 
     /// <summary>Returns the description of the result, or null with a warning if there cannot be a true one.</summary>

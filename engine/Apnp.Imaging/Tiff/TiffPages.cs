@@ -9,6 +9,9 @@ internal static class TiffPages
     private const int ReducedBit = 1;
     private const int MaskBit = 4;
 
+    /// <summary>Each plane takes memory for its tags, however small it is.</summary>
+    private const int MaxPlanes = 1 << 20;
+
     /// <summary>Returns at least one page. All have the same size and type.</summary>
     public static List<TiffPage> Choose(TiffDirectoryReader reader, List<TiffDirectory> chain, List<string> warnings)
     {
@@ -56,7 +59,7 @@ internal static class TiffPages
     /// ImageJ past 4 GB, tifffile when asked, and MetaMorph always, describe one page and let the other planes follow
     /// its pixels. Returns a page for each plane.
     /// </summary>
-    public static List<TiffPage> Unstack(TiffPage page, Stream file, int scale, List<string> warnings)
+    public static List<TiffPage> Unstack(TiffPage page, Stream file, List<string> warnings)
     {
         var metaMorph = page.Tags.Find(Tag.MetaMorphPlanes)?.Count;
         var planes = metaMorph ?? ImageJ.Planes(page.Tags) ?? ShapeDescription.TruncatedPlanes(page) ?? 1;
@@ -84,8 +87,12 @@ internal static class TiffPages
             );
         }
 
-        Limits.CheckSize(page.Width, page.Height, scale, planes);
-        if (!file.Holds(start, planes * page.Length))
+        if (planes > MaxPlanes)
+        {
+            throw new InvalidPictureException($"its {planes} planes are past the limit of {MaxPlanes}; split it");
+        }
+
+        if ((double)planes * page.Length > file.Length || !file.Holds(start, planes * page.Length))
         {
             throw Refusal.Damaged($"the file ends before the last of its {planes} planes");
         }

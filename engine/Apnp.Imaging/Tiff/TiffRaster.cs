@@ -13,7 +13,7 @@ internal sealed class TiffRaster
     private readonly Picture picture;
     private readonly double[] line;
 
-    public TiffRaster(List<TiffPage> pages, int scale)
+    public TiffRaster(List<TiffPage> pages, int scale, Spooling? spooling)
     {
         this.pages = pages;
         first = pages[0];
@@ -26,15 +26,14 @@ internal sealed class TiffRaster
         var isColour = UsesPalette ? pages.Exists(HasColourPalette) : first is { StartsWithRgb: true, Values: 3 };
         PlanesPerPage = isColour ? 1 : first.Values;
         var planes = (long)pages.Count * PlanesPerPage;
-        var channels = isColour ? 3 : 1;
-        var pixelBytes = (channels + (first.HasAlpha ? 1 : 0)) * SampleArray.SizeFor(first.Type);
-        Room.CheckPicture(first.Width, first.Height, scale, planes, pixelBytes);
-
-        var pixels = planes * first.Width * first.Height;
         storage = new SampleStorage(first.Type.Padded) { Blank = UsesPalette ? null : NoData.Of(first) };
-        picture = new Picture(first.Width, first.Height, channels, SampleArray.For(first.Type, pixels * channels))
+
+        // Marks for missing integers, and turning, need all the samples at once.
+        var staysInMemory =
+            (storage.Blank is not null && first.Type.IsUnsigned) || first.Tags.Integer(Tag.Orientation) > 1;
+        var size = (first.Width, first.Height, isColour ? 3 : 1, planes);
+        picture = Picture.Blank(size, first.Type, scale, staysInMemory ? null : spooling, first.HasAlpha) with
         {
-            Alpha = first.HasAlpha ? SampleArray.For(first.Type, pixels) : null,
             IsPremultiplied = first.IsPremultiplied,
             Storage = storage,
             StatedWhite =
@@ -87,7 +86,7 @@ internal sealed class TiffRaster
     {
         var interleaved = values.Length / segment.Width;
         var alphaSample = first.AlphaSample;
-        var area = picture.Width * picture.Height;
+        var area = (long)picture.Width * picture.Height;
         var pixel = firstPlane * area + (segment.Top + row) * picture.Width + segment.Left;
         for (var index = 0; index < interleaved; index++)
         {
@@ -98,7 +97,7 @@ internal sealed class TiffRaster
                 var alpha = Levels(stored, interleaved, segment.Width, alphaMap);
                 for (var plane = 0; plane < PlanesPerPage; plane++)
                 {
-                    SampleArray.Store(alpha, picture.Alpha!, pixel + plane * area, 1);
+                    SampleArray.Store(alpha, picture.Alpha!, (int)(pixel + plane * area), 1);
                 }
 
                 continue;
@@ -116,7 +115,7 @@ internal sealed class TiffRaster
                 }
 
                 var start = picture.Channels == 3 ? 3 * pixel + value + channel : pixel + value * area;
-                SampleArray.Store(levels, picture.Samples, start, picture.Channels);
+                picture.Store(levels, start, picture.Channels);
             }
         }
     }

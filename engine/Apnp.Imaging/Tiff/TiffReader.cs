@@ -6,7 +6,7 @@ namespace Apnp.Imaging.Tiff;
 /// <summary>Reads a TIFF. Its tags are read and checked first, and decide how its pixels are decoded.</summary>
 internal static class TiffReader
 {
-    public static Picture Read(Stream file, int scale)
+    public static Picture Read(Stream file, int scale, Spooling? spooling)
     {
         if (IsCanonRaw(file))
         {
@@ -22,11 +22,11 @@ internal static class TiffReader
         var orientations = pages.Select(page => page.Tags.Integer(Tag.Orientation) ?? 1).Distinct().ToList();
         if (pages.Count == 1)
         {
-            pages = TiffPages.Unstack(pages[0], file, scale, warnings);
+            pages = TiffPages.Unstack(pages[0], file, warnings);
         }
 
         pages.ForEach(page => TiffDecoder.CheckPresent(file, page));
-        var raster = new TiffRaster(pages, scale);
+        var raster = new TiffRaster(pages, scale, spooling);
         var first = pages[0];
         if (reader.Unreadable.Count > 0)
         {
@@ -49,7 +49,9 @@ internal static class TiffReader
         {
             Metadata = SharedTags.Read(first.Tags) with { Native = native },
             CompressionNoise = CompressionNoise(first, file),
-            MayBeZStack = pages.Count > 1 && TiffDescription.MayBeZStack(first.Tags),
+            Axes = TiffDescription.AxesOf(first, pages.Count).WithChannelsInEachPage(raster.PlanesPerPage),
+            Optics = TiffDescription.OpticsOf(first.Tags),
+            IsFromInstrument = OmeXml.Describes(first.Tags),
             Warnings = warnings,
         };
         return VipsPixels.Upright(picture, native.Orientation ?? 1);

@@ -140,7 +140,7 @@ internal sealed class TiffWriter
         }
 
         var (plane, channel) = Math.DivRem(sample > alphaSample ? sample - 1 : sample, picture.Channels);
-        SampleArray.Load(picture.Samples, picture.IndexOf(firstPlane + plane, row, channel), picture.Channels, line);
+        picture.Load(picture.IndexOf(firstPlane + plane, row, channel), picture.Channels, line);
         if (photometric == Photometric.MinIsWhite && TiffLevels.IsInverted(source!.First))
         {
             var most = storage.Type.Most;

@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Apnp.Images;
+using Apnp.Kernels.Simd;
 using Apnp.Measure.Results;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 using static Apnp.Measure.Results.BlockFeatures;
@@ -26,26 +28,14 @@ internal sealed class Blending
     private readonly float[] seen = new float[BlockLength];
     private readonly float[] restored = new float[BlockLength];
 
+    /// <summary>What a verdict is taken to advise.</summary>
+    public static Strengths Following(Strengths verdict) => new(Followed(verdict.Luma), Followed(verdict.Chroma));
+
     /// <summary>For a frame at scale 1.</summary>
-    /// <returns>
-    /// The fraction of the change that was held back, from brightness or from chroma if that is more.
-    /// </returns>
-    public float Apply(in Frame input, in Frame result)
+    public Strengths Verdict(in Frame input, in Frame result)
     {
         ShowBlocks(input, result);
-        if (judge.Count < MinBlocks)
-        {
-            return 0;
-        }
-
-        var verdict = judge.Verdict();
-        var strengths = new Strengths(Followed(verdict.Luma), Followed(verdict.Chroma));
-        if (strengths.Min < 1)
-        {
-            Blend(input, result, strengths);
-        }
-
-        return 1 - strengths.Min;
+        return judge.Count < MinBlocks ? new Strengths(1, 1) : judge.Verdict();
     }
 
     private static float Followed(float verdict) =>
@@ -53,20 +43,31 @@ internal sealed class Blending
 
     /// <summary>A pixel that was set aside stays as it is, or a hot one would come back.</summary>
     [MethodImpl(AggressiveOptimization)]
-    private static void Blend(in Frame input, in Frame result, Strengths strengths)
+    public static void Blend(in Frame input, in Frame result, Strengths strengths)
     {
-        for (var plane = 0; plane < input.PlaneCount; plane++)
+        for (var plane = 0; plane < input.PlaneCount && strengths.Min < 1; plane++)
         {
             var strength = plane == 0 ? strengths.Luma : strengths.Chroma;
             for (var row = 0; row < input.Height; row++)
             {
                 var before = input[plane][row];
                 var after = result[plane][row];
-                var marks = input.Mask is { } mask ? mask.Row(row) : [];
+                if (
+                    input.Mask is not { } mask
+                    || !MemoryMarshal.AsBytes(mask.Row(row)).ContainsAnyExcept((byte)Marks.None)
+                )
+                {
+                    VectorAlgebra.Lerp(before, after, strength, after);
+                    continue;
+                }
+
+                var marks = mask.Row(row);
                 for (var column = 0; column < after.Length; column++)
                 {
-                    var isKnown = marks.IsEmpty || marks[column] == Marks.None;
-                    after[column] = isKnown ? float.Lerp(before[column], after[column], strength) : after[column];
+                    after[column] =
+                        marks[column] == Marks.None
+                            ? float.Lerp(before[column], after[column], strength)
+                            : after[column];
                 }
             }
         }

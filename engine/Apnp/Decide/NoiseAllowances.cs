@@ -24,6 +24,15 @@ internal static class NoiseAllowances
     private const float ChromaLoss = 1.5f;
 
     /// <summary>
+    /// In grey levels. It was set on H.264 pans over the tuning pictures, at rate factors from 18 to 28.
+    /// </summary>
+    private const float CodecError = 2.3f;
+
+    /// <summary>The white noise up to which a frame is taken to be a codec's, and that from which it is not.</summary>
+    private const float CodecsNoise = 1.4f;
+    private const float CamerasNoise = 1.8f;
+
+    /// <summary>
     /// A measurement as a model, with the allowances for an inexact PSF and for noise that chroma hides.
     /// </summary>
     public static NoiseModel Model(in MeasuredNoise measured, SignalSpectrum spectrum, Guards disabled)
@@ -75,6 +84,24 @@ internal static class NoiseAllowances
             Brightness = estimate.Brightness.PlusWhite(ofBrightness),
             Chroma = estimate.Chroma.PlusWhite(float.Hypot(added, ChromaLoss * smoothedChroma)),
         };
+    }
+
+    /// <summary>
+    /// A video codec empties the frequencies in which noise is measured, and smooths the seams that would give it away.
+    /// So a frame of video that shows less noise than a camera leaves is taken to have a usual bit rate's error.
+    /// </summary>
+    public static NoiseModel ForCodec(NoiseModel estimate, Guards disabled)
+    {
+        var white =
+            estimate.Brightness.Deviation(PlaneNoise.MidGrey) * MathF.Sqrt(1 - estimate.Brightness.CorrelatedShare);
+        var error = CodecError * Math.Clamp((CamerasNoise - white) / (CamerasNoise - CodecsNoise), 0, 1);
+        return !disabled.Allow(Guards.Compression)
+            ? estimate
+            : estimate with
+            {
+                Brightness = estimate.Brightness.WithWhiteAtLeast(error * MathF.Sqrt(estimate.IsGrey ? 1 : 3)),
+                Chroma = estimate.Chroma.WithWhiteAtLeast(error),
+            };
     }
 
     /// <summary>Allows for the error of a PSF that was estimated.</summary>

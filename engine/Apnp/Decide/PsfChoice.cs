@@ -6,8 +6,10 @@ namespace Apnp.Decide;
 internal sealed record PsfChoice(Psf? Psf, PsfEstimate? Estimate)
 {
     /// <summary>A frame whose blur was not found is still enlarged, if that was asked for.</summary>
-    public static PsfChoice Of(PsfEstimate estimate, int scale) =>
-        new(estimate.Psf ?? (scale > 1 ? Psf.ForScale(scale) : null), estimate);
+    public static PsfChoice Of(PsfEstimate estimate, int scale) => new(estimate.Psf ?? Assumed(scale), estimate);
+
+    /// <summary>The PSF for a frame whose own is not known: none, unless it is to be enlarged.</summary>
+    public static Psf? Assumed(int scale) => scale > 1 ? Psf.ForScale(scale) : null;
 
     /// <summary>Whether the PSF is that of a drawing, in place of the lens that was assumed.</summary>
     public bool IsForADrawing { get; private init; }

@@ -16,9 +16,9 @@ internal sealed class ResultChecks(PlanOptions options)
         && !(options.Boundary == Boundary.Open && RingingCheck.Rings(input, result));
 
     /// <summary>
-    /// Moves a poor result towards its input, and returns the fraction of its change that was undone.
+    /// The fractions of its change that would bring a result closest to the scene; all, where it is not judged.
     /// </summary>
-    public float Blend(in Frame input, in Frame result, NoiseModel noise, Method method)
+    public Strengths Verdict(in Frame input, in Frame result, NoiseModel noise, Method method)
     {
         // An enlargement has no input to go back to.
         var isJudged =
@@ -26,6 +26,6 @@ internal sealed class ResultChecks(PlanOptions options)
             && options.DisabledGuards.Allow(Guards.Judge)
             && method != Method.Tv // which promises to use no trained weights
             && !Light.Of(input, noise).IsDarkField; // the judge would take a specimen's filaments for ripples
-        return isJudged ? (blending ??= new Blending()).Apply(input, result) : 0;
+        return isJudged ? (blending ??= new Blending()).Verdict(input, result) : new Strengths(1, 1);
     }
 }

@@ -57,10 +57,11 @@ internal sealed unsafe class FrameStore(Size size, int channels, Workers workers
         for (var row = 0; row < size.Height; row++)
         {
             var luma = planes.Luma[row];
-            var given = states is { } view ? new Span<PixelState>(view.At(row, 0), size.Width) : [];
+            var given = states is { } view ? view.At(row, 0) : null;
+            var step = states?.PixelStride ?? 0;
             for (var column = 0; column < luma.Length; column++)
             {
-                var state = given.IsEmpty ? PixelState.Known : given[column];
+                var state = given == null ? PixelState.Known : (PixelState)given[column * step];
                 if (state != PixelState.Known || !float.IsFinite(luma[column]))
                 {
                     marks[row, column] = Marks.Given | (state == PixelState.Filled ? Marks.Filled : Marks.Kept);

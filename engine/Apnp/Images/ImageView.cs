@@ -1,3 +1,4 @@
+using System.Drawing;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using static System.FormattableString;
@@ -18,6 +19,13 @@ internal readonly unsafe record struct ImageView(nint Address, int Width, int He
     public required int PixelStride { get; init; }
 
     public required nint ChannelStride { get; init; }
+
+    /// <summary>Whether a row's samples lie side by side.</summary>
+    public bool IsInterleaved =>
+        PixelStride == Channels * Coding.SampleBytes && (Channels == 1 || ChannelStride == Coding.SampleBytes);
+
+    /// <summary>The bytes of all the samples, without anything between them.</summary>
+    public long PackedBytes => (long)Width * Height * Channels * Coding.SampleBytes;
 
     /// <summary>Views rows of interleaved samples, after checking that the buffer holds them.</summary>
     /// <param name="name">What an error calls the buffer.</param>
@@ -52,6 +60,15 @@ internal readonly unsafe record struct ImageView(nint Address, int Width, int He
         };
     }
 
+    /// <summary>Views interleaved samples with nothing between their rows.</summary>
+    public static ImageView Packed(nint address, int width, int height, int channels, SampleCoding coding) =>
+        new(address, width, height, channels, coding)
+        {
+            RowStride = (nint)width * channels * coding.SampleBytes,
+            PixelStride = channels * coding.SampleBytes,
+            ChannelStride = coding.SampleBytes,
+        };
+
     /// <summary>Views a pinned mask as one byte for each pixel. An empty mask has no view.</summary>
     public static ImageView? OfMask(ReadOnlySpan<PixelState> mask, int width, int height, int frames = 1)
     {
@@ -72,7 +89,21 @@ internal readonly unsafe record struct ImageView(nint Address, int Width, int He
 
     /// <summary>One frame of a batch. A view that holds a single frame serves for all of them.</summary>
     public ImageView Frame(int index, int height) =>
-        Height == height ? this : this with { Address = Address + index * height * RowStride, Height = height };
+        Height == height ? this : this with { Address = Address + (nint)index * height * RowStride, Height = height };
+
+    public ImageView Region(Rectangle area) =>
+        this with
+        {
+            Address = (nint)At(area.Top, area.Left),
+            Width = area.Width,
+            Height = area.Height,
+        };
+
+    /// <summary>One channel, as a grey picture.</summary>
+    public ImageView Channel(int index) => this with { Address = (nint)At(0, 0, index), Channels = 1 };
+
+    /// <summary>A picture like this one in other memory, which has <see cref="PackedBytes"/>.</summary>
+    public ImageView PackedAt(nint address) => Packed(address, Width, Height, Channels, Coding);
 
     /// <summary>The even rows, or the odd ones.</summary>
     public ImageView Field(int parity) =>
@@ -126,13 +157,36 @@ internal readonly unsafe record struct ImageView(nint Address, int Width, int He
         }
     }
 
-    /// <summary>Copies interleaved samples to an interleaved view of the same size and type.</summary>
+    /// <summary>
+    /// Copies the samples to a view of the same size. If its type is another, they keep their values.
+    /// </summary>
     public void CopyTo(ImageView other)
     {
-        var length = Width * PixelStride;
-        for (var row = 0; row < Height && other.Address != Address; row++)
+        if (other.Address == Address)
         {
-            new Span<byte>(At(row, 0), length).CopyTo(new Span<byte>(other.At(row, 0), length));
+            return;
+        }
+
+        var isPlain = IsInterleaved && other.IsInterleaved && other.Coding.SampleBytes == Coding.SampleBytes;
+        var from = this with { Coding = SampleCoding.Raw(Coding.SampleBytes) };
+        var to = other with { Coding = SampleCoding.Raw(other.Coding.SampleBytes) };
+        Span<float> values = stackalloc float[Math.Min(Width, 1024)];
+        for (var row = 0; row < Height && isPlain; row++)
+        {
+            new Span<byte>(At(row, 0), Width * PixelStride).CopyTo(
+                new Span<byte>(other.At(row, 0), Width * PixelStride)
+            );
+        }
+
+        for (var line = 0; line < Height * Channels && !isPlain; line++)
+        {
+            var (row, channel) = Math.DivRem(line, Channels);
+            for (var left = 0; left < Width; left += values.Length)
+            {
+                var run = values[..Math.Min(values.Length, Width - left)];
+                from.Read(row, left, channel, run);
+                to.Region(new(left, row, run.Length, 1)).Write(0, channel, run);
+            }
         }
     }
 
@@ -141,7 +195,8 @@ internal readonly unsafe record struct ImageView(nint Address, int Width, int He
         where T : unmanaged, INumber<T>
     {
         var (coding, step) = (Coding, PixelStride);
-        for (var column = 0; column < values.Length; column++, sample += step)
+        var column = step == sizeof(T) && !coding.IsSrgb ? SampleRuns.Decode((T*)sample, coding, values) : 0;
+        for (sample += column * step; column < values.Length; column++, sample += step)
         {
             values[column] = coding.Decode(*(T*)sample);
         }
@@ -152,7 +207,8 @@ internal readonly unsafe record struct ImageView(nint Address, int Width, int He
         where T : unmanaged, INumber<T>
     {
         var (coding, step) = (Coding, PixelStride);
-        for (var column = 0; column < values.Length; column++, sample += step)
+        var column = step == sizeof(T) && !coding.IsSrgb ? SampleRuns.Encode(values, coding, (T*)sample) : 0;
+        for (sample += column * step; column < values.Length; column++, sample += step)
         {
             *(T*)sample = coding.Encode<T>(values[column]);
         }

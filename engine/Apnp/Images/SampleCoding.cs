@@ -15,6 +15,12 @@ internal readonly record struct SampleCoding(int SampleBytes, float White)
     /// <summary>Whether samples are sRGB-encoded, and the values are the light that they stand for.</summary>
     public bool IsSrgb { get; init; }
 
+    /// <summary>The sample value of black, from which <see cref="White"/> counts.</summary>
+    public float Black { get; init; }
+
+    /// <summary>Integer samples are multiples of this, as P010's are of 64.</summary>
+    public int Step { get; init; } = 1;
+
     /// <summary>The sample value at which an integer result is clipped.</summary>
     public float Highest { get; init; } = White;
 
@@ -29,9 +35,18 @@ internal readonly record struct SampleCoding(int SampleBytes, float White)
             throw new InvalidPictureException($"samples must be byte, ushort or float, not {typeof(T).Name}");
         }
 
-        float top = typeof(T) == typeof(byte) ? byte.MaxValue : (typeof(T) == typeof(ushort) ? ushort.MaxValue : 1);
-        return new SampleCoding(Unsafe.SizeOf<T>(), white ?? top) { Highest = clipsAtWhite ? white ?? top : top };
+        return Of(Unsafe.SizeOf<T>(), white, clipsAtWhite);
     }
+
+    /// <summary>The coding of samples of so many bytes.</summary>
+    public static SampleCoding Of(int sampleBytes, float? white, bool clipsAtWhite)
+    {
+        float top = sampleBytes == sizeof(byte) ? byte.MaxValue : (sampleBytes == sizeof(ushort) ? ushort.MaxValue : 1);
+        return new SampleCoding(sampleBytes, white ?? top) { Highest = clipsAtWhite ? white ?? top : top };
+    }
+
+    /// <summary>The coding under which values are the samples themselves.</summary>
+    public static SampleCoding Raw(int sampleBytes) => Of(sampleBytes, white: 1, clipsAtWhite: false);
 
     /// <exception cref="InvalidOptionException">The value is not a positive number.</exception>
     public static void CheckWhite(float? white) =>
@@ -41,7 +56,7 @@ internal readonly record struct SampleCoding(int SampleBytes, float White)
     public float Decode<T>(T sample)
         where T : unmanaged, INumber<T>
     {
-        var value = float.CreateTruncating(sample) / White;
+        var value = (float.CreateTruncating(sample) - Black) / White;
         return IsSrgb ? SrgbToLight(value) : value;
     }
 
@@ -50,13 +65,15 @@ internal readonly record struct SampleCoding(int SampleBytes, float White)
     public T Encode<T>(float value)
         where T : unmanaged, INumber<T>
     {
-        var sample = White * (IsSrgb ? LightToSrgb(value) : value);
+        var sample = White * (IsSrgb ? LightToSrgb(value) : value) + Black;
         if (typeof(T) == typeof(float))
         {
             return T.CreateTruncating(sample);
         }
 
-        return T.CreateSaturating(float.ConvertToIntegerNative<int>(float.ClampNative(sample, 0, Highest) + 0.5f));
+        return T.CreateSaturating(
+            float.ConvertToIntegerNative<int>(float.ClampNative(sample, 0, Highest) + 0.5f * Step) & -Step
+        );
     }
 
     // The two directions of IEC 61966-2-1's curve.

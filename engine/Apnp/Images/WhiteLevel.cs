@@ -1,5 +1,4 @@
-using System.Numerics.Tensors;
-using System.Runtime.InteropServices;
+using System.Runtime.CompilerServices;
 
 namespace Apnp.Images;
 
@@ -9,24 +8,60 @@ internal static class WhiteLevel
     /// <summary>Floats that stay under this would be black on a scale of 0 to 1, so they are in other units.</summary>
     private const float DimmestUnitPeak = 1f / 32;
 
-    /// <summary>For bytes, 16-bit words or floats.</summary>
-    public static float Guess<T>(ReadOnlySpan<T> samples)
-        where T : unmanaged => OfPeak<T>(Peak(samples));
+    /// <summary>Stretched samples keep this far from black and white, so that none is taken for clipped.</summary>
+    private const float Headroom = 0.04f;
 
-    /// <summary>Leaves out whatever lies between the rows.</summary>
-    public static unsafe float Guess<T>(in ImageView view)
-        where T : unmanaged
+    /// <summary>From the greatest finite sample.</summary>
+    public static float Guess(float peak, int sampleBytes) =>
+        sampleBytes == sizeof(float) ? OfFloats(peak) : OfIntegers(peak);
+
+    /// <summary>The least and the greatest finite sample. Bytes have only one range, so theirs is not sought.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static Extremes RangeOf(IPages pages)
     {
-        var peak = 0f;
-        for (var row = 0; row < view.Height; row++)
+        if (pages.SampleBytes == sizeof(byte))
         {
-            peak = Math.Max(peak, Peak(new ReadOnlySpan<T>(view.At(row, 0), view.Width * view.Channels)));
+            return new Extremes(0, byte.MaxValue);
         }
 
-        return OfPeak<T>(peak);
+        var (least, greatest) = (float.MaxValue, float.MinValue);
+        var values = new float[pages.Size.Width];
+        for (var page = 0; page < pages.Count; page++)
+        {
+            var view = pages.View(page);
+            for (var line = 0; line < view.Height * view.Channels; line++)
+            {
+                view.Read(line / view.Channels, 0, line % view.Channels, values);
+                foreach (var value in values)
+                {
+                    least = value < least && float.IsFinite(value) ? value : least;
+                    greatest = value > greatest && float.IsFinite(value) ? value : greatest;
+                }
+            }
+        }
+
+        return least <= greatest ? new Extremes(least, greatest) : default;
     }
 
-    private static float OfPeak<T>(float peak) => typeof(T) == typeof(float) ? OfFloats(peak) : OfIntegers(peak);
+    /// <summary>
+    /// Where zero is plainly not black, as in signed samples or on a thermal camera's large offset, a coding under
+    /// which the samples span from black to white. The models know only pictures that do.
+    /// </summary>
+    public static SampleCoding Stretched(SampleCoding coding, Extremes range)
+    {
+        var isSigned = range.Min < -0.25f * range.Range;
+        var isNarrow = range.Range < coding.White / 8 && range.Min > 2 * range.Range;
+        if (!(isSigned || isNarrow) || !(range.Range > 1e-30f && float.IsFinite(2 * range.Range)))
+        {
+            return coding;
+        }
+
+        return coding with
+        {
+            Black = range.Min - Headroom * range.Range,
+            White = (1 + 2 * Headroom) * range.Range,
+        };
+    }
 
     private static float OfIntegers(float peak) =>
         peak switch
@@ -49,22 +84,4 @@ internal static class WhiteLevel
             > 6000 and <= 100_000 => 65535,
             _ => peak,
         };
-
-    /// <summary>The greatest finite sample. Bytes have only one range, so theirs is not sought.</summary>
-    private static float Peak<T>(ReadOnlySpan<T> samples)
-        where T : unmanaged
-    {
-        if (typeof(T) != typeof(float))
-        {
-            return typeof(T) == typeof(ushort) ? TensorPrimitives.Max(MemoryMarshal.Cast<T, ushort>(samples)) : 0;
-        }
-
-        var peak = 0f;
-        foreach (var sample in MemoryMarshal.Cast<T, float>(samples))
-        {
-            peak = sample > peak && float.IsFinite(sample) ? sample : peak;
-        }
-
-        return peak;
-    }
 }

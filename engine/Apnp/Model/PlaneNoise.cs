@@ -98,6 +98,9 @@ public readonly record struct PlaneNoise
             ColumnStripes = other.ColumnStripes,
         };
 
+    /// <summary>The same noise, where the picture's grey levels are multiplied too.</summary>
+    internal PlaneNoise Rescaled(float factor) => Times(factor) with { Gain = Math.Min(factor * Gain, White) };
+
     internal PlaneNoise Times(float factor) =>
         this with
         {

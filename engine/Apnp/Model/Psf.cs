@@ -1,3 +1,4 @@
+using Apnp.Kernels.Counts;
 using Apnp.Model;
 using static System.FormattableString;
 
@@ -19,6 +20,7 @@ public sealed class Psf
     private const double UsualSoftness = 0.4;
 
     private readonly float[] weights;
+    private PsfVolume? volume;
 
     private Psf(float[] weights, int width)
     {
@@ -34,16 +36,38 @@ public sealed class Psf
     /// <summary>The number of rows, which is always odd.</summary>
     public int Height { get; }
 
-    /// <summary>The weights, row by row. For a PSF that differs between channels, their mean.</summary>
+    /// <summary>The number of planes, which is always odd, and 1 unless the PSF is for z-stacks.</summary>
+    public int Depth => volume?.Size.Z ?? 1;
+
+    /// <summary>
+    /// The weights, row by row. For a PSF that differs between channels, their mean. For one with several planes, the
+    /// middle one, which is all that a <see cref="Plan"/> uses.
+    /// </summary>
     public ReadOnlySpan<float> Weights => weights;
 
-    /// <summary>The PSFs of red, green and blue if they differ; else empty.</summary>
+    /// <summary>The weights of every plane, one after the other. Together they sum to 1.</summary>
+    public ReadOnlySpan<float> VolumeWeights => Volume.Weights;
+
+    /// <summary>The PSFs of red, green and blue, or of a hyperstack's channels, if they differ; else empty.</summary>
     public IReadOnlyList<Psf> Channels { get; private set; } = [];
 
     /// <summary>Signs that this is not the PSF that was meant, each with its effect on the result.</summary>
-    public IReadOnlyList<string> Warnings => Shape.Warnings;
+    public IReadOnlyList<string> Warnings =>
+        Depth > 1
+            ? [.. Volume.Warnings]
+            : [.. Shape.Warnings.Concat(Channels.SelectMany(own => own.HasDepth ? own.Warnings : [])).Distinct()];
 
     internal PsfShape Shape { get; }
+
+    internal PsfVolume Volume => volume ??= new PsfVolume(weights, new Extent(Width, Height, 1));
+
+    /// <summary>
+    /// Whether its <see cref="Channels"/> are colours, whose mean serves a picture that has other channels.
+    /// </summary>
+    internal bool IsForColours { get; private set; }
+
+    /// <summary>Whether it has several planes, or one of its channels has.</summary>
+    internal bool HasDepth => Depth > 1 || Channels.Any(own => own.Depth > 1);
 
     /// <summary>Whether it is <see cref="ForScale"/>'s guess at a lens, and not a blur that someone knows of.</summary>
     internal bool IsAssumed { get; private set; }
@@ -79,6 +103,57 @@ public sealed class Psf
         return new Psf(cropped, croppedWidth);
     }
 
+    /// <summary>Makes a PSF for z-stacks from its planes, which have the stack's own spacing.</summary>
+    /// <param name="weights">Planes of rows of weights in any units. The centre is at size / 2, rounded down.</param>
+    /// <param name="width">The length of a row.</param>
+    /// <param name="height">The number of rows in a plane.</param>
+    /// <returns>The PSF, scaled to sum to 1.</returns>
+    /// <exception cref="InvalidPsfException">
+    /// The weights are no whole planes, are not finite, have no light in the middle plane, or span too many voxels.
+    /// </exception>
+    public static Psf FromVolume(ReadOnlySpan<double> weights, int width, int height)
+    {
+        if (width < 1 || height < 1 || weights.IsEmpty || weights.Length % ((long)width * height) != 0)
+        {
+            throw new InvalidPsfException(
+                Invariant($"{weights.Length} weights do not make planes of {width} × {height}")
+            );
+        }
+
+        if (weights.Length == width * height)
+        {
+            return FromWeights(weights, width);
+        }
+
+        var peak = Peak(weights, width);
+        var volume = PsfVolume.Cropped(
+            weights,
+            new Extent(width, height, weights.Length / width / height),
+            peak,
+            SumInPeaks(weights, peak)
+        );
+        return new Psf(volume.MiddlePlane(), volume.Size.X) { volume = volume };
+    }
+
+    /// <summary>Gives each channel of a hyperstack its own blur, as its own wavelength does.</summary>
+    /// <param name="channels">A PSF for each channel, in the file's order. They may have several planes.</param>
+    /// <returns>A PSF with those <see cref="Channels"/>; or the PSF itself, if there is only one.</returns>
+    /// <exception cref="ArgumentNullException">The list is null, or one of its PSFs is.</exception>
+    /// <exception cref="InvalidPsfException">The list is empty.</exception>
+    public static Psf ForChannels(params IReadOnlyList<Psf> channels)
+    {
+        ArgumentNullException.ThrowIfNull(channels);
+        Psf[] all = [.. channels.Select(each => each ?? throw new ArgumentNullException(nameof(channels)))];
+        if (all.Length < 2)
+        {
+            return all is [var only] ? only : throw new InvalidPsfException("there is no channel's PSF in the list");
+        }
+
+        var mean = PsfDrawing.Mean(all);
+        mean.Channels = all;
+        return mean;
+    }
+
     /// <summary>Gives each colour channel its own blur, as a lens with colour fringes does.</summary>
     /// <param name="red">The red channel's PSF.</param>
     /// <param name="green">The green channel's.</param>
@@ -94,6 +169,7 @@ public sealed class Psf
         if (!red.IsNearly(green) || !red.IsNearly(blue))
         {
             mean.Channels = [red, green, blue];
+            mean.IsForColours = true;
         }
 
         return mean;
@@ -127,6 +203,21 @@ public sealed class Psf
     /// <exception cref="InvalidPsfException">The length is out of range, or the angle is not finite.</exception>
     public static Psf Motion(double length, double degrees) => PsfProfile.Motion(length, degrees).ToPsf();
 
+    /// <summary>What diffraction at a round aperture gives in focus, as in a microscope or a space telescope.</summary>
+    /// <param name="radius">
+    /// That of the first dark ring, in pixels: 0.61 wavelengths over the numerical aperture.
+    /// </param>
+    /// <returns>The PSF.</returns>
+    /// <exception cref="InvalidPsfException">The radius is not positive, or too large.</exception>
+    public static Psf Airy(double radius) => PsfProfile.Airy(radius).ToPsf();
+
+    /// <summary>A star through the atmosphere, whose wings are wider than a Gaussian's.</summary>
+    /// <param name="width">Its full width at half its height, in pixels.</param>
+    /// <param name="beta">How fast its wings fall. It is usually from 2.5 to 4.5.</param>
+    /// <returns>The PSF.</returns>
+    /// <exception cref="InvalidPsfException">A number is out of range.</exception>
+    public static Psf Moffat(double width, double beta) => PsfProfile.Moffat(width, beta).ToPsf();
+
     /// <summary>
     /// The blur to assume when enlarging a picture that looks sharp. A <see cref="Restorer"/> narrows it for a drawing.
     /// </summary>
@@ -143,11 +234,15 @@ public sealed class Psf
 
     /// <summary>Reads a PSF that is described in words.</summary>
     /// <param name="spec">
-    /// <c>gaussian:SIGMA[,SIGMA_Y,DEGREES]</c>, <c>disk:RADIUS</c> or <c>motion:LENGTH,DEGREES</c>.
+    /// <c>gaussian:SIGMA[,SIGMA_Y,DEGREES]</c>, <c>disk:RADIUS</c>, <c>motion:LENGTH,DEGREES</c>, <c>airy:RADIUS</c>,
+    /// <c>moffat:FWHM,BETA</c>, or a whole <see cref="Microscope.Parse">microscope</see>.
     /// </param>
     /// <returns>The PSF.</returns>
     /// <exception cref="InvalidPsfException">The text is none of those, or a number is out of range.</exception>
     public static Psf Parse(string spec) => PsfSpec.Parse(spec);
+
+    /// <summary>The middle plane as a PSF of its own.</summary>
+    internal Psf InFocus() => FromWeights(Array.ConvertAll(weights, weight => (double)weight), Width);
 
     /// <summary>The weight at an offset from the centre; zero beyond the edge.</summary>
     internal float At(int down, int right) =>

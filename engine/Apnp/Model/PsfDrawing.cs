@@ -1,3 +1,4 @@
+using System.Drawing;
 using Apnp.Kernels;
 
 namespace Apnp.Model;
@@ -12,6 +13,33 @@ internal static class PsfDrawing
     {
         var reach = psfs.Max(psf => Math.Max(psf.Width, psf.Height) / 2);
         return Draw(reach, (x, y) => psfs.Sum(psf => (double)psf.At(down: (int)-y, right: (int)x)));
+    }
+
+    /// <summary>The blur among the pixels of one colour of a Bayer mosaic, which are two apart.</summary>
+    public static Psf Halved(Psf psf) =>
+        Draw(Math.Max(psf.Width, psf.Height) / 4, (x, y) => psf.At(down: (int)(-2 * y), right: (int)(2 * x)));
+
+    /// <summary>
+    /// The blur of a plane that has one sample to so many pixels. Each weight is shared between its nearest samples.
+    /// </summary>
+    public static Psf Subsampled(Psf psf, Size factor)
+    {
+        double Gathered(double x, double y)
+        {
+            var sum = 0.0;
+            for (var down = 1 - factor.Height; down < factor.Height; down++)
+            {
+                for (var right = 1 - factor.Width; right < factor.Width; right++)
+                {
+                    var weight = psf.At(down - (int)y * factor.Height, right + (int)x * factor.Width);
+                    sum += weight * (factor.Height - Math.Abs(down)) * (factor.Width - Math.Abs(right));
+                }
+            }
+
+            return sum;
+        }
+
+        return Draw(Math.Max(psf.Width, psf.Height) / 2, Gathered);
     }
 
     /// <summary>h′[d] = h[d + (s − 1) / 2], so that sample i looks at the middle of its block.</summary>

@@ -2,7 +2,7 @@ using static System.FormattableString;
 
 namespace Apnp.Model;
 
-/// <summary>A Gaussian, a disk or a line as a function of the plane.</summary>
+/// <summary>A PSF of a simple shape as a function of the plane.</summary>
 /// <param name="Reach">From its centre, beyond which it has no light to speak of.</param>
 /// <param name="WeightAt">Of the pixel at (x, y), with y upwards, but for a factor.</param>
 internal sealed record PsfProfile(double Reach, Func<double, double, double> WeightAt)
@@ -75,6 +75,40 @@ internal sealed record PsfProfile(double Reach, Func<double, double, double> Wei
         }
 
         return new(length / 2 + 1, Line);
+    }
+
+    /// <summary>Its rings fade slowly: 2.5% of the light lies beyond the eighth, where it is cut.</summary>
+    public static PsfProfile Airy(double radius)
+    {
+        const int Rings = 8;
+        const double FirstZero = 3.831706;
+        CheckSize("an Airy pattern's radius", radius, LargestReach / (Rings + 1));
+        double Pattern(double x, double y)
+        {
+            var phase = FirstZero * double.Hypot(x, y) / radius;
+            return phase == 0
+                ? 1
+                : (phase < (Rings + 0.25) * Math.PI ? Math.Pow(2 * Bessel.J(1, phase) / phase, 2) : 0);
+        }
+
+        return new((Rings + 0.25) * Math.PI / FirstZero * radius, Pattern);
+    }
+
+    /// <summary>It is drawn until all but 0.1% of its light is in, or for at most ten widths.</summary>
+    public static PsfProfile Moffat(double width, double beta)
+    {
+        const int MaxWidths = 10;
+        CheckSize("a Moffat profile's width", width, LargestReach / MaxWidths);
+        if (!(beta > 1 && beta <= 1000))
+        {
+            throw new InvalidPsfException(
+                Invariant($"a Moffat profile's beta must be above 1 and at most 1000, not {beta}")
+            );
+        }
+
+        var core = width / 2 / Math.Sqrt(Math.Pow(2, 1 / beta) - 1);
+        var reach = Math.Min(core * Math.Sqrt(Math.Pow(1000, 1 / (beta - 1)) - 1), MaxWidths * width);
+        return new(reach, (x, y) => Math.Pow(1 + (x * x + y * y) / (core * core), -beta));
     }
 
     public Psf ToPsf() => PsfDrawing.Draw(Reach, WeightAt);

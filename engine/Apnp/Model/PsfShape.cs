@@ -26,7 +26,7 @@ internal sealed class PsfShape
             (weight, row, column) => weight * (Math.Pow(row - down, 2) + Math.Pow(column - right, 2))
         );
         Spread = Math.Sqrt(Math.Max(variance, 0));
-        Warnings = [.. PsfWarnings.OffCentre(right, down, Spread), .. PsfWarnings.Background(weights, width)];
+        Warnings = [.. OffCentre(right, down), .. PsfWarnings.Background(weights, width)];
     }
 
     /// <summary>Σ h².</summary>
@@ -65,6 +65,23 @@ internal sealed class PsfShape
         }
 
         return sum;
+    }
+
+    /// <summary>
+    /// A star's halo is so wide that its centre of mass seems near enough wherever it lies. So a compact core that is
+    /// off centre counts too, unless the rest of the light balances it, as a shake's does.
+    /// </summary>
+    private IEnumerable<string> OffCentre(double right, double down)
+    {
+        var half = Extremes.Of(weights).Max / 2;
+        double OfCore(Func<int, int, double> term) =>
+            Moment((weight, row, column) => weight > half ? term(row, column) : 0);
+
+        var count = OfCore((_, _) => 1);
+        var (x, y) = (OfCore((_, column) => column) / count, OfCore((row, _) => row) / count);
+        var spread = Math.Sqrt(OfCore((row, column) => Math.Pow(row - y, 2) + Math.Pow(column - x, 2)) / count);
+        var isFollowed = right * x + down * y > (x * x + y * y) / 2 && 3 * spread < Spread;
+        return isFollowed ? PsfWarnings.OffCentre(x, y, 3 * spread) : PsfWarnings.OffCentre(right, down, Spread);
     }
 
     /// <summary>With zeros all around, so that the steps at the PSF's edge count too.</summary>

@@ -51,6 +51,7 @@ internal sealed class CameraRoute : IDisposable
 
         surveying.StartCall(waitAroundSteps: null, listener: null, cancellation);
         var traits = survey.Measure(frame, psf, surveying);
+        traits = job.Turn?.Shot.Noise.With(traits) ?? traits;
         if (!noise.IsEstimate)
         {
             traits = traits.WithNoise(noise.Brightness.Deviation(PlaneNoise.MidGrey), frame.IsGrey);

@@ -3,6 +3,7 @@ using Apnp.Decide;
 using Apnp.Images;
 using Apnp.Kernels;
 using Apnp.Measure.Noise;
+using Apnp.Measure.Results;
 using Apnp.Model;
 using Apnp.Solve;
 
@@ -78,12 +79,18 @@ internal sealed class FramePipeline : IDisposable
             cameraPasses += cameraProblems[index] is null ? 0 : camera!.Solver.Passes(blur.Given);
         }
 
+        if (job.Turn is { } turn)
+        {
+            turn.Shot.Method ??= cameraPasses > 0 ? Method.ApnpCamera : Method.ApnpFast;
+            turn.EndMeasuring();
+        }
+
         var loopPasses = loop.Passes(problems, blur.Aligned);
         tracker.Expect(loopPasses + cameraPasses);
         if (loopPasses > 0)
         {
             var runsChecks = options.RunsChecks ?? job.Noise?.IsEstimate ?? true;
-            var (run, fit, heldBack) = loop.Solve(frames, noises, problems, runsChecks, results, tracker);
+            var (run, fit, heldBack) = loop.Solve(frames, noises, problems, runsChecks, job.Turn, results, tracker);
             report = report.With(run) with { Fit = fit, HeldBack = heldBack, Noise = problems[0]?.Noise ?? default };
         }
 
@@ -95,7 +102,24 @@ internal sealed class FramePipeline : IDisposable
             CheckFinite(results[index]);
         }
 
-        Store(job.Source, destination);
+        if (job.Turn is { } judged && cameraPasses > 0)
+        {
+            // apnp-camera has held back already, pixel by pixel. Only a fade and the chroma follow the shot.
+            var kept = new Strengths(1 - report.HeldBack, 1 - report.HeldBack);
+            judged.Judge((kept, new Strengths(1, 1)));
+            Blending.Blend(frames[0], results[0], judged.Strengths);
+            report = report with { HeldBack = 1 - kept.Luma * judged.Strengths.Luma };
+        }
+
+        if (job.Turn is { PassesThrough: true })
+        {
+            job.Source.CopyTo(destination);
+        }
+        else
+        {
+            Store(job.Source, destination);
+        }
+
         return report.With(tracker);
     }
 
@@ -147,9 +171,10 @@ internal sealed class FramePipeline : IDisposable
 
         var prepared = preparation.Run(frames[index], rough, stores[index], job, blur, cancellation);
         frames[index] = prepared.Frame;
-        noises[index] = NoiseAllowances.ForDoubt(prepared.Noise, job.Estimate, options.DisabledGuards);
+        var noise = job is { Turn.Shot: { } shot, Noise: null } ? shot.Noise.With(prepared.Noise) : prepared.Noise;
+        noises[index] = NoiseAllowances.ForDoubt(noise, job.Estimate, options.DisabledGuards);
         problems[index] = Problems.Pose(prepared.Frame, noises[index], prepared.IsClipped, blur, options);
-        return (prepared.Noise, given + prepared.Outliers);
+        return (noise, given + prepared.Outliers);
     }
 
     private Report SolveWithCamera(int index, CameraProblem problem, Blur blur, Report report, Tracker tracker)

@@ -13,6 +13,9 @@ internal readonly record struct Job(ImageView Source, ImageView? States)
     /// <summary>The noise that compression added, on the 0–255 scale. A stated noise includes it.</summary>
     public float Compression { get; init; }
 
+    /// <summary>Whether it is a frame of video in 8 or 10 bits, and so has probably been through a codec.</summary>
+    public bool IsVideo { get; init; }
+
     /// <summary>How the PSF was found, if it was not given.</summary>
     public PsfEstimate? Estimate { get; init; }
 
@@ -20,6 +23,9 @@ internal readonly record struct Job(ImageView Source, ImageView? States)
     /// What <see cref="Method.Auto"/> chose for a related frame, and must choose again; null leaves it free.
     /// </summary>
     public Method? Method { get; init; }
+
+    /// <summary>The frame's place in a sequence, or null for a picture by itself.</summary>
+    public ShotTurn? Turn { get; init; }
 
     /// <summary>The job for the even rows, or the odd ones.</summary>
     public Job Field(int parity) => this with { Source = Source.Field(parity), States = States?.Field(parity) };

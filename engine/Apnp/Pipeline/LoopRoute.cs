@@ -1,5 +1,6 @@
 using Apnp.Decide;
 using Apnp.Images;
+using Apnp.Measure.Results;
 using Apnp.Model;
 using Apnp.Solve;
 
@@ -37,6 +38,7 @@ internal sealed class LoopRoute(FrameSolver solver, PlanOptions options)
         ReadOnlySpan<NoiseModel> noises,
         ReadOnlySpan<Problem?> problems,
         bool runsChecks,
+        ShotTurn? turn,
         Span<Frame> results,
         Tracker tracker
     )
@@ -52,12 +54,31 @@ internal sealed class LoopRoute(FrameSolver solver, PlanOptions options)
 
             results[index] = solver.Result(index, frames[index].IsGrey);
             fit = checks.Fits(frames[index], results[index], noises[index], problem) ? fit : Fit.Poor;
-            if (runsChecks)
-            {
-                heldBack = Math.Max(heldBack, checks.Blend(frames[index], results[index], noises[index], run.Method));
-            }
+            var strengths = StrengthsFor(frames[index], results[index], noises[index], run.Method, runsChecks, turn);
+            Blending.Blend(frames[index], results[index], strengths);
+            heldBack = Math.Max(heldBack, 1 - strengths.Min);
         }
 
         return (run, fit, heldBack);
+    }
+
+    /// <summary>
+    /// A frame of a sequence is judged even where a stated noise is obeyed, since the PSF may not suit it at all.
+    /// </summary>
+    private Strengths StrengthsFor(
+        in Frame input,
+        in Frame result,
+        NoiseModel noise,
+        Method method,
+        bool runsChecks,
+        ShotTurn? turn
+    )
+    {
+        var whole = new Strengths(1, 1);
+        var isJudged = runsChecks || (turn is not null && options.RunsChecks != false);
+        var verdict = isJudged ? checks.Verdict(input, result, noise, method) : whole;
+        var wanted = runsChecks ? Blending.Following(verdict) : whole;
+        turn?.Judge((verdict, wanted));
+        return turn?.Strengths ?? wanted;
     }
 }

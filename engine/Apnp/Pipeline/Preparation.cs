@@ -47,6 +47,8 @@ internal sealed class Preparation(int width, int height, PlanOptions options) : 
         {
             var expected = NoiseAllowances.ForDoubt(WithCompression(noise, job), job.Estimate, disabled);
             outliers = search.Run(frame, job.Source, store, expected, blur.Given, cancellation);
+            var held = job.Turn?.Mask?.Complete(frame, store, hasFound: outliers != default) ?? 0;
+            outliers += new SetAside { Captions = held };
         }
 
         if (outliers != default)
@@ -73,8 +75,16 @@ internal sealed class Preparation(int width, int height, PlanOptions options) : 
     public void Dispose() => periodograms?.Dispose();
 
     /// <summary>A stated noise includes that of compression already.</summary>
-    public NoiseModel WithCompression(NoiseModel noise, in Job job) =>
-        job.Noise is null ? NoiseAllowances.ForCompression(noise, job.Compression, disabled) : noise;
+    public NoiseModel WithCompression(NoiseModel noise, in Job job)
+    {
+        if (job.Noise is not null)
+        {
+            return noise;
+        }
+
+        noise = NoiseAllowances.ForCompression(noise, job.Compression, disabled);
+        return job.IsVideo ? NoiseAllowances.ForCodec(noise, disabled) : noise;
+    }
 
     private NoiseModel FromBlocks(in Frame frame, Blur blur, CancellationToken cancellation)
     {

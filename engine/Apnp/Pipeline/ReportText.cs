@@ -8,6 +8,9 @@ internal static class ReportText
 {
     public const string Interlaced = "the picture is interlaced, which spoils this result; deinterlace it first";
 
+    public const string Unsuited =
+        "the PSF does not suit some frames, which may be sharp already, so they are left as they were";
+
     private const float MinHeldBack = 0.05f;
 
     /// <summary>apnp-camera keeps a little of the input in any picture, as at its rim and around captions.</summary>
@@ -37,7 +40,7 @@ internal static class ReportText
             yield return OnlyEnlarged(estimate);
         }
 
-        if (choice.Estimate is not null && report.Method == Method.Tv)
+        if (choice.Estimate is { Stars: 0 } && report.Method == Method.Tv)
         {
             yield return "tv uses no trained weights, but the search for the PSF did; state the PSF to avoid them";
         }
@@ -71,11 +74,32 @@ internal static class ReportText
     public static IEnumerable<string> Figures(Report report) =>
         [.. SetAside(report.SetAside), .. HeldBack(report.HeldBack, report.Method)];
 
+    public static IEnumerable<string> Warnings(FrameReport frame, PsfChoice choice) =>
+        [
+            .. frame.LooksInterlaced ? [Interlaced] : Array.Empty<string>(),
+            .. frame.Outcome switch
+            {
+                FrameOutcome.Restored => Warnings(frame.Report, choice),
+                FrameOutcome.Unsuited => [Unsuited],
+                _ => [],
+            },
+        ];
+
     public static IEnumerable<string> Warnings(Report report, PsfChoice choice)
     {
+        if (report.BeyondTraining is { } limit)
+        {
+            yield return $"{report.Method.Name()} may do poorly, since {limit}; --allow-fallback lets the slower apnp-hqs take over";
+        }
+
         if (report is { Fit: Fit.Poor, Method: Method.ApnpCamera })
         {
             yield return "most of the picture is sharp already or has another blur than this PSF's, so it has changed little";
+        }
+        else if (report is { Fit: Fit.Poor, Method: Method.ApnpCounts or Method.RichardsonLucy })
+        {
+            yield return "blurred again, the result does not match the input, so it may be worse; "
+                + "the PSF may be too wide, or the samples not linear";
         }
         else if (report.Fit == Fit.Poor)
         {

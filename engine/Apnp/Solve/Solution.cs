@@ -21,4 +21,8 @@ internal readonly record struct Solution(Frame X, Workspace Workspace)
 /// <param name="Method">The method that ran.</param>
 /// <param name="IsEightBit">Whether it ran in 8-bit integers.</param>
 /// <param name="FallbackReason">Why that is not the method that was asked for, or null.</param>
-internal readonly record struct MethodRun(Method Method, bool IsEightBit = false, string? FallbackReason = null);
+internal readonly record struct MethodRun(Method Method, bool IsEightBit = false, string? FallbackReason = null)
+{
+    /// <summary>Why it would have fallen back for this PSF, had that been allowed; or null.</summary>
+    public string? BeyondTraining { get; init; }
+}

@@ -132,7 +132,10 @@ internal sealed unsafe class Solver : IDisposable
 
                 var prior = priors.For(problem.Psf, problem.HighestNoise, out var reason);
                 RestoreAlike(prior, problem, frame, together, tracker);
-                run = run.FallbackReason is null ? new MethodRun(prior.Method, prior.IsEightBit, reason) : run;
+                var strain = prior.ReasonToFallBack(problem.Psf, noise: 0);
+                run = run.FallbackReason is null
+                    ? new MethodRun(prior.Method, prior.IsEightBit, reason) { BeyondTraining = strain }
+                    : run;
             }
         }
 
@@ -231,12 +234,19 @@ internal sealed unsafe class Solver : IDisposable
             step = step with { Sigma = step.Sigma / problem.Exposure }; // α is a ratio, and needs no such change
         }
 
+        var term = problem.Schedule.BorderSteps is { } limit
+            ? problem.Term with
+            {
+                MaxSteps = Math.Min(problem.Term.MaxSteps, limit),
+                SettlesOnce = true,
+            }
+            : problem.Term;
         var together = Together(planes);
         SetPsf(problem.Psf);
         var denoiser = Denoiser(prior, together); // first, since binding may overwrite z
         for (var plane = firstPlane; plane < firstPlane + planes; plane += together)
         {
-            Workspace.Begin(plane, together, problem.Term);
+            Workspace.Begin(plane, together, term);
             FirstEstimate.Set(Workspace, start, tracker);
             Loop.Run(Workspace, steps, denoiser, tracker);
         }

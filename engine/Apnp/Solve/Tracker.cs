@@ -37,7 +37,7 @@ internal sealed class Tracker
         SolveTime = TimeSpan.Zero;
     }
 
-    /// <summary>Progress is the fraction of so many passes, and stays at 1 during any more.</summary>
+    /// <summary>Progress is the fraction of so many passes.</summary>
     public void Expect(int denoiserPasses) => passes = denoiserPasses;
 
     public void Solve(Workspace workspace, float alpha)
@@ -63,6 +63,9 @@ internal sealed class Tracker
         DenoiserTime += EndStep(started);
         Report(++passesDone);
     }
+
+    /// <summary>Reports a fraction of the pass in progress.</summary>
+    public void ReportPart(double fraction) => partDone(fraction);
 
     /// <summary>Returns the time at which the step starts.</summary>
     public long StartStep()

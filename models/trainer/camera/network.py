@@ -5,6 +5,7 @@ import torch
 from torch import Tensor, nn
 
 from ..network import STRIDE, Level, Shape
+from ..perceptron import Perceptron
 from .shots import Traits
 
 INPUTS = 24  # planes; `State.inputs` lists them
@@ -42,16 +43,6 @@ class CameraNetwork(nn.Module):
         if memory is not None:
             features = features + self.recall(memory)
         return self.trunk.with_coarsest(features + bias.to(features.dtype))
-
-
-class Perceptron(nn.Sequential):
-    def __init__(self, inputs: int, hidden: int, outputs: int) -> None:
-        super().__init__(nn.Linear(inputs, hidden), nn.Tanh(), nn.Linear(hidden, outputs))
-
-    def start_at(self, outputs: Tensor) -> Perceptron:
-        self[2].weight.data.zero_()
-        self[2].bias.data.copy_(outputs.flatten())
-        return self
 
 
 class Survey(nn.Module):

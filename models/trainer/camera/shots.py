@@ -11,7 +11,7 @@ from ..blurred_shots import log_uniform
 from ..photographs import Photographs, Plane
 from . import lenses, processing, subjects, tones
 
-BLURS = {"exact": 0.37, "close": 0.17, "uneven": 0.14, "subject": 0.09, "misjudged": 0.115, "unrelated": 0.015, "none": 0.1}
+BLURS = {"exact": 0.33, "close": 0.13, "uneven": 0.13, "subject": 0.11, "misjudged": 0.185, "unrelated": 0.015, "none": 0.1}
 
 
 class Traits(NamedTuple):
@@ -44,7 +44,7 @@ class Conditions:
         def chance(probability: float) -> bool:
             return bool(random.random() < probability)
 
-        is_curved, has_lamps = chance(0.72), chance(0.22)
+        is_curved, has_lamps = chance(0.8), chance(0.22)
         blur = "exact" if not is_curved and chance(0.3) else str(random.choice(list(BLURS), p=list(BLURS.values())))
         return Conditions(blur, is_curved, is_jpeg=chance(0.7 if is_curved else 0.5), is_grey=chance(0.1 if is_curved else 0.2),
                           is_dim=chance(0.65 if has_lamps else 0.1), has_highlights=chance(0.5 if is_curved else 0.12),

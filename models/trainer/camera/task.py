@@ -11,11 +11,12 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from ..network import STRIDE
+from ..perceptron import Perceptron, describe, load_description
 from ..photographs import Photographs
 from ..task import Task
 from ..unrolled import ripple
 from .batches import KINDS, SHARP, Batch, draw_batch, held_out_batch
-from .network import (LAST_OUTPUTS, PROBABILITIES, PSF_FEATURES, STEP_OUTPUTS, STEPS, TRAITS, CameraNetwork, Perceptron, Survey)
+from .network import LAST_OUTPUTS, PROBABILITIES, PSF_FEATURES, STEP_OUTPUTS, STEPS, TRAITS, CameraNetwork, Survey
 from .shots import Traits
 from .unrolling import NOISE_FLOOR, Setting, State
 
@@ -114,8 +115,7 @@ class Camera(Task):
         self.network.load_state_dict({name: weights[name] for name in self.network.state_dict()})
         descriptions = json.loads(metadata["apnp.camera"])
         for name, module in self.perceptrons().items():
-            for layer, values in zip(linear_layers(module), descriptions[name]["layers"]):
-                layer.load_state_dict({"weight": torch.tensor(values["weights"]), "bias": torch.tensor(values["bias"])})
+            load_description(module, descriptions[name])
 
     @torch.no_grad()
     def start_from_fast(self, weights: dict[str, Tensor]) -> None:
@@ -148,14 +148,3 @@ def squared_errors(x: Tensor, truth: Tensor) -> Tensor:
 def log_mean(errors: Tensor, weights: Tensor) -> Tensor:
     """The log makes the loss mean PSNR; the floor keeps nearly flat patches from ruling it."""
     return (errors.sum((1, 2, 3)) / weights.sum((1, 2, 3)) + ERROR_FLOOR).log()
-
-
-def linear_layers(module: nn.Module) -> list[nn.Linear]:
-    return [layer for layer in module.modules() if isinstance(layer, nn.Linear)]
-
-
-def describe(module: nn.Module) -> dict[str, object]:
-    def rounded(values: Tensor) -> object:
-        return values.detach().double().round(decimals=6).tolist()
-
-    return {"layers": [{"weights": rounded(layer.weight), "bias": rounded(layer.bias)} for layer in linear_layers(module)]}

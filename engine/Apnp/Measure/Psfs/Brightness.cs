@@ -2,7 +2,6 @@ using System.Collections;
 using System.Drawing;
 using Apnp.Images;
 using Apnp.Kernels;
-using static System.FormattableString;
 
 namespace Apnp.Measure.Psfs;
 
@@ -20,18 +19,9 @@ internal sealed record Brightness(Plane Plane, BitArray IsClipped, BitArray? IsU
     /// <summary>How far noise and JPEG move a clipped sample.</summary>
     private const float ClippingSlack = 0.018f;
 
-    /// <summary>Reads a region of a picture, or all of it, without its bars.</summary>
-    public static Brightness Read(in ImageView source, ImageView? states, Rectangle? region)
+    /// <summary>Reads a region of a picture without its bars.</summary>
+    public static Brightness Read(in ImageView source, ImageView? states, Rectangle area)
     {
-        var area = region ?? new Rectangle(0, 0, source.Width, source.Height);
-        if ((long)area.X + area.Width > source.Width || (long)area.Y + area.Height > source.Height)
-        {
-            var named = Invariant($"the region {area.X},{area.Y},{area.Width},{area.Height}");
-            throw new InvalidOptionException(
-                Invariant($"{named} reaches outside the picture of {source.Width} × {source.Height}")
-            );
-        }
-
         var whole = ReadArea(source, states, area);
         var inner = PlainMargins.Between(whole.Plane);
         inner.Offset(area.Location);
@@ -61,7 +51,10 @@ internal sealed record Brightness(Plane Plane, BitArray IsClipped, BitArray? IsU
 
                 // In this form, equal channels give exactly their value.
                 row[x] = green + Red * (red - green) + Blue * (blue - green);
-                if (!float.IsFinite(row[x]) || (given is not null && (PixelState)given[x] != PixelState.Known))
+                if (
+                    !float.IsFinite(row[x])
+                    || (given is not null && (PixelState)given[x * states!.Value.PixelStride] != PixelState.Known)
+                )
                 {
                     isUnknown[y * row.Length + x] = true;
                     continue;

@@ -91,7 +91,10 @@ internal sealed class Estimator(Host host, PsfEstimateOptions options, PassCount
         }
 
         var scene = new Scene(brightness, options.IsCompressed);
-        if (!(scene.Deviation > MinSignal * scene.Noise && float.IsNormal(scene.Gain)))
+        if (
+            !(scene.Deviation > MinSignal * scene.Noise && float.IsNormal(scene.Gain))
+            || !Structure.IsIn(brightness.Plane)
+        )
         {
             return new PsfEstimate(PsfVerdict.NoDetail);
         }

@@ -19,6 +19,9 @@ public enum PsfVerdict
 
     /// <summary>The picture or the region has too few pixels to tell.</summary>
     TooSmall,
+
+    /// <summary>The picture holds linear counts, and has too few stars or beads to show the PSF.</summary>
+    NoStars,
 }
 
 /// <summary>What a picture told of its own blur.</summary>
@@ -52,6 +55,9 @@ public sealed record PsfEstimate
     /// <summary>What the PSF is expected to leave unexplained, as a noise level on the 0–255 scale.</summary>
     public float Doubt { get; internal init; }
 
+    /// <summary>How many stars or beads the PSF was made from, or 0 if it was found as a photograph's.</summary>
+    public int Stars { get; internal init; }
+
     /// <summary>The time that the estimate took.</summary>
     public TimeSpan Elapsed { get; internal init; }
 
@@ -63,6 +69,9 @@ public sealed record PsfEstimate
             PsfVerdict.Doubtful => "its blur could not be found with confidence",
             PsfVerdict.NoDetail => "it has no detail to find a blur from",
             PsfVerdict.TooSmall => "it is too small to find a blur from",
+            PsfVerdict.NoStars =>
+                "it holds linear counts, and too few stars or beads to show its blur; give --psf a file, "
+                    + "airy:RADIUS, moffat:FWHM,BETA, widefield or confocal, or for a photograph give --method apnp-camera",
             _ => null,
         };
 

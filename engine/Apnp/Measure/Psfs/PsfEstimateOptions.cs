@@ -1,6 +1,7 @@
 using System.Drawing;
 using Apnp.Images;
 using Apnp.Model;
+using static System.FormattableString;
 
 namespace Apnp;
 
@@ -61,5 +62,21 @@ public sealed record PsfEstimateOptions
                 "a region needs X and Y of 0 or more, and a width and height of 1 or more"
             );
         }
+    }
+
+    /// <summary>The <see cref="Region"/>, or else the whole of a picture.</summary>
+    /// <exception cref="InvalidOptionException">The region reaches outside the picture.</exception>
+    internal Rectangle RegionIn(Size picture)
+    {
+        var area = Region ?? new Rectangle(default, picture);
+        if ((long)area.X + area.Width > picture.Width || (long)area.Y + area.Height > picture.Height)
+        {
+            var named = Invariant($"the region {area.X},{area.Y},{area.Width},{area.Height}");
+            throw new InvalidOptionException(
+                Invariant($"{named} reaches outside the picture of {picture.Width} × {picture.Height}")
+            );
+        }
+
+        return area;
     }
 }

@@ -73,21 +73,7 @@ internal sealed class CameraModel : IDisposable
     public Perceptron Traits { get; }
 
     /// <exception cref="InvalidModelException">The file cannot be read, or is another kind of model.</exception>
-    public static CameraModel Open(string path)
-    {
-        try
-        {
-            using var file = File.OpenRead(path);
-            return new CameraModel(new NamedWeights(file));
-        }
-        catch (Exception error)
-            when (error is IOException or UnauthorizedAccessException or InvalidDataException
-                || PriorChoice.IsBadMetadata(error)
-            )
-        {
-            throw new InvalidModelException($"{path}: {error.Message}", error);
-        }
-    }
+    public static CameraModel Open(string path) => ModelFile.Read(path, weights => new CameraModel(weights));
 
     /// <summary>How far a PSF spreads the light, how sharply, and over what distance.</summary>
     public static void Describe(Psf psf, Span<float> features)

@@ -42,7 +42,12 @@ internal sealed class LearnedSchedule : Schedule
             throw new FormatException("a schedule needs 2 T + 1 outputs");
         }
 
-        return new LearnedSchedule(hidden, output, scale);
+        return new LearnedSchedule(hidden, output, scale)
+        {
+            BorderSteps = document.RootElement.TryGetProperty("border_steps", out var steps)
+                ? Math.Max(steps.GetInt32(), 1)
+                : null,
+        };
     }
 
     public override Start Fill(float noise, Psf psf, Span<Step> steps)
@@ -65,6 +70,10 @@ internal sealed class LearnedSchedule : Schedule
             steps[t] = new Step(Sigma: values[1 + Iterations + t], Alpha: variance * values[1 + t]);
         }
 
-        return new Start(Interpolates: false, variance * values[0], RelaxesOutside: shape.Spread > FarSpread);
+        return new Start(
+            Interpolates: false,
+            variance * values[0],
+            RelaxesOutside: shape.Spread > FarSpread && BorderSteps is null
+        );
     }
 }

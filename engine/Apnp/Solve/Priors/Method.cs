@@ -25,7 +25,7 @@ public enum Method
     /// <summary>Total variation, by ADMM. It needs no model.</summary>
     Tv,
 
-    /// <summary>Three steps of a much smaller prior than <see cref="ApnpFast"/>'s, for video. The quickest.</summary>
+    /// <summary>Three steps of a much smaller prior than <see cref="ApnpFast"/>'s.</summary>
     ApnpLive,
 
     /// <summary>
@@ -35,10 +35,28 @@ public enum Method
     ApnpCamera,
 
     /// <summary>
-    /// <see cref="ApnpFast"/> for a picture that obeys the paper's model, for counts, for enlarging and for a stated
-    /// noise, and <see cref="ApnpCamera"/> for other photographs. <see cref="Report.Method"/> names the choice.
+    /// <see cref="ApnpFast"/> for a picture that obeys the paper's model, for enlarging and for a stated noise, and
+    /// <see cref="ApnpCamera"/> for other photographs. A <see cref="Restorer"/> gives linear counts to
+    /// <see cref="ApnpCounts"/>. <see cref="Report.Method"/> names the choice.
     /// </summary>
     Auto,
+
+    /// <summary>
+    /// For a microscope's or a telescope's linear counts, in planes or volumes: Poisson data steps with a learned prior
+    /// on the gradient. It keeps each star's flux. It runs on the CPU, and does not enlarge.
+    /// </summary>
+    ApnpCounts,
+
+    /// <summary>
+    /// Accelerated Richardson-Lucy, for the same pictures as <see cref="ApnpCounts"/>, with no trained weights. It
+    /// stops by itself, or at <see cref="PlanOptions.Iterations"/>.
+    /// </summary>
+    RichardsonLucy,
+
+    /// <summary>
+    /// One step of a prior that is smaller than <see cref="ApnpLive"/>'s, for video in real time. The quickest.
+    /// </summary>
+    ApnpInstant,
 }
 
 /// <summary>The methods' names, as the command line and model metadata spell them.</summary>
@@ -53,6 +71,8 @@ public static class MethodNames
         {
             Method.Auto => "auto",
             Method.ApnpCamera => "apnp-camera",
+            Method.ApnpCounts => "apnp-counts",
+            Method.RichardsonLucy => "rl",
             _ => Methods.Of(method).Name,
         };
 }

@@ -21,6 +21,7 @@ internal static class Methods
     [
         new(Method.ApnpFast, "apnp-fast", Splitting.GradientHqs, Unrolled("fast", "fast-int8"), IsUnrolled: true),
         new(Method.ApnpLive, "apnp-live", Splitting.GradientHqs, Unrolled("live"), IsUnrolled: true),
+        new(Method.ApnpInstant, "apnp-instant", Splitting.GradientHqs, Unrolled("instant"), IsUnrolled: true),
         new(Method.ApnpHqs, "apnp-hqs", Splitting.GradientHqs, PlugAndPlay("gradient", lambda: 0.18f)),
         new(Method.ApnpAdmm, "apnp-admm", Splitting.GradientAdmm, PlugAndPlay("gradient", lambda: 0.24f)),
         new(Method.Dpir, "dpir", Splitting.ImageHqs, PlugAndPlay("image", lambda: 0.23f)),

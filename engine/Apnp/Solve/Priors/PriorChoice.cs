@@ -20,10 +20,10 @@ internal sealed class PriorChoice
 
     public PriorChoice(PlanOptions options, ModelStore models)
     {
-        // With apnp-camera, the loop serves only what that cannot, and a model of the caller's is not for the loop.
-        var own =
-            options.ModelPath is null || options.Method == Method.ApnpCamera ? null : models.Open(options.ModelPath);
-        var named = options.Method is Method.Auto or Method.ApnpCamera ? null : options.Method;
+        // Beside a method with a solver of its own, the loop serves only what that cannot, and not with its model.
+        var isBeside = options.Method is Method.ApnpCamera || options.IsForCounts;
+        var own = options.ModelPath is null || isBeside ? null : models.Open(options.ModelPath);
+        var named = options.Method is Method.Auto || isBeside ? null : options.Method;
         var definition = Methods.Of(named ?? MethodThatSuits(options.Denoiser, own));
         Splitting = definition.Splitting;
         request = new PriorRequest(definition.Method, options, models, own);
@@ -39,7 +39,8 @@ internal sealed class PriorChoice
     /// <param name="fallbackReason">Why that is not the prior that was asked for, or null.</param>
     public Prior For(Psf psf, float noise, out string? fallbackReason)
     {
-        fallbackReason = standingReason ?? (preferred ??= Create(request)).ReasonToFallBack(psf, noise);
+        var objection = standingReason ?? (preferred ??= Create(request)).ReasonToFallBack(psf, noise);
+        fallbackReason = request.Options.AllowsFallback == false ? standingReason : objection;
         if (fallbackReason is null)
         {
             return preferred!;

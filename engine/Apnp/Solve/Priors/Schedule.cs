@@ -17,6 +17,9 @@ internal abstract class Schedule(int iterations)
     /// <summary>T.</summary>
     public int Iterations => iterations;
 
+    /// <summary>The conjugate-gradient steps of a model that was trained to settle its border once; or null.</summary>
+    public int? BorderSteps { get; protected init; }
+
     /// <summary>Works out the steps for one plane, without allocating.</summary>
     /// <param name="noise">The noise's deviation, on the 0–255 scale.</param>
     /// <param name="psf">The blur.</param>

@@ -1,28 +1,28 @@
 using System.IO.Pipes;
-using Apnp.Cli;
+using Apnp.Cli.Video;
 
 namespace Apnp.Tests.Command;
 
 /// <summary>Frames of one byte, through real pipes. The waits only keep a fault from hanging the tests.</summary>
-public class FramePipelineTests
+public class FramePumpTests
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
     [Test]
-    public void ReadingAndWritingGoOnDuringASolve()
+    public void FramesAreRestoredTogetherAndWrittenInOrder()
     {
-        using var input = new MemoryStream([1, 2, 3]);
+        using var input = new MemoryStream([1, 2, 3, 4]);
         using var output = new MemoryStream();
-        new FramePipeline<byte>(input, output, 1, 1).Run(
-            (frame, result) =>
+        using var secondIsDone = new ManualResetEventSlim();
+        Pump(input, output, slot =>
+        {
+            slot.Result[0] = (byte)(slot.Number > 0 || secondIsDone.Wait(Patience) ? 10 * slot.Frame[0] : 0);
+            if (slot.Number == 1)
             {
-                var number = frame[0];
-                bool HasOverlapped() => input.Position == Math.Min(number + 1, 3) && output.Length == number - 1;
-                Assert.That(SpinWait.SpinUntil(HasOverlapped, Patience), $"during frame {number}");
-                result[0] = (byte)(10 * frame[0]);
+                secondIsDone.Set();
             }
-        );
-        Assert.That(output.ToArray(), Is.EqualTo(new byte[] { 10, 20, 30 }));
+        });
+        Assert.That(output.ToArray(), Is.EqualTo(new byte[] { 10, 20, 30, 40 }));
     }
 
     [Test]
@@ -31,7 +31,7 @@ public class FramePipelineTests
         using var camera = new AnonymousPipeServerStream(PipeDirection.Out);
         using var input = new AnonymousPipeClientStream(PipeDirection.In, camera.ClientSafePipeHandle);
         using var output = new MemoryStream();
-        var running = Task.Run(() => new FramePipeline<byte>(input, output, 1, 1).Run(Copy));
+        var running = Task.Run(() => Pump(input, output, Copy));
         camera.WriteByte(7);
         Assert.That(SpinWait.SpinUntil(() => output.Length == 1, Patience));
         camera.Close();
@@ -44,7 +44,7 @@ public class FramePipelineTests
         using var camera = new AnonymousPipeServerStream(PipeDirection.Out);
         using var input = new AnonymousPipeClientStream(PipeDirection.In, camera.ClientSafePipeHandle);
         using var output = new MemoryStream([], writable: false);
-        var running = Task.Run(() => new FramePipeline<byte>(input, output, 1, 1).Run(Copy));
+        var running = Task.Run(() => Pump(input, output, Copy));
         camera.WriteByte(7);
         var error = Assert.Throws<AggregateException>(() => running.Wait(Patience));
         camera.Close();
@@ -56,10 +56,18 @@ public class FramePipelineTests
     {
         using var input = new MemoryStream([1, 2, 0, 4]);
         using var output = new MemoryStream();
-        var pipeline = new FramePipeline<byte>(input, output, 1, 1);
-        Assert.Throws<DivideByZeroException>(() => pipeline.Run((frame, result) => result[0] = (byte)(8 / frame[0])));
+        Assert.Throws<DivideByZeroException>(() =>
+            Pump(input, output, slot => slot.Result[0] = (byte)(8 / slot.Frame[0]))
+        );
         Assert.That(output.ToArray(), Is.EqualTo(new byte[] { 8, 4 }));
     }
 
-    private static void Copy(byte[] frame, byte[] result) => frame.CopyTo(result, 0);
+    private static void Pump(Stream input, Stream output, Action<FrameSlot> restore) =>
+        new FramePump(slot => slot.Read(input, ""), restore, slot => slot.Write(output)).Run([
+            new(1, 1),
+            new(1, 1),
+            new(1, 1),
+        ]);
+
+    private static void Copy(FrameSlot slot) => slot.Result[0] = slot.Frame[0];
 }

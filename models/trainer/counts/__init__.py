@@ -1,0 +1,1 @@
+"""apnp-counts: its simulated instruments, its steps and its training."""

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.16)
+project(deblur C)
+find_package(apnp REQUIRED)
+add_executable(deblur deblur.c)
+target_link_libraries(deblur apnp::apnp)
