@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Help;
 using System.CommandLine.Parsing;
 using System.Runtime.InteropServices;
 using Apnp.Cli.Commands;
@@ -63,7 +64,7 @@ internal static class Program
         catch (Exception error)
         {
             var isExpected = error is ApnpException or IOException or UnauthorizedAccessException;
-            streams.Say(isExpected ? error.Message : $"{error.GetType().Name}: {error.Message}");
+            streams.Say(isExpected ? error.Message : $"{error.GetType().Name}: {error.GetBaseException().Message}");
             return error is ApnpException ? UsersMistake : Failure;
         }
     }
@@ -89,7 +90,7 @@ internal static class Program
     private static ParseResult Parse(string[] arguments, Streams streams)
     {
         // Declaring options takes time, so a command that is named first is the only one to be made.
-        var root = new RootCommand("Removes blur from pictures and enlarges them.");
+        var root = NewRoot("Removes blur from pictures and enlarges them.");
         var named = Array.FindAll(Commands, command => arguments is [var first, ..] && first == command.Name);
         foreach (var command in named is [] ? Commands : named)
         {
@@ -103,10 +104,18 @@ internal static class Program
         return root.Parse(arguments.Length == 0 ? ["--help"] : arguments, parser);
     }
 
+    /// <summary>
+    /// A RootCommand takes its name from the process's arguments, and a shared library is given none.
+    /// </summary>
+    private static Command NewRoot(string description) =>
+        Environment.GetCommandLineArgs() is []
+            ? new Command("apnp", description) { new HelpOption(), new VersionOption() }
+            : new RootCommand(description);
+
     private static string Complaint(ParseResult parsed)
     {
         var command = parsed.CommandResult.Command;
-        var help = command is RootCommand ? "apnp --help" : $"apnp {command.Name} --help";
+        var help = command == parsed.RootCommandResult.Command ? "apnp --help" : $"apnp {command.Name} --help";
         return $"{FirstProblem(parsed)}; see {help}";
     }
 

@@ -99,6 +99,13 @@ internal sealed unsafe class SplitVariables
         var down = Input.Channel(last)[row];
         var shrunkAcross = Z[row];
         var shrunkDown = Z.Channel(last)[row];
+        if (threshold == 0)
+        {
+            across.CopyTo(shrunkAcross);
+            down.CopyTo(shrunkDown);
+            return;
+        }
+
         for (var j = 0; j < across.Length; j++)
         {
             var factor = Formulas.Shrinkage(across[j] * across[j] + last * down[j] * down[j], threshold);

@@ -29,6 +29,17 @@ public class CountsTests
     }
 
     [Test]
+    public void ACrowdOfSharpStarsIsNotTakenForNoise()
+    {
+        var sharp = Psf.Gaussian(0.5);
+        var crowd = Of(Plane, sharp, Sky, Scattered(Plane, 500, 3000));
+        var detector = crowd.Restore(With(sharp, Method.ApnpCounts)).Item2.Detector!.Value;
+
+        Assert.That(detector.ReadNoise, Is.LessThan(2 * Math.Sqrt(Sky)));
+        Assert.That(detector.Gain, Is.LessThan(3), "a photon is one count");
+    }
+
+    [Test]
     public void ScalingAndOffsettingTheInputDoesTheSameToTheResult([Values(1e-4f, 300)] float factor)
     {
         var sky = Of(Plane, Seeing, Sky, Scattered(Plane, 20, 5000));

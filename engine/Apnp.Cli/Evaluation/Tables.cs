@@ -47,20 +47,16 @@ internal static class Tables
 
     public static string Csv(Score[][] scores) =>
         Csv(
-            scores
-                .SelectMany(cell => cell)
-                .Select(row => new
-                {
-                    picture = AsText(row.Picture),
-                    psf = AsText(row.Psf),
-                    method = row.Method,
-                    ran_as = row.RanAs,
-                    scale = row.Scale,
-                    noise = row.Noise,
-                    psnr = row.Psnr,
-                    ssim = row.Ssim,
-                    seconds = row.Seconds,
-                })
+            scores.SelectMany(cell => cell),
+            ("picture", row => AsText(row.Picture)),
+            ("psf", row => AsText(row.Psf)),
+            ("method", row => row.Method),
+            ("ran_as", row => row.RanAs),
+            ("scale", row => row.Scale),
+            ("noise", row => row.Noise),
+            ("psnr", row => row.Psnr),
+            ("ssim", row => row.Ssim),
+            ("seconds", row => row.Seconds)
         );
 
     private static string[] Cells(Summary row) =>

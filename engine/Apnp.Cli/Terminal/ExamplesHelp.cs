@@ -10,7 +10,7 @@ internal sealed class ExamplesHelp(HelpAction usual) : SynchronousCommandLineAct
 {
     public override bool ClearsParseErrors => true;
 
-    public static void Install(RootCommand root)
+    public static void Install(Command root)
     {
         var help = root.Options.OfType<HelpOption>().Single();
         help.Action = new ExamplesHelp((HelpAction)help.Action!);

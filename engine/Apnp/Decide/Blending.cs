@@ -102,15 +102,22 @@ internal sealed class Blending
         ReadBlock(result, top, left, restored);
     }
 
+    [MethodImpl(AggressiveOptimization)]
     private static void ReadBlock(in Frame frame, int top, int left, Span<float> block)
     {
         block.Clear();
         for (var plane = 0; plane < frame.PlaneCount; plane++)
         {
-            for (var place = 0; place < Area; place++)
+            var values = frame[plane];
+            var (low, high) = plane == 0 ? (0, 1) : (float.MinValue, float.MaxValue);
+            for (var row = 0; row < Side; row++)
             {
-                var value = frame[plane][left + place % Side, top + place / Side];
-                block[plane * Area + place] = 255 * (plane == 0 ? float.ClampNative(value, 0, 1) : value);
+                var from = values[top + row].Slice(left, Side);
+                var to = block.Slice(plane * Area + row * Side, Side);
+                for (var column = 0; column < Side; column++)
+                {
+                    to[column] = 255 * float.ClampNative(from[column], low, high);
+                }
             }
         }
     }

@@ -46,7 +46,7 @@ internal sealed class Preparation(int width, int height, PlanOptions options) : 
         if (options.FindsMisfits && options.Boundary == Boundary.Open)
         {
             var expected = NoiseAllowances.ForDoubt(WithCompression(noise, job), job.Estimate, disabled);
-            outliers = search.Run(frame, job.Source, store, expected, blur.Given, cancellation);
+            outliers = search.Run(frame, job.Source, store, expected, blur.Given, job.IsVideo, cancellation);
             var held = job.Turn?.Mask?.Complete(frame, store, hasFound: outliers != default) ?? 0;
             outliers += new SetAside { Captions = held };
         }

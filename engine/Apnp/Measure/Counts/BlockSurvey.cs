@@ -71,6 +71,35 @@ internal sealed class BlockSurvey
         return index < length ? index : period - index;
     }
 
+    /// <summary>
+    /// A bound on the noise's variance, from the darkest quarter of a block. Sharp stars show in the differences as
+    /// noise does, but they only add light, while noise takes as much away.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double MostVariance(ReadOnlySpan<float> block)
+    {
+        const double OfGaussiansQuarter = 0.242; // the variance of a standard normal's lowest quarter
+        const double Allowance = 2; // for the error of so few samples, and for the short lower tail of few photons
+        Span<float> sorted = stackalloc float[Side * Side];
+        block.CopyTo(sorted);
+        sorted.Sort();
+        var darkest = sorted[..(sorted.Length / 4)];
+        if (darkest[0] == darkest[3] || darkest[3] == darkest[^4])
+        {
+            return double.PositiveInfinity; // clipping or rounding hides the spread
+        }
+
+        var (sum, squares) = (0.0, 0.0);
+        foreach (var sample in darkest)
+        {
+            double light = sample - darkest[0];
+            sum += light;
+            squares += light * light;
+        }
+
+        return Allowance * (squares - sum * sum / darkest.Length) / (darkest.Length - 1) / OfGaussiansQuarter;
+    }
+
     private void AddBand(int time, int z, int top, int firstBlock, int step)
     {
         var size = channel.Size;
@@ -91,7 +120,9 @@ internal sealed class BlockSurvey
             if (!double.IsNaN(fine + coarse))
             {
                 var centre = new Extent(Math.Min(left + Side / 2, size.X - 1), Math.Min(top + Side / 2, size.Y - 1), z);
-                Blocks.Add(new CountsBlock(time, centre, KeepSamples(left), fine, coarse));
+                var mean = KeepSamples(left);
+                var most = MostVariance(Samples[^(Side * Side)..]);
+                Blocks.Add(new CountsBlock(time, centre, mean, Math.Min(fine, most), Math.Min(coarse, most)));
             }
         }
     }

@@ -18,6 +18,9 @@ internal sealed class OutlierSearch(int width, int scale, Guards disabled)
     /// </summary>
     private const float MaxFraction = 0.3f;
 
+    /// <summary>The search takes as long as what it finds is large, and a video's frame cannot wait.</summary>
+    private const float MaxFractionInVideo = 0.08f;
+
     /// <summary>
     /// A noise level may leave out the rounding, so a spike is at least this fraction of the contrast.
     /// </summary>
@@ -32,6 +35,10 @@ internal sealed class OutlierSearch(int width, int scale, Guards disabled)
     private LineSpreads spreads;
     private Seeds seeds;
     private bool hasRegions;
+    private float maxFraction;
+
+    /// <summary>How many more pixels may be set aside. Under zero, the search is given up.</summary>
+    private float allowance;
 
     /// <summary>Adds marks to those of a frame's store, and mends its hot pixels.</summary>
     /// <param name="frame">The loaded frame.</param>
@@ -41,6 +48,7 @@ internal sealed class OutlierSearch(int width, int scale, Guards disabled)
     /// <param name="store">The frame's memory.</param>
     /// <param name="noise">The frame's noise.</param>
     /// <param name="psf">The blur.</param>
+    /// <param name="isVideo">Whether the frame is one of a video.</param>
     /// <param name="cancellation">Heeded between rows.</param>
     public SetAside Run(
         in Frame frame,
@@ -48,6 +56,7 @@ internal sealed class OutlierSearch(int width, int scale, Guards disabled)
         FrameStore store,
         NoiseModel noise,
         Psf psf,
+        bool isVideo,
         CancellationToken cancellation
     )
     {
@@ -57,11 +66,9 @@ internal sealed class OutlierSearch(int width, int scale, Guards disabled)
         }
 
         var mask = store.OpenMarks();
+        maxFraction = isVideo ? MaxFractionInVideo : MaxFraction;
         var found = Search(frame, noise, psf, mask, store, out var boxed, cancellation);
-        if (
-            found.Captions + found.Lamps + found.HotPixels <= MaxFraction * (mask.All.Length - found.Bars)
-            || !disabled.Allow(Guards.MaskLimit)
-        )
+        if (allowance >= 0)
         {
             return found;
         }
@@ -131,6 +138,9 @@ internal sealed class OutlierSearch(int width, int scale, Guards disabled)
                     Captions = disabled.Allow(Guards.Boxes) ? Boxes.Find(plane, spreads, mask) : 0,
                 };
                 boxed = found.Captions;
+                allowance = disabled.Allow(Guards.MaskLimit)
+                    ? maxFraction * (mask.All.Length - found.Bars) - boxed
+                    : float.PositiveInfinity;
             }
 
             var minSpike = MinSpike * contrast;
@@ -157,10 +167,12 @@ internal sealed class OutlierSearch(int width, int scale, Guards disabled)
     )
     {
         var found = default(SetAside);
-        for (var row = 0; row < mask.Height; row++)
+        for (var row = 0; row < mask.Height && allowance >= 0; row++)
         {
             cancellation.ThrowIfCancellationRequested();
-            found += SearchRow(plane, row, minSpike, mask, regions);
+            var inRow = SearchRow(plane, row, minSpike, mask, regions);
+            allowance -= inRow.Captions + inRow.Lamps + inRow.HotPixels;
+            found += inRow;
         }
 
         return found;
