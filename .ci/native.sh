@@ -30,6 +30,9 @@ DOTNET_ROOT=$(dirname "$(realpath "$(command -v dotnet)")") ./abi-hosted emulate
 mkdir pictures && cp "$repository/samples/blurred.png" pictures
 psf=(--psf "$repository/samples/psf.txt")
 alone cpu/bin/apnp doctor
+alone cpu/bin/apnp --help | grep -c Examples
+alone cpu/bin/apnp --version | grep -F "$(pkg-config --modversion apnp)"
+PATH=$PWD/cpu/bin:$PATH /usr/bin/python3 -m unittest discover -s "$repository/tests/formats"
 alone cpu/bin/apnp restore pictures/blurred.png -o native.png "${psf[@]}" --onnx-runtime --method apnp-live
 alone cpu/bin/apnp batch pictures -o results "${psf[@]}" | grep -q '"restored"'
 alone cpu/bin/apnp batch pictures -o results "${psf[@]}" | grep -q '"skipped"'

@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using System.Reflection;
 using System.Runtime.InteropServices;
 using Apnp.Cli.Commands;
 using Apnp.Imaging;
@@ -228,6 +229,7 @@ internal static unsafe class Exports
         {
             Limits.CheckRange("argc", count, 1, int.MaxValue);
             var arguments = new ReadOnlySpan<nint>(Required(words, "argv"), count)[1..].ToArray();
+            Assembly.SetEntryAssembly(typeof(Cli.Program).Assembly); // --version reads it
             *Required(exitCode, "place for the exit code") = Cli.Program.Main(
                 Array.ConvertAll(arguments, word => Marshal.PtrToStringUTF8(word) ?? "")
             );

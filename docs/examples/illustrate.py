@@ -38,6 +38,16 @@ def stretched(counts: np.ndarray, black: float, white: float) -> Image.Image:
     return Image.fromarray((255 * np.sqrt(shares)).astype(np.uint8)).resize((448, 448), Image.Resampling.LANCZOS)
 
 
+def top_and_side(path: str | Path) -> Image.Image:
+    """A stack's middle plane, above its middle row through all planes."""
+    stack = tifffile.imread(path)
+    top, side = (stretched(cut, 100, 1300) for cut in (stack[len(stack) // 2], stack[:, stack.shape[1] // 2]))
+    sheet = Image.new("L", (top.width, 2 * top.height + GAP), "white")
+    sheet.paste(top)
+    sheet.paste(side, (0, top.height + GAP))
+    return sheet.reduce(2)
+
+
 def fourth_frame(path: str | Path) -> Image.Image:
     command = ["ffmpeg", "-v", "error", "-i", str(path), *"-vf select=eq(n\\,3) -frames:v 1 -f image2pipe -c:v png -".split()]
     return Image.open(io.BytesIO(subprocess.run(command, capture_output=True, check=True).stdout))
@@ -48,6 +58,7 @@ def main() -> None:
     side_by_side("shaken.jpg", [opened(HERE / "shaken.jpg"), opened("steady.jpg")], psf="shake.png")
     side_by_side("document.png", [opened(HERE / "document.png"), opened("readable.png")])
     side_by_side("cells.png", [stretched(tifffile.imread(path), 100, 1300) for path in (HERE / "cells.tif", "cells-sharp.tif")])
+    side_by_side("stack.png", [top_and_side(HERE / "stack.tif"), top_and_side("stack-sharp.tif")])
     side_by_side("stars.png", [stretched(fits.getdata(path), 300, 3000) for path in (HERE / "stars.fits", "stars-round.fits")])
     side_by_side("pan.jpg", [fourth_frame(HERE / "pan.mp4"), fourth_frame("pan-sharp.mp4")])
     side_by_side("faults.png", [opened(f"{name}.png").crop((90, 30, 370, 310)) for name in ("rings", "soft", "grainy")])

@@ -1,7 +1,8 @@
-"""Makes the inputs of docs/recipes.md in this folder. It needs SciPy, scikit-image, tifffile, Astropy, DejaVu and ffmpeg."""
+"""Makes the inputs of the recipes in this folder. It needs SciPy, scikit-image, tifffile, Astropy, DejaVu, ffmpeg and apnp."""
 from __future__ import annotations
 
 import subprocess
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ import tifffile
 from astropy.io import fits
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
-from scipy import ndimage
+from scipy import ndimage, signal
 from skimage import data
 
 Frame = NDArray[np.float64]
@@ -74,6 +75,21 @@ def microscope_frame(random: np.random.Generator) -> None:
     tifffile.imwrite(HERE / "cells.tif", in_counts(ndimage.gaussian_filter(light, np.hypot(1.8, 0.6)), 100, random))
 
 
+def z_stack(random: np.random.Generator) -> None:
+    """A hollow shell among beads, under a widefield microscope."""
+    shape, pixel, step = (24, 72, 72), 110, 300
+    offsets = (np.indices(shape).T - np.array(shape) / 2) * (step / pixel, 1, 1)
+    light = 1500.0 * (abs(np.linalg.norm(offsets, axis=-1).T - 18) < 1.2)
+    np.add.at(light, tuple(random.integers(shape, size=(60, 3)).T), 40_000)
+    with tempfile.NamedTemporaryFile(suffix=".tif") as file:
+        optics = f"widefield:na=1.2,index=1.33,wavelength=520,pixel={pixel},step={step}"
+        subprocess.run(["apnp", "psf", optics, "-o", file.name], check=True)
+        psf = tifffile.imread(file.name).astype(float)
+    hazy = signal.fftconvolve(ndimage.gaussian_filter(light, 0.6), psf / psf.sum(), "same") + 5
+    tifffile.imwrite(HERE / "stack.tif", in_counts(hazy, 100, random), imagej=True, compression="zlib",
+                     resolution=(1000 / pixel,) * 2, metadata={"axes": "ZYX", "spacing": step / 1000, "unit": "um"})
+
+
 def star_field(random: np.random.Generator) -> None:
     """Stars that trailed by 9 pixels, since the mount did not keep up."""
     side = 256 + 2 * MARGIN
@@ -92,5 +108,5 @@ def panning_video(random: np.random.Generator) -> None:
 
 
 if __name__ == "__main__":
-    for make in shaken_photograph, defocused_document, microscope_frame, star_field, panning_video:
+    for make in shaken_photograph, defocused_document, microscope_frame, z_stack, star_field, panning_video:
         make(np.random.default_rng(1))

@@ -19,7 +19,7 @@ Restore = Callable[[Array, Settings, ChannelAxis], "tuple[Array, Report]"]
 SOLVER_RADIUS, SOLVER_DEPTH = 32, 4  # what the networks and the steps reach, besides the PSF
 MAX_PSF_OVERLAP = 64  # light from further away is a smooth haze, which a chunk's open border explains as well
 ALIGNMENT = 8  # of a chunk's start, so that the networks meet each pixel as they would in the whole
-SAMPLE_SIDE, SAMPLE_DEPTH = 256, 64
+LEAST_PART, LARGEST_SAMPLE = (16, 96, 96), (64, 256, 256)
 FAN_IN = 8
 
 
@@ -49,9 +49,9 @@ def restore_lazily(image: Any, settings: Settings, channel_axis: ChannelAxis, re
     stack = (stack if has_planes else stack[None]).rechunk({3: -1})
 
     # The sample's calibration stands in for the measurements that each chunk would otherwise make of itself.
-    size = [min(limit, *lengths) for limit, lengths in zip((SAMPLE_DEPTH, SAMPLE_SIDE, SAMPLE_SIDE), stack.chunks)]
-    size = [max(least, min(usual, length)) for least, usual, length in zip(size, (16, 96, 96), stack.shape)]
-    spans = [list(spans_along(*each)) for each in zip(stack.chunks, overlaps(settings), (1, ALIGNMENT, ALIGNMENT), size)]
+    least = np.minimum(LEAST_PART, stack.shape[:3]).tolist()
+    spans = [list(spans_along(*each)) for each in zip(stack.chunks, overlaps(settings), (1, ALIGNMENT, ALIGNMENT), least)]
+    size = [min(limit, *(outer.stop - outer.start for outer, _ in along)) for limit, along in zip(LARGEST_SAMPLE, spans)]
     parts = {place: stack[tuple(outer for outer, _ in chosen)].rechunk(-1).to_delayed(optimize_graph=False).item()
              for place, chosen in zip(np.ndindex(*map(len, spans)), itertools.product(*spans))}
     samples = [dask.delayed(sample_of)(part, size) for part in parts.values()]
@@ -87,8 +87,8 @@ def for_any_worker(settings: Settings) -> Settings:
 
 def overlaps(settings: Settings) -> list[int]:
     """Along the planes, the rows and the columns."""
-    weights = np.ones((1, 1)) if settings.psf is None else psf.read(settings.psf)
-    depth, height, width = (1, *weights.shape)[-3:]
+    shape = (1, 1) if settings.psf is None else psf.read(settings.psf).shape
+    depth, height, width = (1, *shape)[-3:]
     lateral = [min(side // 2 // settings.scale, MAX_PSF_OVERLAP) + SOLVER_RADIUS for side in (height, width)]
     return [min(depth // 2, MAX_PSF_OVERLAP) + SOLVER_DEPTH if depth > 1 else 0, *lateral]
 

@@ -46,7 +46,7 @@ class StackTests(unittest.TestCase):
             alone.append(self.restore("one.tif", "--psf", "widefield:" + OPTICS.format(wavelength)))
 
         sizes = {"PhysicalSizeX": 0.11, "PhysicalSizeY": 0.11, "PhysicalSizeZ": 300, "PhysicalSizeZUnit": "nm"}
-        metadata = {"axes": "CZYX", "Channel": {"EmissionWavelength": [460, 670]}, **sizes}
+        metadata = dict(sizes, axes="CZYX", Channel={"EmissionWavelength": [460, 670]})
         tifffile.imwrite(self.folder / "a.ome.tif", stack, metadata=metadata)
         np.testing.assert_allclose(self.restore("a.ome.tif", "--psf", "widefield:na=1.2,index=1.333"), alone, atol=1)
 
@@ -59,7 +59,7 @@ class StackTests(unittest.TestCase):
         for wavelength in 460, 670:
             self.apnp("psf", "widefield:" + OPTICS.format(wavelength), "-o", f"{wavelength}.tif")
         result = self.restore("imagej.tif", "--channel-psf", "460.tif", "--channel-psf", "670.tif").swapaxes(0, 1)
-        self.assertEqual([np.corrcoef(own.ravel(), other.ravel())[0, 1] > 0.98 for own, other in zip(result, alone)], [True] * 2)
+        np.testing.assert_allclose(result[1], self.restore("one.tif", "--psf", "670.tif"), atol=1)
 
     def test_imagej_gives_the_voxel_and_the_rest_is_asked_for_by_name(self) -> None:
         metadata = {"axes": "ZYX", "unit": "um", "spacing": 0.3}
@@ -105,5 +105,5 @@ class StackTests(unittest.TestCase):
         flags = ["--psf", "psf.npy", "--method", "rl", "--iterations", "4"]
         whole = self.restore("a.tif", *flags).astype(float)
         for name in "a.tif", "a.fits":
-            self.assertLess(np.abs(self.restore(name, *flags, "--memory", "256M") - whole).max(), 1.5)
+            self.assertLess(np.abs(self.restore(name, *flags, "--memory", "256M") - whole).max(), 2e-3 * whole.max())
         self.assertEqual([name for name in os.listdir(self.folder) if name.startswith(".")], [])

@@ -65,9 +65,10 @@ class VideoTests(unittest.TestCase):
                 self.assertLess(np.abs(self.frames("out.mkv") - self.frames("in.nut")).mean(), 1)
 
     def test_stream_reads_and_writes_the_y4m_of_ffmpeg(self) -> None:
-        for pixels, more in ("yuv420p", ["-vf", "setfield=tff"]), ("yuv422p10le", []), ("yuv444p", ["-color_range", "pc"]):
+        flags = {"yuv420p": "-vf setfield=tff", "yuv422p10le": "", "yuv444p": "-color_range pc"}
+        for pixels, more in flags.items():
             with self.subTest(pixels):
-                self.ffmpeg(*SOURCE, "-frames:v", "3", "-pix_fmt", pixels, *more, "-strict", "-1", "in.y4m")
+                self.ffmpeg(*SOURCE, "-frames:v", "3", "-pix_fmt", pixels, *more.split(), "-strict", "-1", "in.y4m")
                 source = (self.folder / "in.y4m").read_bytes()
                 result = self.run_program("apnp", "stream", *UNCHANGED, data=source)
                 (self.folder / "out.y4m").write_bytes(result)

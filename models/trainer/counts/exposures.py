@@ -86,7 +86,7 @@ def draw_brightness(random: np.random.Generator, kind: str, blurred: Plane, psf:
     """The factor that puts the light in deviations of the noise in the dark, and the variance that each of those adds."""
     if kind == "sky":
         return random.lognormal(1, 0.9) / psf.max(), log_uniform(random, 5, 1e4) ** -0.5
-    top = np.quantile(blurred, 0.9 if kind == "scenery" else 0.999)
+    top = float(np.quantile(blurred, 0.9 if kind == "scenery" else 0.999))
     if random.random() < (0.5 if kind == "scenery" else 0.12):
         return log_uniform(random, 10, 1500) / top, 0
     dark = log_uniform(random, 1, 15)  # the noise in photons

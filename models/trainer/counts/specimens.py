@@ -23,7 +23,7 @@ def field(random: np.random.Generator, grid: Grid, sigma: float, squash: float =
     return (values - values.mean()) / values.std()
 
 
-def scattered(grid: Grid, places: Plane, light: Plane | float) -> Plane:
+def scattered(grid: Grid, places: np.ndarray, light: np.ndarray | float) -> Plane:
     """Shares each point's light among the voxels around its place."""
     volume = np.zeros(np.prod(grid), np.float32)
     corner, fraction = np.floor(places).astype(int), places % 1

@@ -56,7 +56,7 @@ class Counts(Task):
 
     def run_pass(self, planes: Tensor, bias: Tensor) -> Tensor:
         is_low = self.low_precision and self.training
-        planes = planes.to(torch.bfloat16 if is_low else torch.float32, memory_format=torch.channels_last)
+        planes = planes.to(torch.bfloat16 if is_low else torch.float32).contiguous(memory_format=torch.channels_last)
         with torch.autocast(self.device.type, torch.bfloat16, enabled=is_low):
             return self.network(planes, bias[:, None, None]).float()
 
