@@ -32,7 +32,7 @@ typedef enum apnp_status {
     APNP_DEVICE_UNAVAILABLE = 5,
     APNP_CANCELLED = 6,
     APNP_OUT_OF_MEMORY = 7,
-    APNP_NOT_LOADED = 8, /* the processor is too old, or a file of the library is missing */
+    APNP_NOT_LOADED = 8, /* the processor is too old, a file of the library is missing, or the process was forked */
     APNP_INTERNAL_ERROR = 9
 } apnp_status;
 

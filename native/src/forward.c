@@ -53,8 +53,16 @@ __attribute__((constructor)) static void find_own_path(void)
     if (!failure && !(*(void **)&engine_##name = loader_find(#name))) \
         failure = "libapnp's engine lacks " #name ", so its files are of different versions";
 
+/* A child has none of the engine's threads, and would wait for them for ever. */
+static void refuse_in_child(void)
+{
+    failure = "libapnp was in use when this process was forked, and cannot run in it; start workers afresh, "
+              "as the \"spawn\" and \"forkserver\" methods of Python's multiprocessing do";
+}
+
 static void load(void)
 {
+    pthread_atfork(NULL, NULL, refuse_in_child);
     failure = failure ? failure : loader_open(dirname(own_path));
     FUNCTIONS(FIND)
     FIND(apnp_last_error, (void), ())

@@ -11,4 +11,10 @@ from ._report import Report
 from ._restore import estimate_psf, restore
 
 __all__ = ["ApnpWarning", "Plan", "Report", "estimate_psf", "psf", "restore"]
-__version__ = _version()
+
+
+def __getattr__(name: str) -> str:
+    """The version is fetched only when asked for: that starts the engine, after which a forked process cannot use it."""
+    if name == "__version__":
+        return _version()
+    raise AttributeError(f"module 'apnp' has no attribute '{name}'")

@@ -1,4 +1,5 @@
 """The installed package. The apnp on the PATH is the command that its results are held to."""
+import multiprocessing
 import os
 import signal
 import subprocess
@@ -112,6 +113,13 @@ class RestoreTests(unittest.TestCase):
     def test_an_exception_from_the_progress_callback_is_the_calls(self):
         with self.assertRaises(ZeroDivisionError):
             apnp.restore(GREY, PSF, progress=lambda done: 1 / 0)
+
+
+class ForkTests(unittest.TestCase):
+    def test_a_child_of_a_process_that_used_the_engine_is_refused_and_does_not_hang(self):
+        apnp.restore(COLOUR, PSF)
+        with multiprocessing.get_context("fork").Pool(1) as pool:
+            self.assertRaisesRegex(OSError, "spawn", pool.apply_async(apnp.restore, (COLOUR, PSF)).get, 60)
 
 
 class PsfTests(unittest.TestCase):
