@@ -59,7 +59,8 @@ internal static class ShotCheck
         var start = kind.Family == Family.Sharp ? 0 : trial.InputPsnr();
         var (psnr, outcome) = trial.Run(engine, Method.Auto);
         var isCamera = outcome.Method == Method.ApnpCamera;
-        var fast = isCamera ? trial.Run(engine, Method.ApnpFast).Psnr : psnr;
+        var isOther = isCamera || outcome.Method == Method.ApnpCounts;
+        var fast = isOther ? trial.Run(engine, Method.ApnpFast).Psnr : psnr;
         return new Result(psnr - start, fast - start, isCamera);
     }
 
