@@ -67,7 +67,10 @@ internal static class ShotCheck
     private static string[] Row(string name, List<Result> results, Family family, bool isTotal)
     {
         var minMean = family == Family.Camera && isTotal ? MinCameraGain : double.NegativeInfinity;
-        var boundsLoss = family is Family.Plain or Family.Counts && results.Count >= MinShotsForAMean;
+
+        // Counts go to two methods, by their depth, so only each kind's loss is bounded.
+        var isBounded = family == Family.Plain || (family == Family.Counts && !isTotal);
+        var boundsLoss = isBounded && results.Count >= MinShotsForAMean;
         var lost = results.Average(result => Math.Max(result.Fast - result.Default, 0)); // no gain makes up for a loss
         var minEach = family == Family.Sharp ? MinSharpPsnr : -MaxHarm;
         return
