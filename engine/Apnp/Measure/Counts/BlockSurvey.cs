@@ -80,10 +80,8 @@ internal sealed class BlockSurvey
     {
         const double OfGaussiansQuarter = 0.242; // the variance of a standard normal's lowest quarter
         const double Allowance = 2; // for the error of so few samples, and for the short lower tail of few photons
-        Span<float> sorted = stackalloc float[Side * Side];
-        block.CopyTo(sorted);
-        sorted.Sort();
-        var darkest = sorted[..(sorted.Length / 4)];
+        Span<float> darkest = stackalloc float[Side * Side / 4];
+        SelectLeast(block, darkest);
         if (darkest[0] == darkest[3] || darkest[3] == darkest[^4])
         {
             return double.PositiveInfinity; // clipping or rounding hides the spread
@@ -98,6 +96,21 @@ internal sealed class BlockSurvey
         }
 
         return Allowance * (squares - sum * sum / darkest.Length) / (darkest.Length - 1) / OfGaussiansQuarter;
+    }
+
+    /// <summary>In ascending order. Insertion without branches is several times as quick as sorting noise.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void SelectLeast(ReadOnlySpan<float> values, Span<float> least)
+    {
+        least.Fill(float.PositiveInfinity);
+        foreach (var value in values)
+        {
+            var before = float.NegativeInfinity;
+            foreach (ref var kept in least)
+            {
+                (kept, before) = (float.MinNative(kept, float.MaxNative(before, value)), kept);
+            }
+        }
     }
 
     private void AddBand(int time, int z, int top, int firstBlock, int step)
